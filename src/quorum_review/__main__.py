@@ -1,0 +1,3 @@
+from quorum_review.cli import run
+
+run()

@@ -1,0 +1,139 @@
+"""Arguments, and the one place where an error becomes a message and an exit code."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from quorum_review import __version__
+from quorum_review.errors import QuorumError
+
+_EFFORTS = ("low", "medium", "high", "max")
+
+
+def _change_flags(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_argument_group("the change (default: the working tree against HEAD)")
+    source.add_argument("--base", metavar="REF", help="compare with the merge base of REF and HEAD")
+    one = source.add_mutually_exclusive_group()
+    one.add_argument("--staged", action="store_true", help="only what is staged")
+    one.add_argument("--diff", metavar="FILE", help="a patch file, or - for stdin")
+    one.add_argument("--pr", metavar="URL", help="a GitHub pull request; the token is read from GITHUB_TOKEN")
+
+
+def _model_flags(parser: argparse.ArgumentParser) -> None:
+    models = parser.add_argument_group("models")
+    models.add_argument("--model", action="append", default=[], metavar="PROVIDER:MODEL", help="repeatable")
+    models.add_argument(
+        "--provider", action="append", default=[], metavar="NAME=URL", help="an OpenAI-compatible server; repeatable"
+    )
+    models.add_argument("--effort", type=str.lower, choices=_EFFORTS, help="default: medium")
+    models.add_argument("--replies", type=Path, metavar="DIR", help="store replies here, and replay stored ones")
+    models.add_argument("--trace", type=Path, metavar="FILE", help="write every call and decision as JSON Lines")
+    parser.add_argument("--config", metavar="FILE", help="default: .github/quorum-review.yml")
+
+
+def _format_flag(parser: argparse.ArgumentParser, *formats: str) -> None:
+    parser.add_argument("--format", type=str.lower, choices=formats, default="text", help="default: text")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="quorum-review", description="Review a change with several models and keep what they agree on."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+
+    review = command("review", "review one change")
+    _change_flags(review)
+    _model_flags(review)
+    _format_flag(review, "text", "json", "markdown", "sarif")
+    review.add_argument("--post", action="store_true", help="with --pr: post the review")
+    review.add_argument(
+        "--fail-on",
+        type=str.lower,
+        choices=("critical", "high", "medium", "low", "never"),
+        help="exit with 1 when a finding is at least this severe",
+    )
+    review.add_argument("--dry-run", action="store_true", help="show scope, plan and estimated cost; call no model")
+
+    command("action", "handle one GitHub event, from the GITHUB_* and INPUT_* variables")
+    command("init", "write the workflow, a short config and an example rule file")
+
+    rules = command("rules", "list, check or test the rules in force")
+    rules.add_argument("action", choices=("list", "check", "test"))
+    rules.add_argument("names", nargs="*", metavar="NAME", help="only these groups or rule ids")
+    _model_flags(rules)
+    _format_flag(rules, "text", "json")
+
+    evaluate = command("eval", "score reviews against labelled cases")
+    evaluate.add_argument("cases", type=Path, metavar="CASES", help="a JSON Lines file, one case a line")
+    evaluate.add_argument("--clones", type=Path, metavar="DIR", help="where the cases' repositories are cloned")
+    evaluate.add_argument("--judge", metavar="PROVIDER:MODEL", help="a model that decides which findings match")
+    evaluate.add_argument("--half", choices=("tune", "test"), help="only one fixed half of the cases")
+    evaluate.add_argument("--votes", action="store_true", help="put the labelled comments themselves to the vote")
+    _model_flags(evaluate)
+    _format_flag(evaluate, "text", "json")
+
+    stats = command("stats", "report what became of the findings on a repository's recent pull requests")
+    stats.add_argument("repository", nargs="?", metavar="OWNER/NAME", help="default: GITHUB_REPOSITORY, then origin")
+    stats.add_argument("--last", type=int, default=50, metavar="N", help="how many pull requests; default: 50")
+    stats.add_argument("--bot", default="github-actions", metavar="LOGIN", help="who posted the findings")
+    _format_flag(stats, "text", "json")
+
+    decide = command("decide", "have a panel choose between options and write an ADR")
+    decide.add_argument("question", metavar="QUESTION")
+    decide.add_argument("--option", action="append", default=[], metavar="X", help="repeatable")
+    decide.add_argument("--write", action="store_true", help="save the ADR in docs/adr/, after asking")
+
+    deliberate = command("deliberate", "have a panel stress-test a claim about a change")
+    deliberate.add_argument("question", metavar="QUESTION")
+    deliberate.add_argument("--stress", action="store_true", help="add rounds in which one role sits out")
+    deliberate.add_argument("--ledger", type=Path, metavar="DIR", help="write the ledger here as JSON Lines")
+    deliberate.add_argument("--rounds", type=int, default=8, metavar="N", help="the round budget; default: 8")
+
+    for panel in (decide, deliberate):
+        _change_flags(panel)
+        _model_flags(panel)
+        _format_flag(panel, "text", "json", "markdown")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(argv)
+    try:
+        code: int = importlib.import_module(f"quorum_review.commands.{args.command}").run(args)
+        sys.stdout.flush()
+        return code
+    except QuorumError as error:
+        return _complain(str(error), error.exit_code)
+    except KeyboardInterrupt:
+        return _complain("interrupted", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as error:
+        if os.environ.get("QUORUM_REVIEW_DEBUG"):
+            raise
+        return _complain(f"unexpected {type(error).__name__}: {error} (QUORUM_REVIEW_DEBUG=1 shows where)", 3)
+
+
+def _complain(message: str, code: int) -> int:
+    from quorum_review.masking import credentials
+    from quorum_review.render.escape import log_text
+
+    print(log_text(credentials(os.environ)(f"quorum-review: {message}")), file=sys.stderr)
+    return code
+
+
+def run() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Workers, and what is made of their replies."""

@@ -1,0 +1,1 @@
+"""Events, reading a pull request, state and publishing."""

@@ -1,0 +1,74 @@
+"""Putting together everything that one run works with."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from quorum_review.config import Config, Effort, FailOn
+from quorum_review.masking import credentials
+from quorum_review.models.call import Progress
+from quorum_review.models.gateway import Gateway, open_gateway
+from quorum_review.repository import Repository
+from quorum_review.rulebook.load import load_config, load_rulebook
+from quorum_review.rulebook.rule import Rulebook
+from quorum_review.scope.change import Change
+from quorum_review.trace import Trace
+
+REVIEW_BUDGET_USD = 2.0
+PANEL_BUDGET_USD = 5.0
+
+
+@dataclass(frozen=True)
+class Options:
+    """What flags or action inputs say. They beat the config file."""
+
+    config: str | None = None  # a path in the repository that the rules come from
+    config_file: Path | None = None  # a file on this machine, read in place of that
+    effort: Effort | None = None
+    models: tuple[str, ...] = ()
+    providers: tuple[str, ...] = ()  # NAME=URL
+    fail_on: FailOn | None = None
+    replies: Path | None = None
+    trace: Path | None = None
+    environ: Mapping[str, str] = field(default_factory=lambda: dict(os.environ), repr=False)  # keys and endpoints
+
+
+@dataclass(frozen=True)
+class Job:
+    change: Change
+    config: Config
+    rulebook: Rulebook
+    models: Gateway
+    trace: Trace
+
+
+def configure(rules_from: Repository, options: Options) -> Config:
+    config = load_config(rules_from, options.config, options.config_file)
+    flags = {"effort": options.effort, "models": options.models, "fail_on": options.fail_on}
+    return config.model_copy(update={name: value for name, value in flags.items() if value})
+
+
+def open_job(
+    change: Change,
+    rules_from: Repository,
+    options: Options,
+    *,
+    config: Config | None = None,
+    trace: Trace | None = None,
+    progress: Progress | None = None,
+    budget_usd: float = REVIEW_BUDGET_USD,
+) -> Job:
+    """`budget_usd` holds unless the config sets its own."""
+    config = config or configure(rules_from, options)
+    trace = trace or Trace(options.trace, credentials(options.environ))
+    models = open_gateway(
+        config,
+        environ=options.environ,
+        providers=options.providers,
+        replies=options.replies,
+        budget_usd=budget_usd if config.max_cost_usd is None else config.max_cost_usd,
+        trace=trace,
+        progress=progress,
+    )
+    return Job(change, config, load_rulebook(rules_from, config), models, trace)

@@ -1,0 +1,1 @@
+"""Scoring reviews against labels and against what people did with them."""

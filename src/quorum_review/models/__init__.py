@@ -1,0 +1,1 @@
+"""Calling models: one adapter a provider, with retries, budget and stored replies written once."""

@@ -1,0 +1,74 @@
+"""One model call and its two possible results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, Literal, Protocol, TypeVar
+
+from pydantic import BaseModel
+
+T = TypeVar("T", bound=BaseModel)
+
+Role = Literal["worker", "verifier", "synthesis", "fix", "panel", "judge"]
+FailureKind = Literal[
+    "red_flag",  # every reply was cut off, refused, malformed, too long or rejected by the request's check
+    "unavailable",  # this model cannot be used: bad key, no credit, retired id, or down after retries
+    "overflow",  # the prompt does not fit the model's context
+    "budget",  # the call could pass `max_cost_usd` or `max_input_tokens`
+    "deadline",
+    "waiting",  # no key and no stored reply: the request was written to the replies folder
+]
+
+
+@dataclass(frozen=True, order=True)
+class Model:
+    provider: str
+    name: str
+    family: str  # as shown to people: Claude, GPT, Gemini, Llama...
+
+    def __str__(self) -> str:
+        return f"{self.provider}:{self.name}"
+
+
+@dataclass(frozen=True)
+class Lineup:
+    """Which models serve which role. All are empty when no model is configured."""
+
+    workers: tuple[Model, ...] = ()
+    verifiers: tuple[Model, ...] = ()  # they also write the synthesis and review fixes
+    panel: tuple[Model, ...] = ()
+
+
+@dataclass(frozen=True)
+class Request(Generic[T]):
+    role: Role
+    seat: str  # who is asked, such as "w3" or "v1". Equal prompts in different seats get separate stored replies
+    model: Model
+    system: str
+    prompt: str
+    schema: type[T]
+    max_output_tokens: int = 8000
+    check: Callable[[T], str | None] | None = None  # names a red flag in a well-formed reply, if there is one
+    attempts: int = 3  # how often a red-flagged reply is asked for in all
+    cached_prefix: int = 0  # characters of `prompt` that a following call will repeat; 0 asks for no caching
+
+
+@dataclass(frozen=True)
+class Answer(Generic[T]):
+    value: T
+    model: Model
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Failure:
+    kind: FailureKind
+    message: str  # a plain sentence that names the model, the cause and, if there is one, the setting to change
+    model: Model
+
+
+class Progress(Protocol):
+    """Told of each call as it starts and ends, from any thread."""
+
+    def started(self, role: Role, seat: str, model: Model) -> None: ...
+
+    def finished(self, role: Role, seat: str, model: Model, failure: Failure | None) -> None: ...

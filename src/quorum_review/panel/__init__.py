@@ -1,0 +1,1 @@
+"""The two panels that run only on request."""

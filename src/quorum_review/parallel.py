@@ -1,0 +1,35 @@
+"""Running blocking calls side by side."""
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from queue import Empty, SimpleQueue
+from typing import TypeVar
+
+A = TypeVar("A")
+B = TypeVar("B")
+
+_MOST_THREADS = 256
+
+
+def in_parallel(function: Callable[[A], B], items: Iterable[A]) -> list[B]:
+    """`map`, all at once. The threads are daemons, so Ctrl-C does not wait for a call that hangs."""
+    tasks: list[tuple[A, Future[B]]] = [(item, Future()) for item in items]
+    queue: SimpleQueue[tuple[A, Future[B]]] = SimpleQueue()
+    for task in tasks:
+        queue.put(task)
+
+    def work() -> None:
+        while True:
+            try:
+                item, future = queue.get_nowait()
+            except Empty:
+                return
+            try:
+                future.set_result(function(item))
+            except BaseException as error:  # noqa: BLE001 - raised again in the caller's thread
+                future.set_exception(error)
+
+    for _ in range(min(len(tasks), _MOST_THREADS)):
+        threading.Thread(target=work, daemon=True).start()
+    return [future.result() for _, future in tasks]

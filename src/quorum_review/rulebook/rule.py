@@ -1,0 +1,54 @@
+"""Rules, once loaded."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from quorum_review.findings import RuleSource, Severity
+from quorum_review.globs import matches
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A check that needs no model: exactly one of `ast` and `regex`."""
+
+    ast: Mapping[str, Any] | None = None  # an ast-grep config: `rule`, and perhaps `constraints` and `utils`
+    languages: tuple[str, ...] = ()  # the grammars that `ast` is written for, as `syntax.LANGUAGES` names them
+    regex: str | None = None
+    secret: bool = False  # the match, or its group named `secret`, is masked wherever the code is shown
+
+
+@dataclass(frozen=True)
+class Rule:
+    id: str  # group/name
+    check: str
+    source: RuleSource
+    severity: Severity | None = None
+    scopes: tuple[tuple[str, ...], ...] = ()  # lists of globs; a path must match every list
+    title: str | None = None  # heads the comment on a pattern hit, with `check` as its explanation
+    pattern: Pattern | None = None  # a rule with a pattern is never sent to a model
+    bad: tuple[str, ...] = ()
+    good: tuple[str, ...] = ()
+
+    @property
+    def group(self) -> str:
+        return self.id.partition("/")[0]
+
+    def applies_to(self, path: str) -> bool:
+        return all(matches(globs, path) for globs in self.scopes)
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    rules: tuple[Rule, ...]  # those in force, in a fixed order
+    secrets: tuple[Rule, ...] = ()  # every secret pattern, disabled ones too: they still mask
+    notes: tuple[str, ...] = ()  # plain sentences on what was cut or passed over while loading
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(rule.group for rule in self.rules))
+
+    def for_models(self, paths: Iterable[str]) -> tuple[Rule, ...]:
+        """The rules that a model must read for these files."""
+        paths = list(paths)
+        return tuple(rule for rule in self.rules if not rule.pattern and any(map(rule.applies_to, paths)))
