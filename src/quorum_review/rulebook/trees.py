@@ -1,0 +1,75 @@
+"""Running a rule's ast-grep pattern."""
+
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, cast
+
+from ast_grep_py import Config, SgNode, SgRoot
+
+from quorum_review import syntax
+from quorum_review.rulebook.rule import Pattern
+
+_METAVARIABLE = re.compile(r"\$+[A-Z_][A-Z_0-9]*")
+_WORD = re.compile(r"\w+")
+_LIST_OF_NAMES = re.compile(r"\^?\(((?:[\w :=-]|\\[.$(\[]|\|)+)\)\$?")
+_RELATIONS = ("inside", "has", "precedes", "follows")
+
+
+def find(pattern: Pattern, language: str | None, text: str) -> list[SgNode]:
+    if pattern.ast is None or language is None or language not in (pattern.languages or syntax.LANGUAGES):
+        return []
+    if not _may_match(pattern.ast["rule"], text):
+        return []
+    if not pattern.languages and _problem_in(language, pattern.ast):
+        return []
+    return syntax.parse(text, language).root().find_all(cast(Config, dict(pattern.ast)))
+
+
+def problem(config: Mapping[str, Any], languages: Sequence[str]) -> str | None:
+    """Why ast-grep refuses a config: in any of the languages or, with none named, in all that it knows."""
+    for language in languages:
+        if language not in syntax.LANGUAGES:
+            return f"{language} is not a known language; use one of {', '.join(syntax.LANGUAGES)}"
+        if reason := _problem_in(language, config):
+            return f"the pattern is not valid {language}: {reason}"
+    if not languages and all(_problem_in(language, config) for language in syntax.LANGUAGES):
+        return f"the pattern is not valid in any language: {_problem_in('python', config)}"
+    return None
+
+
+def _problem_in(language: str, config: Mapping[str, Any]) -> str | None:
+    try:
+        SgRoot("", language).root().find(cast(Config, dict(config)))
+    except Exception as error:  # noqa: BLE001 - ast-grep raises a bare Exception for an unknown key
+        chain = str(error).partition("Stack backtrace:")[0]
+        return " ".join(re.split(r"\n +\d+: ", chain)[-1].split())
+    return None
+
+
+def _may_match(rule: Mapping[str, Any], text: str) -> bool:
+    """False if the text lacks a word that the rule needs.
+
+    ast-grep compiles a rule and walks the whole tree on every search, and this spares most of them.
+    """
+    pattern, regex = rule.get("pattern"), rule.get("regex")
+    if isinstance(pattern, str) and not all(word in text for word in _words(pattern)):
+        return False
+    if regex and not any(name in text for name in _names(regex)):
+        return False
+    if rule.get("any") and not any(_may_match(part, text) for part in rule["any"]):
+        return False
+    parts = [*(rule.get("all") or ()), *(rule[relation] for relation in _RELATIONS if rule.get(relation))]
+    return all(_may_match(part, text) for part in parts)
+
+
+@cache
+def _words(pattern: str) -> list[str]:
+    return _WORD.findall(_METAVARIABLE.sub(" ", pattern))
+
+
+@cache
+def _names(regex: str) -> list[str]:
+    """The choices of a regex such as `^(get|post)$`. Any other regex gives the empty name, which every text holds."""
+    listed = _LIST_OF_NAMES.fullmatch(regex)
+    return listed[1].replace("\\", "").split("|") if listed else [""]
