@@ -1,6 +1,6 @@
 """Matching paths against gitignore-style globs."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from pathspec import GitIgnoreSpec
 
@@ -10,5 +10,6 @@ def compile_globs(globs: tuple[str, ...]) -> GitIgnoreSpec:
     return GitIgnoreSpec.from_lines(globs, backend="simple")
 
 
+@lru_cache(maxsize=4096)
 def matches(globs: tuple[str, ...], path: str) -> bool:
     return compile_globs(globs).match_file(path)

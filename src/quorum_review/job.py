@@ -9,7 +9,7 @@ from quorum_review.config import Config, Effort, FailOn
 from quorum_review.masking import credentials
 from quorum_review.models.call import Progress
 from quorum_review.models.gateway import Gateway, open_gateway
-from quorum_review.repository import Repository
+from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.rulebook.load import load_config, load_rulebook
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change
@@ -41,6 +41,7 @@ class Job:
     rulebook: Rulebook
     models: Gateway
     trace: Trace
+    rules_from: Repository = field(default_factory=MemoryRepository)
 
 
 def configure(rules_from: Repository, options: Options) -> Config:
@@ -71,4 +72,4 @@ def open_job(
         trace=trace,
         progress=progress,
     )
-    return Job(change, config, load_rulebook(rules_from, config), models, trace)
+    return Job(change, config, load_rulebook(rules_from, config), models, trace, rules_from)

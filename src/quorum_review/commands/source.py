@@ -1,0 +1,68 @@
+"""From the flags that several commands share to the change and options they name."""
+
+import argparse
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from quorum_review.errors import UsageError
+from quorum_review.job import Options
+from quorum_review.limits import MAX_DIFF_BYTES
+from quorum_review.repository import MemoryRepository, Repository
+from quorum_review.scope.change import Change
+from quorum_review.scope.diff import parse_patch
+from quorum_review.scope.git import WorkingTree, find_root
+from quorum_review.scope.local import patch_change, staged_change, working_change
+
+
+@dataclass(frozen=True)
+class Source:
+    change: Change
+    rules_from: Repository
+    root: Path | None  # the local working tree, if the change has one
+
+
+def options_from(args: argparse.Namespace) -> Options:
+    return Options(
+        config_file=Path(args.config) if args.config else None,
+        effort=args.effort,
+        models=tuple(args.model),
+        providers=tuple(args.provider),
+        fail_on=getattr(args, "fail_on", None),
+        replies=args.replies,
+        trace=args.trace,
+    )
+
+
+def open_source(args: argparse.Namespace, options: Options) -> Source:
+    """Outside a git repository and with no flag, the change is empty and `root` is None."""
+    if args.base and (args.diff or args.pr):
+        raise UsageError("--base goes with the working tree or --staged, not with --diff or --pr")
+    if args.pr:
+        from quorum_review.github.pull import read_pull
+
+        pull = read_pull(args.pr, options.environ)
+        return Source(pull.change, pull.base, None)
+    root = find_root(Path.cwd())
+    outputs = [path for path in (options.replies, options.trace, getattr(args, "ledger", None)) if path]
+    tree = WorkingTree(root, outputs) if root else None
+    around = tree or MemoryRepository()
+    if args.diff:
+        files = parse_patch(read_patch(args.diff), "stdin" if args.diff == "-" else args.diff)
+        return Source(patch_change(files, around), around, root)
+    if tree is None:
+        if args.base or args.staged:
+            raise UsageError(f"{Path.cwd()} is not in a git repository")
+        return Source(Change((), around), around, None)
+    return Source(staged_change(tree.root, args.base) if args.staged else working_change(tree, args.base), tree, root)
+
+
+def read_patch(name: str) -> bytes:
+    """At most one byte past the limit, which is enough to refuse it."""
+    if name == "-":
+        return sys.stdin.buffer.read(MAX_DIFF_BYTES + 1)
+    try:
+        with Path(name).open("rb") as file:
+            return file.read(MAX_DIFF_BYTES + 1)
+    except OSError as error:
+        raise UsageError(f"cannot read {name}: {error.strerror}") from error

@@ -1,0 +1,151 @@
+"""Reading unified diffs. unidiff reads the hunks; it misreads too many file headers to be given those."""
+
+import codecs
+import re
+from dataclasses import replace
+
+from unidiff import PatchSet, UnidiffParseError
+
+from quorum_review.errors import UsageError
+from quorum_review.limits import MAX_DIFF_BYTES, MAX_FILE_BYTES
+from quorum_review.scope.change import FileDiff, FileKind, FileStatus, Hunk, Line
+from quorum_review.scope.hunks import between, compose
+from quorum_review.scope.patchfile import clean_patch
+from quorum_review.text import split_lines
+
+_GIT_FILE = re.compile(r"^(?=diff --git )", re.MULTILINE)
+_PLAIN_FILE = re.compile(r"^(?=--- .*\n\+\+\+ .*\n@@ -\d|Binary files .* differ$)", re.MULTILINE)
+_FIRST_HUNK = re.compile(r"^@@ -\d", re.MULTILINE)
+_NO_FILE = "/dev/null"
+_KINDS: dict[str, FileKind] = {"120000": "symlink", "160000": "submodule"}
+
+
+def parse_patch(data: bytes, source: str) -> tuple[FileDiff, ...]:
+    """A patch as a person saved it. `source` names it in errors."""
+    check_size(len(data), source)
+    text = clean_patch(data)
+    files = parse_diff(text, source)
+    if text.strip() and not files:
+        raise UsageError(f"{source} is not a unified diff: it starts with {text.strip()[:60]!r}")
+    return files
+
+
+def check_size(size: int, source: str) -> None:
+    if size > MAX_DIFF_BYTES:
+        raise UsageError(f"{source} is over the limit of {MAX_DIFF_BYTES >> 20} MiB for a diff; review it in parts")
+
+
+def parse_diff(text: str, source: str) -> tuple[FileDiff, ...]:
+    """A clean diff. A file that a series of patches changes several times comes out once."""
+    if re.search(r"^diff --(cc|combined) ", text, re.MULTILINE):
+        raise UsageError(f"{source} is the combined diff of a merge; compare with one parent instead")
+    sections = (_GIT_FILE if _GIT_FILE.search(text) else _PLAIN_FILE).split(text)[1:]
+    files: dict[str, FileDiff] = {}
+    for section in sections:
+        try:
+            file = _parse_file(section)
+            if earlier := files.pop(file.old_path or file.path, None):
+                file = _combine(earlier, file)
+        except UsageError as error:
+            raise UsageError(f"{source}, at {section.partition(chr(10))[0][:200]!r}: {error}") from error
+        if file.hunks or not earlier or file.old_path or file.kind != "text":
+            files[file.path] = file
+    return tuple(files[path] for path in sorted(files))
+
+
+def parse_hunks(patch: str) -> tuple[Hunk, ...]:
+    """Hunks with no file header, as in the `patch` field of GitHub's API."""
+    lines = [line + "\n" for line in split_lines(patch)]
+    if not lines:
+        return ()
+    try:
+        parsed = PatchSet(["--- a/f\n", "+++ b/f\n", *lines])[0]
+    except UnidiffParseError as error:
+        raise UsageError(f"the diff is damaged or cut off ({str(error).strip()[:120]})") from error
+    hunks = tuple(
+        tuple(
+            Line(line.line_type, line.source_line_no, line.target_line_no, line.value.removesuffix("\n"))
+            for line in hunk
+            if line.line_type in ("+", "-", " ")
+        )
+        for hunk in parsed
+    )
+    if not hunks or parsed.added < sum(line.startswith("+") for line in lines):
+        raise UsageError("the diff is damaged (it has added lines that no hunk header counts)")
+    return tuple(hunk for hunk in hunks if hunk)
+
+
+def hunks_between(old: str, new: str) -> tuple[Hunk, ...]:
+    return between(split_lines(old), split_lines(new))
+
+
+def _parse_file(section: str) -> FileDiff:
+    start = _FIRST_HUNK.search(section)
+    header = section[: start.start()] if start else section
+
+    def field(pattern: str) -> str | None:
+        found = re.search(f"^(?:{pattern})(.*)", header, re.MULTILINE)
+        return found[1] if found else None
+
+    old, new = (_unquote((field(mark) or "").partition("\t")[0]) for mark in ("--- ", r"\+\+\+ "))
+    if new and not start:
+        raise UsageError("the diff is damaged or cut off (a file header has no hunk)")
+    if binary := re.match(r"Binary files (.*) and (.*) differ", header):
+        old, new = binary.groups()
+    target, renamed_from = field("rename to |copy to "), field("rename from ")
+    path = _unquote(target) if target else _git_path(field("diff --git ") or "") or _plain_path(old, new)
+    if not path:
+        raise UsageError("the file's name cannot be read")
+    status: FileStatus = "renamed" if renamed_from else "modified"
+    if field("new file mode ") or old == _NO_FILE:
+        status = "added"
+    elif field("deleted file mode ") or new == _NO_FILE:
+        status = "removed"
+    kind = _KINDS.get(field(r"(?:new|new file|deleted file) mode |index \S+ ") or "", "text")
+    if field("Binary files |GIT binary patch") is not None:
+        kind = "binary"
+    hunks = parse_hunks(section[start.start() :]) if start else ()
+    return FileDiff(path, status, hunks, _unquote(renamed_from) if renamed_from else None, kind)
+
+
+def _unquote(name: str) -> str:
+    if len(name) < 2 or not name[0] == name[-1] == '"':
+        return name
+    try:
+        return codecs.decode(name[1:-1].encode(), "unicode_escape").encode("latin-1").decode(errors="replace")
+    except UnicodeError:
+        return name
+
+
+def _shared_path(old: str, new: str) -> str | None:
+    """The path that two names agree on, with or without one leading folder such as `a/`."""
+    if old == new:
+        return new
+    return new.partition("/")[2] if old.partition("/")[2] == new.partition("/")[2] else None
+
+
+def _git_path(names: str) -> str | None:
+    """Names may hold spaces, so the right split of `diff --git` is the one whose halves agree."""
+    splits = (space.start() for space in re.finditer(" ", names[:10_000]))
+    return next(filter(None, (_shared_path(_unquote(names[:at]), _unquote(names[at + 1 :])) for at in splits)), None)
+
+
+def _plain_path(old: str, new: str) -> str:
+    if new == _NO_FILE:
+        return old.removeprefix("a/")
+    return (_shared_path(old, new) or new.removeprefix("b/")).removeprefix("./")
+
+
+def _combine(first: FileDiff, second: FileDiff) -> FileDiff:
+    too_long = any((line.new or line.old or 0) > MAX_FILE_BYTES for h in first.hunks + second.hunks for line in h)
+    hunks = None if too_long else compose(first.hunks, second.hunks)
+    if hunks is None:
+        raise UsageError("this file is changed twice, and the second change does not follow from the first")
+    origin = first.old_path or first.path
+    if first.status == "added":
+        return replace(second, hunks=hunks, status="added", old_path=None)
+    if second.status == "removed":
+        return replace(second, hunks=hunks, path=origin)
+    if origin == second.path:
+        return replace(second, hunks=hunks, status="modified", old_path=None)
+    return replace(second, hunks=hunks, status="renamed", old_path=origin)

@@ -1,0 +1,121 @@
+"""Changes read from local git or from a patch file."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from quorum_review.errors import UsageError
+from quorum_review.repository import Repository
+from quorum_review.scope.change import Change, FileDiff
+from quorum_review.scope.diff import check_size, parse_diff
+from quorum_review.scope.git import Commit, Index, WorkingTree, git, resolve
+from quorum_review.scope.hunks import apply, fits, reverse
+from quorum_review.text import decode_source, split_lines
+
+# Each of these overrides a git setting that would change the bytes of the diff.
+_DIFF = (
+    *("-c", "core.quotePath=false", "-c", "diff.suppressBlankEmpty=false", "diff", "--no-color", "--no-ext-diff"),
+    *("--no-textconv", "--no-relative", "--src-prefix=a/", "--dst-prefix=b/", "-M", "-l2000", "-U3"),
+    *("--inter-hunk-context=0", "--diff-algorithm=myers", "--indent-heuristic", "--submodule=short"),
+    "--ignore-submodules=dirty",
+)
+
+
+def _diff(root: Path, *args: str, env: Mapping[str, str] | None = None) -> tuple[FileDiff, ...]:
+    output = git(root, *_DIFF, *args, "--", env=env)
+    check_size(len(output), "the change")
+    return parse_diff(decode_source(output), "git's diff")
+
+
+def _starting_point(root: Path, base: str | None) -> str:
+    head = resolve(root, "HEAD")
+    if base is None:
+        return head or git(root, "hash-object", "-t", "tree", "--stdin").decode().strip()
+    commit = resolve(root, base)
+    if commit is None:
+        hint = f"; did you mean origin/{base}?" if resolve(root, f"origin/{base}") else ""
+        raise UsageError(f"--base {base}: this repository has no such branch or commit{hint}")
+    shared = git(root, "merge-base", commit, head, ok=(0, 1)).decode().strip() if head else ""
+    if not shared:
+        raise UsageError(f"--base {base} shares no history with HEAD; in a shallow clone, run `git fetch --unshallow`")
+    return shared
+
+
+def working_change(tree: WorkingTree, base: str | None) -> Change:
+    """Untracked files join the diff through a scratch copy of the index, so the repository is not written to."""
+    root, start = tree.root, _starting_point(tree.root, base)
+    others = git(root, "ls-files", "-z", "--others", "--exclude-standard").split(b"\0")
+    untracked = [name for name in others if name and tree.includes(os.fsdecode(name))]
+    located = git(root, "rev-parse", "--git-path", "index", "--git-path", "objects")
+    index, objects = (root / os.fsdecode(line) for line in located.splitlines())
+    with tempfile.TemporaryDirectory() as scratch:
+        env = {
+            "GIT_INDEX_FILE": f"{scratch}/index",
+            "GIT_OBJECT_DIRECTORY": scratch,
+            "GIT_ALTERNATE_OBJECT_DIRECTORIES": str(objects),
+        }
+        if index.exists():
+            shutil.copy2(index, env["GIT_INDEX_FILE"])
+        if untracked:
+            add = ("-c", "core.splitIndex=false", "add", "-N", "--pathspec-from-file=-", "--pathspec-file-nul")
+            git(root, *add, stdin=b"\0".join(untracked), env=env)
+        return Change(tuple(file for file in _diff(root, start, env=env) if tree.includes(file.path)), tree)
+
+
+def staged_change(root: Path, base: str | None) -> Change:
+    return Change(_diff(root, "--cached", _starting_point(root, base)), Index(root))
+
+
+def commit_change(root: Path, base: str, head: str) -> Change:
+    for ref in (base, head):
+        if not resolve(root, ref):
+            raise UsageError(f"{root} has no commit {ref}")
+    return Change(_diff(root, base, head), Commit(root, head))
+
+
+def patch_change(files: tuple[FileDiff, ...], around: Repository) -> Change:
+    """A patch, over a tree that may hold it already, may be what it applies to, or may be neither."""
+    present = around.read({name for file in files for name in (file.path, file.old_path) if name})
+    changed: dict[str, bytes | None] = {file.old_path: None for file in files if file.old_path}
+    for file in files:
+        changed[file.path] = _after(file, present)
+    return Change(files, _Overlay(around, changed))
+
+
+def _after(file: FileDiff, present: Mapping[str, bytes]) -> bytes | None:
+    if file.status == "removed":
+        return None
+    now, before = present.get(file.path), present.get(file.old_path or file.path)
+    if file.status == "added":
+        return _joined(apply(file.hunks, []))
+    lines = split_lines(decode_source(before)) if before is not None else None
+    applies = lines is not None and fits(reverse(file.hunks), lines)
+    # Both sides fit when lines come or go at the very end of a file. The longer side is then the true one.
+    shrinks = len(file.lines("-")) > len(file.lines("+"))
+    if now is not None and fits(file.hunks, split_lines(decode_source(now))) and not (applies and shrinks):
+        return now
+    return _joined(apply(file.hunks, lines or [])) if applies else None
+
+
+def _joined(lines: Sequence[str]) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+@dataclass(frozen=True)
+class _Overlay:
+    below: Repository
+    changed: Mapping[str, bytes | None]  # None hides a file
+
+    def paths(self) -> Sequence[str]:
+        return sorted(path for path in {*self.below.paths(), *self.changed} if self.changed.get(path, b"") is not None)
+
+    def read(self, paths: Collection[str]) -> dict[str, bytes]:
+        own = {path: data for path in paths if (data := self.changed.get(path)) is not None}
+        return self.below.read([path for path in paths if path not in self.changed]) | own
+
+    def search(self, words: Collection[str]) -> Sequence[str]:
+        own = [path for path, data in self.changed.items() if data and any(word.encode() in data for word in words)]
+        return sorted([*own, *(path for path in self.below.search(words) if path not in self.changed)])

@@ -1,0 +1,61 @@
+"""Undoing what terminals, editors and mail do to a patch on its way into a file."""
+
+import binascii
+import re
+
+from quorum_review.errors import UsageError
+from quorum_review.text import wide_encoding
+
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
+_FILE_HEADER = re.compile(r"^(?:diff --git |\+\+\+ ).*", re.MULTILINE)
+_MAIL_START = re.compile(r"^(?=From [0-9a-f]{40,64} Mon Sep 17 00:00:00 2001$)", re.MULTILINE)
+_MAIL_HEADERS = re.compile(r"\A(?:From .*\n)?(?:[\w-]+:.*\n|[ \t].*\n)+\n")
+_DIFFSTAT = re.compile(r"^---\n(?: .*\|.*\n)+ \d+ files? changed", re.MULTILINE)
+_SEPARATOR = re.compile(r"^---\n(?!@@|[-+\\])", re.MULTILINE)
+
+
+def clean_patch(data: bytes) -> str:
+    text = _decode(data)
+    if re.search(r"^\x1b\[", text, re.MULTILINE):
+        text = _COLOUR.sub("", text)
+    # A CR after a header was added on saving. One after only some lines of code belongs to the code.
+    if (header := _FILE_HEADER.search(text)) and header[0].endswith("\r"):
+        text = text.replace("\r\n", "\n")
+    return "".join(_without_message(mail) for mail in _MAIL_START.split(text))
+
+
+def _decode(data: bytes) -> str:
+    if encoding := wide_encoding(data):
+        return data.decode(encoding, errors="replace")
+    return "\n".join(map(_decode_line, data.split(b"\n"))).lstrip("\ufeff")
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
+
+
+def _without_message(mail: str) -> str:
+    """The diff of a mail, without a commit message that may itself quote one."""
+    headers = _MAIL_HEADERS.match(mail)
+    if not headers or not re.search(r"^Subject:", headers[0], re.MULTILINE):
+        return mail
+    body = _transfer_decoded(mail[headers.end() :], headers[0].lower())
+    start = _DIFFSTAT.search(body) or _SEPARATOR.search(body)
+    first_file = _FILE_HEADER.search(body)
+    if start and (_FILE_HEADER.search(body, start.end()) or not first_file):
+        return body[start.end() :]
+    return body
+
+
+def _transfer_decoded(body: str, headers: str) -> str:
+    if "content-transfer-encoding: quoted-printable" in headers:
+        return _decode(binascii.a2b_qp(body.encode()))
+    if "content-transfer-encoding: base64" in headers:
+        try:
+            return _decode(binascii.a2b_base64(body.encode()))
+        except binascii.Error as error:
+            raise UsageError(f"the patch is a mail whose base64 body is damaged: {error}") from error
+    return body

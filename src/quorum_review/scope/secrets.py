@@ -1,0 +1,65 @@
+"""Masking the secrets in a change before any of it is shown to a model or quoted in a comment."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from quorum_review.masking import Mask
+from quorum_review.repository import Repository
+from quorum_review.rulebook.patterns import secret_values
+from quorum_review.rulebook.rule import Rulebook
+from quorum_review.scope.change import Change, FileDiff
+from quorum_review.scope.selection import left_out_by_path
+from quorum_review.text import decode_source, is_binary
+
+
+@dataclass(frozen=True)
+class MaskedRepository:
+    below: Repository
+    rulebook: Rulebook
+    mask: Mask
+
+    def paths(self) -> Sequence[str]:
+        return self.below.paths()
+
+    def search(self, words: Collection[str]) -> Sequence[str]:
+        return self.below.search(words)
+
+    def read(self, paths: Collection[str]) -> dict[str, bytes]:
+        return {path: self._masked(path, data) for path, data in self.below.read(paths).items()}
+
+    def _masked(self, path: str, data: bytes) -> bytes:
+        if is_binary(data):
+            return data
+        text = decode_source(data)
+        return self.mask.including(secret_values(self.rulebook.secrets, path, text))(text).encode()
+
+
+def hide_secrets(change: Change, rulebook: Rulebook) -> Change:
+    """A value found anywhere in the change is masked everywhere in it. Line numbers stay as they are."""
+    files = [file for file in change.files if file.hunks and not left_out_by_path(file.path)]
+    edited = change.head.read([file.path for file in files if file.status in ("modified", "renamed")])
+    texts = [(file.path, _text(file)) for file in files]
+    texts += [(path, decode_source(data)) for path, data in edited.items()]
+    texts.append(("", f"{change.title}\n{change.description}"))
+    mask = Mask().including(value for path, text in texts for value in secret_values(rulebook.secrets, path, text))
+    return replace(
+        change,
+        files=tuple(_masked(file, mask) for file in change.files) if mask.values else change.files,
+        head=MaskedRepository(change.head, rulebook, mask),
+        title=mask(change.title),
+        description=mask(change.description),
+    )
+
+
+def _text(file: FileDiff) -> str:
+    return "\n".join(line.text for hunk in file.hunks for line in hunk)
+
+
+def _masked(file: FileDiff, mask: Mask) -> FileDiff:
+    text = _text(file)
+    here = Mask(tuple(value for value in mask.values if value in text))
+    if not here.values:
+        return file
+    return replace(
+        file, hunks=tuple(tuple(line._replace(text=here(line.text)) for line in hunk) for hunk in file.hunks)
+    )

@@ -1,0 +1,100 @@
+"""Finding where a name is defined and used, with no model."""
+
+import posixpath
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from quorum_review.repository import Repository
+from quorum_review.scope.change import Line
+from quorum_review.scope.context import Caller, FileView, context_block
+from quorum_review.scope.hunks import unapply
+from quorum_review.scope.selection import is_key_file, left_out_by_path, priority
+from quorum_review.syntax import Function, functions, language_of
+from quorum_review.text import decode_source, is_binary, split_lines, squash
+
+_MOST_SYMBOLS = 20
+_MOST_FILES = 60
+_MOST_CALLERS = 6
+_LONGEST_LINE = 400
+_CONSTRUCTORS = ("__init__", "constructor", "__construct", "initialize")
+_RELATED = {"javascript": "typescript", "tsx": "typescript", "c": "cpp", "kotlin": "java", "scala": "java"}
+_COMMENT = re.compile(r"\s*(//|#(?!include)|/?\*)")
+
+
+def word(name: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![\w$]){re.escape(name)}(?![\w$])")
+
+
+def files_naming(repository: Repository, names: Sequence[str], near: Sequence[str]) -> dict[str, list[str]]:
+    """The lines of the source files that hold any of the names, those closest to `near` first."""
+
+    def rank(path: str) -> tuple[int, int, str]:
+        shared = max((len(posixpath.commonprefix([path, other])) for other in near), default=0)
+        return priority(path), -shared, path
+
+    found = [path for path in repository.search(names) if not is_key_file(path) and not left_out_by_path(path)]
+    chosen = sorted(found, key=rank)[:_MOST_FILES]
+    files = repository.read(chosen)
+    return {p: split_lines(decode_source(files[p])) for p in chosen if p in files and not is_binary(files[p])}
+
+
+def uses(name: str, files: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, int]]:
+    pattern = word(name)
+    for path, lines in files.items():
+        for number, text in enumerate(lines, 1):
+            if name in text and len(text) < _LONGEST_LINE and pattern.search(text) and not _COMMENT.match(text):
+                yield path, number
+
+
+def with_callers(views: Sequence[FileView], head: Repository) -> tuple[FileView, ...]:
+    """Attach to each file the code outside the shown lines that uses a signature it alters or removes."""
+    altered = [(view.path, name, line) for view in views for name, line in _altered_signatures(view).items()]
+    altered = sorted(altered, key=lambda item: priority(item[0]))[:_MOST_SYMBOLS]
+    if not altered:
+        return tuple(views)
+    shown = {(view.path, line.new) for view in views for block in view.blocks for line in block}
+    callers: dict[str, list[Caller]] = {}
+    for path, name, changed_line in altered:
+        files = files_naming(head, [name], [path])
+        related = {other: lines for other, lines in files.items() if _kin(other) == _kin(path)}
+        sites = [site for site in uses(name, related) if site not in shown]
+        calls_first = sorted(sites, key=lambda site: f"{name}(" not in files[site[0]][site[1] - 1])
+        callers.setdefault(path, []).extend(
+            Caller(name, other, number, context_block(files[other], number - 2, number + 3), changed_line)
+            for other, number in sorted(calls_first[:_MOST_CALLERS])
+        )
+    return tuple(replace(view, callers=tuple(callers[view.path])) if view.path in callers else view for view in views)
+
+
+def _kin(path: str) -> str | None:
+    language = "typescript" if path.endswith((".vue", ".svelte")) else language_of(path)
+    return _RELATED.get(language or "", language)
+
+
+def _altered_signatures(view: FileView) -> dict[str, Line]:
+    """Names whose old signature is gone, each with the shown line of the diff that changes it."""
+    if view.after is None or view.diff.status == "added" or language_of(view.path) is None:
+        return {}
+    edits = [line for block in view.blocks for line in block if line.kind != " "]
+    if not view.diff.lines("-") and not any(_edits_in(function, edits, "+") for function in view.functions):
+        return {}
+    before = unapply(view.diff.hunks, view.after)
+    kept = {(function.name, squash(function.signature)) for function in view.functions}
+    altered = {}
+    for old in functions(view.path, "\n".join(before)):
+        if old.name and (old.name, squash(old.signature)) not in kept:
+            added = [line for new in view.functions if new.name == old.name for line in _edits_in(new, edits, "+")]
+            name = _class_before(before, old.line) if old.name in _CONSTRUCTORS else old.name
+            if name and (lines := added or _edits_in(old, edits, "-")):
+                altered[name] = lines[0]
+    return altered
+
+
+def _edits_in(function: Function, edits: Sequence[Line], kind: str) -> list[Line]:
+    return [e for e in edits if e.kind == kind and function.line <= (e.new or e.old or 0) <= function.body_line]
+
+
+def _class_before(lines: Sequence[str], number: int) -> str | None:
+    declarations = (re.match(r"\s*(?:\w+\s+)*class\s+(\w+)", text[:200]) for text in reversed(lines[:number]))
+    return next((found[1] for found in declarations if found), None)
