@@ -7,3 +7,4 @@ MAX_REPLY_BYTES = 256 * 2**10
 MAX_YAML_DEPTH = 50
 MAX_YAML_NODES = 200_000  # counted with aliases expanded
 MAX_ARCHIVE_BYTES = 200 * 2**20
+MAX_GLOB_WILDCARDS = 6  # matching time grows as a power of their number

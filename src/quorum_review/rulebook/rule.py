@@ -29,6 +29,7 @@ class Rule:
     pattern: Pattern | None = None  # a rule with a pattern is never sent to a model
     bad: tuple[str, ...] = ()
     good: tuple[str, ...] = ()
+    example_path: str = "example.txt"  # the file name that `bad` and `good` are run under
 
     @property
     def group(self) -> str:

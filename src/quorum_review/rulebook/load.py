@@ -1,0 +1,95 @@
+"""Putting the config and the rulebook together from a repository's files."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from quorum_review.config import Config
+from quorum_review.repository import Repository
+from quorum_review.rulebook.config_file import read_config
+from quorum_review.rulebook.overrides import is_disabled, overridden, unknown_names
+from quorum_review.rulebook.problems import Problem, refuse
+from quorum_review.rulebook.rule import Rule, Rulebook
+from quorum_review.rulebook.yaml_file import too_large
+from quorum_review.rulebook.yaml_rules import yaml_rules
+
+RULES_FOLDER = ".github/review-rules/"
+
+
+def load_config(repo: Repository, path: str | None = None, file: Path | None = None) -> Config:
+    """The config in `file` on this machine, else at `path` in the repository, else in its usual place if it is there."""
+    problems: list[Problem] = []
+    config = read_config(repo, path, file, problems).config
+    refuse(problems)
+    return config
+
+
+def load_rulebook(repo: Repository, config: Config) -> Rulebook:
+    """The rules in force. A name in the config that fits no rule is only noted: that rule may just have been removed."""
+    problems: list[Problem] = []
+    rules, notes = _all_rules(repo, config, problems)
+    refuse(problems)
+    notes += [
+        f"In the config, {message.rstrip('?')}{'?' if '?' in message else '.'}"
+        for _, message in unknown_names(rules, config)
+    ]
+    return _in_force(rules, config, notes)
+
+
+def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rulebook:
+    """The rules in force, refusing every mistake in the config and the rule files at once."""
+    problems: list[Problem] = []
+    found = read_config(repo, path, file, problems)
+    config_problems = len(problems)
+    rules, notes = _all_rules(repo, found.config, problems)
+    if len(problems) == config_problems:  # a rule that failed to load would look like an unknown name
+        problems += [found.sheet.problem(*unknown) for unknown in unknown_names(rules, found.config)]
+    refuse(problems)
+    return _in_force(rules, found.config, notes)
+
+
+@cache
+def builtin_rules() -> tuple[Rule, ...]:
+    package = Path(__file__).parents[1]
+    folder = package / "rules" if (package / "rules").is_dir() else package.parents[1] / "rules"  # wheel or checkout
+    problems: list[Problem] = []
+    rules: list[Rule] = []
+    for file in sorted(folder.glob("*.yml")):
+        rules += yaml_rules(f"rules/{file.name}", file.read_bytes(), problems, builtin=True)
+    refuse([*problems, *_repeated_ids(rules)])
+    return tuple(rules)
+
+
+def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> tuple[list[Rule], list[str]]:
+    """Every rule before overrides, and the notes on loading them."""
+    own_paths = [p for p in repo.paths() if p.startswith(RULES_FOLDER) and p.lower().endswith((".yml", ".yaml"))]
+    files = repo.read(own_paths) if own_paths else {}
+    own: list[Rule] = []
+    for path in own_paths:
+        if path in files:
+            own += yaml_rules(path, files[path], problems)
+        else:
+            problems.append(too_large(path))
+    problems += _repeated_ids(own)
+    by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own)}
+    return list(by_id.values()), []
+
+
+def _repeated_ids(rules: Sequence[Rule]) -> list[Problem]:
+    first: dict[str, Rule] = {}
+    problems = []
+    for rule in rules:
+        earlier = first.setdefault(rule.id.lower(), rule)
+        if earlier is not rule:
+            message = f"the id `{rule.id}` is already used at {earlier.source.path}:{earlier.source.line}"
+            problems.append(Problem(rule.source.path, rule.source.line, message))
+    return problems
+
+
+def _in_force(rules: Sequence[Rule], config: Config, notes: Sequence[str]) -> Rulebook:
+    everything = (*builtin_rules(), *(rule for rule in rules if not rule.source.builtin))
+    return Rulebook(
+        rules=tuple(overridden(rule, config) for rule in rules if not is_disabled(rule, config)),
+        secrets=tuple(rule for rule in everything if rule.pattern and rule.pattern.secret),
+        notes=tuple(notes),
+    )

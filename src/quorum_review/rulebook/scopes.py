@@ -1,0 +1,61 @@
+"""Globs as people write them, turned into the gitignore syntax that `globs.matches` reads."""
+
+import re
+from collections.abc import Iterable
+
+from quorum_review.globs import compile_globs
+from quorum_review.limits import MAX_GLOB_WILDCARDS
+from quorum_review.rulebook.problems import quoted
+
+_BRACES = re.compile(r"\{([^{}]*,[^{}]*)\}")
+_ITEM = re.compile(r"(?:\{[^}]*\}|\[[^\]]*\]|[^,\n])+")
+_MOST_EXPANSIONS = 256
+
+
+def read_globs(written: Iterable[str]) -> tuple[str, ...]:
+    """Also reads `a, b`, `*.{js,ts}`, `./src` and `src\\api`. ValueError names a glob that cannot work."""
+    globs: list[str] = []
+    for item in (item.strip() for text in written for item in _ITEM.findall(text)):
+        if item:
+            _check(item)
+            plain = re.sub(r"(?<=[\w*.])\\(?=[\w*.])", "/", item)
+            globs += _expand(re.sub(r"^(!?)\./", r"\1/", plain))
+    for glob in globs:
+        try:
+            compile_globs((glob,))
+        except (ValueError, re.error) as error:
+            raise ValueError(f"{quoted(glob)} is not a valid glob") from error
+    return tuple(globs)
+
+
+def as_scopes(*lists: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
+    """A rule's scopes. A list that starts by excluding starts from every file."""
+    return tuple(("*", *globs) if globs[0].startswith("!") else globs for globs in lists if globs)
+
+
+def folder_glob(folder: str) -> str:
+    """Everything under one folder, whatever characters its name holds."""
+    return "/" + re.sub(r"[\\*?\[\]]", r"\\\g<0>", folder) + "/**"
+
+
+def _check(glob: str) -> None:
+    bare = re.sub(r"\\.", "", glob)
+    for opening, closing in ("[]", "{}"):
+        if bare.rfind(opening) > bare.rfind(closing):
+            raise ValueError(f"the glob {quoted(glob)} has a {opening} that is never closed")
+    if len(re.findall(r"\*+", bare)) > MAX_GLOB_WILDCARDS:
+        raise ValueError(f"the glob {quoted(glob)} passes the limit of {MAX_GLOB_WILDCARDS} wildcards")
+
+
+def _expand(glob: str) -> list[str]:
+    done, pending = [], [glob]
+    while pending:
+        item = pending.pop()
+        if braces := _BRACES.search(item):
+            choices = reversed(braces[1].split(","))
+            pending += [item[: braces.start()] + choice.strip() + item[braces.end() :] for choice in choices]
+        else:
+            done.append(item)
+        if len(done) + len(pending) > _MOST_EXPANSIONS:
+            raise ValueError(f"the glob {quoted(glob)} stands for more than {_MOST_EXPANSIONS} globs")
+    return done

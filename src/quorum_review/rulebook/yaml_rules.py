@@ -1,0 +1,104 @@
+"""Rules from a YAML file."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from quorum_review.findings import RuleSource
+from quorum_review.rulebook.examples import example_path
+from quorum_review.rulebook.names import file_group, slug
+from quorum_review.rulebook.patterns import pattern_problem
+from quorum_review.rulebook.problems import Problem, quoted
+from quorum_review.rulebook.rule import Pattern, Rule
+from quorum_review.rulebook.rule_file import PatternEntry, RuleEntry, RuleFile
+from quorum_review.rulebook.scopes import as_scopes
+from quorum_review.rulebook.validation import validate
+from quorum_review.rulebook.yaml_file import Sheet, read_sheets
+from quorum_review.syntax import LANGUAGES, language_of
+
+_NAME = re.compile(r"\w[\w.-]*")
+_NUMBER_KEYS = ("nthChild", "position", "line", "column")
+
+
+def yaml_rules(path: str, data: bytes, problems: list[Problem], *, builtin: bool = False) -> list[Rule]:
+    """The valid rules of a file. Built-in patterns are not compiled here: the tests have run them."""
+    return [rule for sheet in read_sheets(path, data, problems) for rule in _group(sheet, problems, builtin)]
+
+
+def _group(sheet: Sheet, problems: list[Problem], builtin: bool) -> list[Rule]:
+    entries = sheet.value.get("rules") if isinstance(sheet.value, dict) else None
+    if isinstance(entries, list):  # each is validated alone, so that one mistake hides no other
+        head = validate(RuleFile, replace(sheet, value={**sheet.value, "rules": []}), problems)
+    else:
+        head, entries = validate(RuleFile, sheet, problems), []
+    head = head or RuleFile()
+    group = slug(head.group or "") or file_group(sheet.path)
+    rules = []
+    for index in range(len(entries)):
+        if entry := validate(RuleEntry, sheet, problems, at=("rules", index)):
+            rule = _rule(group, head, entry, RuleSource(sheet.path, sheet.line("rules", index), builtin))
+            faults = {} if builtin else _faults(rule, entry)
+            problems += [sheet.problem(("rules", index, key), message) for key, message in faults.items()]
+            rules.append(rule)
+    return rules
+
+
+def _rule(group: str, head: RuleFile, entry: RuleEntry, source: RuleSource) -> Rule:
+    scopes = as_scopes(head.paths, entry.paths)
+    pattern, languages = None, entry.pattern.language if entry.pattern else ()
+    if entry.pattern:
+        pattern = _pattern(entry.pattern, scopes)
+        if pattern.regex is not None and languages:
+            scopes += (tuple(f"*{ending}" for name in languages for ending in LANGUAGES[name].split()),)
+    rule = Rule(
+        id=f"{group}/{entry.id.removeprefix(f'{group}/')}",
+        check=entry.check,
+        source=source,
+        severity=entry.severity,
+        scopes=scopes,
+        title=entry.title,
+        pattern=pattern,
+        bad=entry.bad,
+        good=entry.good,
+    )
+    return replace(rule, example_path=entry.example_path or example_path(rule))
+
+
+def _pattern(entry: PatternEntry, scopes: tuple[tuple[str, ...], ...]) -> Pattern:
+    tree = entry.rule or entry.inline
+    if not entry.rule and list(tree) == ["regex"]:
+        return Pattern(regex=entry.regex, secret=entry.secret)
+    parts = {"rule": tree, "constraints": entry.constraints, "utils": entry.utils}
+    ast = {key: _typed(part) for key, part in parts.items() if part}
+    return Pattern(ast=ast, languages=entry.language or _languages_in(scopes), secret=entry.secret)
+
+
+def _typed(value: Any, key: str = "") -> Any:
+    """An ast-grep rule with the few values that it does not take as text."""
+    if isinstance(value, dict):
+        return {name: _typed(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item) for item in value]
+    if key == "reverse":
+        return value.lower() in ("true", "yes", "on")
+    return int(value) if key in _NUMBER_KEYS and re.fullmatch(r"[0-9]{1,9}", value) else value
+
+
+def _languages_in(scopes: tuple[tuple[str, ...], ...]) -> tuple[str, ...]:
+    """The grammars of the narrowest list in which every glob ends in a known extension."""
+    for globs in reversed(scopes):
+        found = [language_of(glob) for glob in globs if not glob.startswith("!")]
+        if all(found):
+            return tuple(dict.fromkeys(filter(None, found)))
+    return ()
+
+
+def _faults(rule: Rule, entry: RuleEntry) -> dict[str, str]:
+    """What the format alone cannot rule out, by the key at fault."""
+    faults = {}
+    if not _NAME.fullmatch(rule.id.partition("/")[2]):
+        faults["id"] = f"the id {quoted(entry.id)} may hold only letters, digits, - _ and ."
+        faults["id"] += f"; did you mean {quoted(slug(entry.id))}?" if slug(entry.id) else ""
+    if rule.pattern and (reason := pattern_problem(rule.pattern)):
+        faults["pattern"] = reason
+    return faults
