@@ -12,7 +12,9 @@ from quorum_review.rulebook.rule import Pattern
 
 _METAVARIABLE = re.compile(r"\$+[A-Z_][A-Z_0-9]*")
 _WORD = re.compile(r"\w+")
-_LIST_OF_NAMES = re.compile(r"\^?\(((?:[\w :=-]|\\[.$(\[]|\|)+)\)\$?")
+_LITERAL = r"(?:[\w :=!@-]|\\[.$(\[])+"
+_OPENING = re.compile(rf"\^?(?:\(({_LITERAL}(?:\|{_LITERAL})*)\)|({_LITERAL}))(?![?*{{])")
+_ENCLOSED = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\([^()\[\\]*\)")
 _RELATIONS = ("inside", "has", "precedes", "follows")
 
 
@@ -55,7 +57,7 @@ def _may_match(rule: Mapping[str, Any], text: str) -> bool:
     pattern, regex = rule.get("pattern"), rule.get("regex")
     if isinstance(pattern, str) and not all(word in text for word in _words(pattern)):
         return False
-    if regex and not any(name in text for name in _names(regex)):
+    if regex and not any(word in text for word in _openings(regex)):
         return False
     if rule.get("any") and not any(_may_match(part, text) for part in rule["any"]):
         return False
@@ -69,7 +71,12 @@ def _words(pattern: str) -> list[str]:
 
 
 @cache
-def _names(regex: str) -> list[str]:
-    """The choices of a regex such as `^(get|post)$`. Any other regex gives the empty name, which every text holds."""
-    listed = _LIST_OF_NAMES.fullmatch(regex)
-    return listed[1].replace("\\", "").split("|") if listed else [""]
+def _openings(regex: str) -> list[str]:
+    """The words that a regex such as `^(get|post)\\(.*` can start with; if that is not plain, the empty word."""
+    outermost, removed = regex, 1
+    while removed:
+        outermost, removed = _ENCLOSED.subn("", outermost)
+    opening = _OPENING.match(regex)
+    if not opening or "|" in outermost:
+        return [""]
+    return (opening[1] or opening[2]).replace("\\", "").split("|")

@@ -1,0 +1,109 @@
+group: concurrency
+paths: ["*.cs"]
+rules:
+  - id: cs-tasks
+    check: A Task is awaited, not dropped or blocked on with `.Result` or `.Wait()`, and is not returned un-awaited from a `using` block that disposes what it needs.
+  - id: cs-async-void
+    severity: medium
+    title: "`async void` method"
+    check: Callers cannot await it, and an exception in it ends the process. Return `Task`.
+    pattern:
+      language: csharp
+      rule:
+        kind: identifier
+        inside:
+          field: name
+          kind: method_declaration
+          all: [{has: {kind: modifier, regex: '^async$'}}, {has: {field: returns, regex: '^void$'}}]
+          not:
+            any:
+              - has: {kind: modifier, regex: override}
+              - has: {field: parameters, regex: 'Args|sender|object'}
+              - has: {field: name, regex: '^(On|Handle)|_'}
+              - has: {field: body, has: {kind: try_statement}}
+    bad: "class A { public async void Save() { await db.SaveAsync(); } }"
+    good: "class A { async void Clicked(object sender, EventArgs e) { await Save(); } }"
+  - id: cs-private-lock
+    severity: high
+    title: Lock is created where it is taken
+    check: Each caller locks a new object, so none of them ever waits for another. Lock a shared readonly field.
+    pattern:
+      language: csharp
+      rule: {kind: object_creation_expression, regex: '^new [oO]bject\(\)$', inside: {kind: lock_statement}}
+    bad: "class A { void Add() { lock (new object()) { count++; } } }"
+    good: "class A { void Add() { lock (gate) { count++; } } }"
+---
+group: logic
+paths: ["*.cs"]
+rules:
+  - id: cs-deferred-query
+    check: A LINQ query or iterator is not enumerated after its source is changed or disposed, nor twice when that repeats its work, and `First`, `Single` or an unchecked `FirstOrDefault` is not used on what may be empty.
+  - id: cs-empty-guid
+    severity: medium
+    title: "`new Guid()` is all zeros"
+    check: Every id made this way is the same. Use `Guid.NewGuid()`, or `Guid.Empty` if zeros are meant.
+    pattern:
+      language: csharp
+      rule:
+        kind: object_creation_expression
+        regex: '^new Guid\(\)$'
+        inside: {any: [{kind: assignment_expression, regex: '^[A-Za-z.]*Id ='}, {kind: member_access_expression}]}
+    bad: "class A { void Make() { order.Id = new Guid(); } }"
+    good: "class A { void Make() { order.Id = Guid.NewGuid(); } }"
+  - id: cs-result-dropped
+    severity: medium
+    title: Result is thrown away
+    check: Strings and dates are immutable, so this call changes nothing. Assign its result.
+    pattern:
+      language: csharp
+      rule:
+        kind: invocation_expression
+        has: {field: function, has: {field: name, regex: '^(ToLowerInvariant|ToUpperInvariant|ToLower|ToUpper|Substring|AddDays|AddHours|AddMinutes)$'}}
+        inside: {kind: expression_statement}
+    bad: "class A { void Extend() { expiry.AddDays(1); } }"
+    good: "class A { void Extend() { expiry = expiry.AddDays(1); } }"
+---
+group: errors
+paths: ["*.cs"]
+rules:
+  - id: cs-rethrow
+    severity: low
+    title: Rethrow loses the stack trace
+    check: Throwing the caught variable restarts its stack trace here, which hides where it came from. Write `throw;`.
+    pattern:
+      language: csharp
+      rule:
+        kind: throw_statement
+        has: {kind: identifier, pattern: $ERROR}
+        inside:
+          stopBy: {kind: catch_clause}
+          kind: catch_clause
+          regex: '^catch'
+          has: {kind: catch_declaration, has: {field: name, pattern: $ERROR}}
+          not: {has: {stopBy: end, kind: assignment_expression, has: {field: left, pattern: $ERROR}}}
+    bad: "class A { void Run() { try { Go(); } catch (Exception e) { Log(e); throw e; } } }"
+    good: "class A { void Run() { try { Go(); } catch (Exception e) { Log(e); throw; } } }"
+---
+group: security
+paths: ["*.cs", "!**/test/**", "!**/tests/**", "!*Tests.cs", "!*Test.cs"]
+rules:
+  - id: cs-sql-interpolation
+    severity: high
+    title: Value is interpolated into SQL
+    check: A quote in the value breaks the query or injects SQL. Use a parameter, or `FromSql` and `ExecuteSql`, which make one for each value.
+    pattern:
+      regex: '^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(?:\$@?"[^"\n]*(?i:where|set) [^"\n]*= *''?\{|"[^"\n]*(?i:where|set) [^"\n]*= *''?" *\+ *[a-z])'
+    bad: var users = db.Users.FromSqlRaw($"SELECT * FROM Users WHERE Name = '{name}'");
+    good: var users = db.Users.FromSql($"SELECT * FROM Users WHERE Name = {name}");
+  - id: cs-tls-unverified
+    severity: high
+    title: TLS certificate is not checked
+    check: This callback accepts any certificate, so the traffic can be intercepted. Remove it, or check the certificate against your own CA.
+    pattern:
+      language: csharp
+      rule:
+        kind: assignment_expression
+        regex: 'ValidationCallback \+?=\s*(\([^)]*\) => true|delegate \{ return true; \})$'
+        not: {inside: {stopBy: end, kind: if_statement}}
+    bad: "class A { void Open() { handler.ServerCertificateCustomValidationCallback = (m, c, h, e) => true; } }"
+    good: "class A { void Open() { handler.ServerCertificateCustomValidationCallback = CheckPinned; } }"

@@ -1,0 +1,81 @@
+group: logic
+paths: ["*.php"]
+rules:
+  - id: php-loose-comparison
+    check: "`==`, `empty()`, `in_array` without strict mode and truthiness tests do not confuse 0, '0', '', null and false where they mean different things."
+  - id: php-array-keys
+    check: Code does not assume a list after `array_filter`, `array_unique` or `unset` left gaps in its keys, merge lists with `+`, or reuse a `foreach` reference variable after the loop.
+  - id: php-strpos-loose
+    severity: medium
+    title: A match at position 0 counts as no match
+    check: "`strpos` gives 0 for a match at the start, and `0 == false`. Compare with `===` or `!==`, or use `str_contains`."
+    pattern:
+      language: php
+      rule: {kind: binary_expression, regex: '^(strpos|stripos|array_search)\(.*\) *[!=]= *(false|FALSE)$', has: {field: left, kind: function_call_expression}}
+    bad: "<?php if (strpos($url, 'http') == false) { reject(); }"
+    good: "<?php if (strpos($url, 'http') === false) { reject(); }"
+---
+group: errors
+paths: ["*.php", "!**/tests/**"]
+rules:
+  - id: php-exception-not-thrown
+    severity: high
+    title: Exception is created but not thrown
+    check: Without `throw` this line does nothing, and the code carries on as if all were well.
+    pattern:
+      language: php
+      rule: {kind: object_creation_expression, regex: '^new [A-Za-z\\]*Exception\(', inside: {kind: expression_statement}}
+    bad: "<?php if (!$user) { new RuntimeException('no user'); }"
+    good: "<?php if (!$user) { throw new RuntimeException('no user'); }"
+---
+group: security
+paths: ["*.php", "!**/tests/**"]
+rules:
+  - id: php-run-input
+    severity: critical
+    title: Request data reaches a shell, `eval` or `unserialize`
+    check: Whoever sends the request can run code on the server. Use `escapeshellarg` for a command's arguments, and `json_decode` for data.
+    pattern:
+      language: php
+      rule:
+        kind: function_call_expression
+        regex: '^(eval|exec|system|shell_exec|passthru|popen|unserialize)\('
+        has: {stopBy: end, kind: variable_name, regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)$'}
+        not: {regex: 'escapeshell|intval|\(int\)|allowed_classes'}
+    bad: "<?php system('ping ' . $_GET['host']);"
+    good: "<?php system('ping ' . escapeshellarg($_GET['host']));"
+  - id: php-sql-input
+    severity: critical
+    title: Request data is put into SQL
+    check: A quote in the value injects SQL. Use a prepared statement and bind the value.
+    pattern:
+      language: php
+      rule:
+        any: [{kind: binary_expression}, {kind: encapsed_string}]
+        has: {stopBy: end, kind: variable_name, regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)$'}
+        regex: '^["''](?i:select .* from|insert into|update .* set|delete from) '
+        not: {regex: 'escape|quote|intval|\(int\)'}
+    bad: <?php $db->query("SELECT * FROM users WHERE id = " . $_GET['id']);
+    good: <?php $db->prepare("SELECT * FROM users WHERE id = ?")->execute([$_GET['id']]);
+  - id: php-echo-input
+    severity: high
+    title: Request data is echoed unescaped
+    check: A crafted link can run script in the page. Wrap the value in `htmlspecialchars`.
+    pattern:
+      language: php
+      rule:
+        kind: subscript_expression
+        regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)\['
+        inside:
+          stopBy: {not: {any: [{kind: binary_expression, has: {field: operator, regex: '^\.$'}}, {kind: encapsed_string}]}}
+          kind: echo_statement
+    bad: "<?php echo 'Hello ' . $_GET['name'];"
+    good: "<?php echo 'Hello ' . htmlspecialchars($_GET['name']);"
+  - id: php-include-input
+    severity: critical
+    title: Request data picks the file to include
+    check: With `../` a visitor can run or read other files on the server. Look the name up in a fixed list.
+    pattern:
+      regex: '^[ \t]*(?:<\?php )?(?:include|require)(?:_once)?[ (][^;(\[\n]*\$_(?:GET|POST|REQUEST|COOKIE)\['
+    bad: "<?php include 'pages/' . $_GET['page'];"
+    good: "<?php include $pages[$_GET['page']];"
