@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from quorum_review.findings import Anchor, Ballot, Finding, Place, Support, Vote
-from quorum_review.report import FileReport, Report, Usage, WorkerReport
+from quorum_review.findings import Anchor, Ballot, Finding, Place, RuleSource, SetAside, Support, Vote
+from quorum_review.report import Conflict, FileReport, Report, Suppression, Synthesis, Usage, WorkerReport
 
 CLAUDE = "anthropic:claude-haiku-5-5"
 GPT = "openai:gpt-6-luna"
@@ -46,3 +46,80 @@ def report(*findings, **changes):
         seconds=4.2,
     )
     return replace(sample, **changes)
+
+
+def full_report(**changes):
+    """A partial review with something in every list."""
+    findings = (
+        finding(
+            place=place("app/orders.py", 40, end_line=41, quote='    sql = f"DELETE {name}"\n    db.execute(sql)'),
+            rule="security/injection",
+            severity="critical",
+            title="The table name reaches SQL unchecked",
+            explanation="`name` comes from the query string, so a visitor can delete any table.",
+            support=Support(1, 3, ("Claude",)),
+            uncorroborated=True,
+            vote=vote("undecided", "CONFIRMED", "REFUTED", "CONFIRMED", "REFUTED"),
+        ),
+        finding(
+            suggestion="    return total / len(items) if items else 0",
+            also=(place("app/wishlist.py", 8),),
+            vote=vote("CONFIRMED", "CONFIRMED", "CONFIRMED"),
+            source=RuleSource("AGENTS.md", 7),
+        ),
+        finding(
+            place=place(line=30, side="LEFT", quote="    lock.acquire()"),
+            severity="low",
+            title="The lock is no longer taken",
+            explanation="Two requests can now update one cart at once.",
+            overflow=True,
+        ),
+    )
+    sample = report(
+        *findings,
+        status="partial",
+        set_aside=(
+            SetAside(finding(title="The total can be negative"), "refuted", "Prices are validated in `Item`."),
+            SetAside(finding(title="The name is vague"), "uncorroborated", "One worker alone raised it."),
+        ),
+        files=(
+            FileReport("app/cart.py", True),
+            FileReport("app/big.py", False, "over the budget", missed=True),
+            FileReport("uv.lock", False, "lockfile"),
+        ),
+        notes=("The budget ran out. Raise `max_cost_usd` to review the rest.",),
+        suppressions=(Suppression("app/cart.py", 3, ("errors/swallowed",)),),
+        synthesis=Synthesis(
+            "Close the injection before merging.",
+            (Conflict(("Check the name", "Skip the lookup"), "Check the name", "The check costs a query."),),
+            ("Allow only known table names.", "Return 0 for an empty cart."),
+        ),
+        fail_on="high",
+    )
+    return replace(sample, **changes)
+
+
+def report_saying(text):
+    """A report with `text` in every field that a model, a pull request or a path can fill."""
+    where = place(text, quote=text)
+    said = finding(
+        rule=text,
+        place=where,
+        title=text,
+        explanation=text,
+        suggestion=text,
+        also=(where,),
+        support=Support(2, 3, (text,)),
+        vote=Vote("undecided", (Ballot("REFUTED", text, text, text, text),)),
+        source=RuleSource(text, 1),
+    )
+    return report(
+        said,
+        status="partial",
+        set_aside=(SetAside(said, "refuted", text), SetAside(said, "undecided", text)),
+        files=(FileReport(text, False, text, missed=True), FileReport(text, False, text)),
+        usage=Usage(1, models=(text,)),
+        notes=(text,),
+        suppressions=(Suppression(text, 1, (text,)),),
+        synthesis=Synthesis(text, (Conflict((text, text), text, text),), (text,)),
+    )

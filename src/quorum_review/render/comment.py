@@ -1,6 +1,6 @@
 """One finding as Markdown."""
 
-from quorum_review.findings import Finding, Vote
+from quorum_review.findings import Finding
 from quorum_review.render import wording
 from quorum_review.render.escape import code_block, fit, markdown_prose, markdown_text, shorten, suggestion_block
 from quorum_review.render.links import Links, place_link, rule_link
@@ -10,7 +10,6 @@ _LONGEST_TITLE = 300
 _LONGEST_SENTENCE = 1000
 _LONGEST_EXPLANATION = 6000
 _LONGEST_SUGGESTION = 20_000
-_MOST_PLACES = 20
 
 
 def comment_body(finding: Finding, links: Links | None = None) -> str:
@@ -28,8 +27,9 @@ def details(finding: Finding, links: Links | None, *, committable: bool = False)
     """All that follows the title. Only a comment on the finding's own lines can be `committable`."""
     blocks = [
         markdown_prose(shorten(finding.explanation, _LONGEST_EXPLANATION)),
-        _elsewhere(finding, links, committable),
-        _dispute(finding.vote) if finding.vote and finding.disputed else "",
+        f"This is about {place_link(finding.place, links)}." if committable and _sits_elsewhere(finding) else "",
+        wording.elsewhere(finding, lambda place: place_link(place, links)),
+        "\n- ".join(map(sentence, wording.dispute(finding))),
         _suggestion(finding.suggestion, committable),
         " · ".join([f"Rule {rule_link(finding, links)}", *map(sentence, wording.support(finding))]),
     ]
@@ -41,24 +41,9 @@ def sentence(text: str) -> str:
     return markdown_text(shorten(text, _LONGEST_SENTENCE))
 
 
-def _elsewhere(finding: Finding, links: Links | None, inline: bool) -> str:
-    sentences = []
-    if inline and not finding.place.changed:
-        sentences.append(f"This is about {place_link(finding.place, links)}, which the change affects.")
-    if finding.also:
-        places = ", ".join(place_link(place, links) for place in finding.also[:_MOST_PLACES])
-        more = len(finding.also) - _MOST_PLACES
-        sentences.append(f"Also at {places} and {more:,} more." if more > 0 else f"Also at {places}.")
-    return " ".join(sentences)
-
-
-def _dispute(vote: Vote) -> str:
-    tally = f" ({wording.tally(vote)})" if vote.ballots else ""
-    reasons = [
-        f"- {ballot.verdict.capitalize()} by {sentence(ballot.family)}: {sentence(ballot.reason)}"
-        for ballot in wording.sides(vote)
-    ]
-    return "\n".join([f"The verifiers did not agree{tally}, so this needs a person's judgement.", *reasons])
+def _sits_elsewhere(finding: Finding) -> bool:
+    anchor, place = finding.anchor, finding.place
+    return anchor is not None and not (anchor.side == place.side and place.line <= anchor.end_line <= place.end_line)
 
 
 def _suggestion(code: str | None, committable: bool) -> str:

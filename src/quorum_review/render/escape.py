@@ -21,6 +21,7 @@ _COMMAND = re.compile(
 )
 
 _SPAN = re.compile(r"(?<!`)(`{1,8})(?!`)(.+?)(?<!`)\1(?!`)")
+_AFTER_WHOLE_PIECES = re.compile(r"((?:\\.|[^`<\\]|(`++).+?(?<!`)\2(?!`))*).*")  # escapes, characters and spans
 _FENCE = re.compile(r"(`{3,}+)[^`]*|(~{3,}+).*")
 _BULLET = re.compile(r"(?:[-*+]|\d{1,3}[.)]) (?=\S)")
 _BLOCK_START = re.compile(r"^(?:\d+(?=[.)](?: |$))|(?=[-+=:>#]|/review))", re.IGNORECASE)
@@ -129,11 +130,7 @@ def _closed(start: str) -> str:
         else:
             fence = _opening_fence(line)
             folds += line.startswith("<details") - line.startswith("</details>")
-    if fence:
-        last = f"{last}{_ELLIPSIS}\n{fence}"
-    else:
-        # Only what precedes the line's first span or tag is sure to mean what it meant before the cut.
-        last = re.split("[`<]", last)[0].rstrip("\\") + _ELLIPSIS
+    last = f"{last}{_ELLIPSIS}\n{fence}" if fence else _AFTER_WHOLE_PIECES.sub(rf"\1{_ELLIPSIS}", last, count=1)
     return "\n".join([*lines, last]) + _FOLD_END * folds
 
 

@@ -148,7 +148,7 @@ def _set_aside(set_aside: Sequence[SetAside], links: Links | None) -> list[Secti
 
 def _not_reviewed(files: Sequence[FileReport]) -> list[Section]:
     missed = [_file(file) for file in files if file.missed]
-    left_out = [_file(file) for file in files if not file.missed and not file.reviewed]
+    left_out = [_file(file) for file in files if wording.is_left_out(file)]
     return [
         _counted("Not reviewed", missed, 4, folded=len(missed) > _LONGEST_OPEN_LIST),
         _counted("Left out", left_out, 0, folded=True),
@@ -170,4 +170,10 @@ def _plan(report: Report) -> list[Section]:
     def row(worker: WorkerReport) -> str:
         return f"- {sentence(worker.name)} · {linked_name(worker.model, None)} · {sentence(wording.duty(worker))}"
 
-    return [_counted("Plan", [row(worker) for worker in report.workers], 4)] if report.estimate else []
+    if report.estimate is None:
+        return []
+    scope = [f"- {linked_name(file.path, None)}" for file in report.files if wording.is_planned(file)]
+    return [
+        _counted("In scope", scope, 3, folded=len(scope) > _LONGEST_OPEN_LIST),
+        _counted("Plan", [row(worker) for worker in report.workers], 4),
+    ]

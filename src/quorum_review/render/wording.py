@@ -1,13 +1,14 @@
 """The plain sentences that every format shares. Callers escape them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Ballot, Finding, Place, Verdict, Vote
-from quorum_review.report import Estimate, Report, Suppression, Usage, WorkerReport
+from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Place, Verdict, Vote
+from quorum_review.report import Estimate, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
 
 _VERDICTS: tuple[Verdict, ...] = ("CONFIRMED", "PLAUSIBLE", "REFUTED")
+_MOST_PLACES = 20
 
 
 def headline(report: Report) -> str:
@@ -57,6 +58,15 @@ def gate(report: Report, findings: Sequence[Finding]) -> str | None:
     return f"So far {subject} is at or above {report.fail_on} (fail_on)."
 
 
+def is_planned(file: FileReport) -> bool:
+    """Whether a dry run would send this file to the workers."""
+    return file.reviewed or (not file.missed and (file.reason is None or "dry run" in file.reason))
+
+
+def is_left_out(file: FileReport) -> bool:
+    return not file.missed and not is_planned(file)
+
+
 def location(place: Place) -> str:
     span = f"{place.line}-{place.end_line}" if place.end_line > place.line else str(place.line)
     return f"{place.path}:{span}"
@@ -64,6 +74,42 @@ def location(place: Place) -> str:
 
 def side_note(place: Place) -> str:
     return " (removed code)" if place.side == "LEFT" else ""
+
+
+def head_lines(finding: Finding) -> tuple[int, int] | None:
+    """Its lines in the new file. Removed code has none, unless its comment sits on a line that stays."""
+    for span in (finding.place, finding.anchor):
+        if span and span.side == "RIGHT":
+            return span.line, span.end_line
+    return None
+
+
+def account(finding: Finding) -> str:
+    """All but the title, in plain text."""
+    lines = [finding.explanation]
+    if finding.place.side == "LEFT":
+        lines.append(f"This is about removed code, which was at {location(finding.place)}.")
+    lines += [elsewhere(finding), *dispute(finding), " · ".join([finding.rule, *flags(finding), *support(finding)])]
+    return "\n".join(filter(None, lines))
+
+
+def elsewhere(finding: Finding, name: Callable[[Place], str] = lambda place: location(place) + side_note(place)) -> str:
+    if not finding.also:
+        return ""
+    places = ", ".join(map(name, finding.also[:_MOST_PLACES]))
+    more = len(finding.also) - _MOST_PLACES
+    return f"Also at {places} and {more:,} more." if more > 0 else f"Also at {places}."
+
+
+def dispute(finding: Finding) -> list[str]:
+    """For a disputed finding, the tally and then one reason for each side."""
+    if not (finding.vote and finding.disputed):
+        return []
+    ballots = [ballot for verdict in _VERDICTS if (ballot := finding.vote.first(verdict))]
+    return [
+        f"The verifiers did not settle this ({tally(finding.vote) or 'no votes'}), so it needs your judgement.",
+        *(f"{ballot.verdict.capitalize()} by {ballot.family}: {ballot.reason}" for ballot in ballots),
+    ]
 
 
 def flags(finding: Finding) -> list[str]:
@@ -88,11 +134,6 @@ def support(finding: Finding) -> list[str]:
 
 def tally(vote: Vote) -> str:
     return ", ".join(f"{vote.count(verdict)} {verdict.lower()}" for verdict in _VERDICTS if vote.count(verdict))
-
-
-def sides(vote: Vote) -> list[Ballot]:
-    """One ballot for each verdict that was given."""
-    return [ballot for verdict in _VERDICTS if (ballot := vote.first(verdict))]
 
 
 def silenced(suppression: Suppression) -> str:

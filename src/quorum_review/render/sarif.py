@@ -1,0 +1,125 @@
+"""A review as SARIF 2.1.0, in the part of the format that GitHub code scanning reads."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from quorum_review import __version__
+from quorum_review.findings import SEVERITIES, Finding, Place
+from quorum_review.render import wording
+from quorum_review.render.escape import one_line, printable, shorten
+from quorum_review.render.json_report import Json
+from quorum_review.render.links import url_path
+from quorum_review.report import Report
+from quorum_review.text import squash
+
+_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+_LEVELS = {"critical": "error", "high": "error", "medium": "warning", "low": "note"}
+_SECURITY_SCORES = {"critical": "9.5", "high": "8.0", "medium": "5.5", "low": "2.0"}  # one in each of GitHub's bands
+_LONGEST_MESSAGE = 8000
+_MOST_RELATED = 100
+
+
+def report_sarif(report: Report) -> Json:
+    worst_first = sorted(report.findings, key=lambda finding: SEVERITIES.index(finding.severity))
+    worst_of_rule = {finding.rule: finding for finding in reversed(worst_first)}
+    rules = sorted(worst_of_rule)
+    results = [
+        _result(finding, rules.index(finding.rule), fingerprint)
+        for finding, fingerprint in zip(report.findings, _fingerprints(report.findings), strict=True)
+    ]
+    driver = {"name": "quorum-review", "version": __version__, "rules": [_rule(worst_of_rule[rule]) for rule in rules]}
+    run = {
+        "tool": {"driver": driver},
+        "invocations": [_invocation(report)],
+        "results": results,
+        "properties": {"status": report.status},
+    }
+    return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}
+
+
+def _message(text: str) -> Json:
+    """In a SARIF message `[text](target)` is a link and `{0}` a placeholder."""
+    shown = shorten(printable(text), _LONGEST_MESSAGE)
+    if "](" in shown:
+        shown = re.sub(r"[\\\[\]]", r"\\\g<0>", shown)
+    return {"text": re.sub(r"\{(\d+)\}", r"{{\1}}", shown)}
+
+
+def _rule(worst: Finding) -> Json:
+    name = one_line(worst.rule)
+    written = f"Rule {name}, written at {worst.source.path}:{worst.source.line}." if worst.source else f"Rule {name}."
+    properties: Json = {"tags": [one_line(worst.group)]}
+    if worst.group == "security":
+        properties["security-severity"] = _SECURITY_SCORES[worst.severity]
+    return {
+        "id": name,
+        "shortDescription": _message(name),
+        "fullDescription": _message(written),
+        "help": _message(written),
+        "defaultConfiguration": {"level": _LEVELS[worst.severity]},
+        "properties": properties,
+    }
+
+
+def _result(finding: Finding, rule_index: int, fingerprint: str) -> Json:
+    result = {
+        "ruleId": one_line(finding.rule),
+        "ruleIndex": rule_index,
+        "level": "note" if finding.disputed else _LEVELS[finding.severity],
+        "message": _message(f"{one_line(finding.title)}\n\n{wording.account(finding)}"),
+        "locations": [_location(finding.place, *wording.head_lines(finding) or (1, 1))],
+        "partialFingerprints": {"quorumReview/v1": fingerprint},
+        "properties": {
+            "severity": finding.severity,
+            "uncorroborated": finding.uncorroborated,
+            "disputed": finding.disputed,
+        },
+    }
+    if others := [place for place in finding.also if place.side == "RIGHT"][:_MOST_RELATED]:
+        result["relatedLocations"] = [
+            {"id": number, **_location(place, place.line, place.end_line)} for number, place in enumerate(others, 1)
+        ]
+    return result
+
+
+def _artifact(path: str) -> Json:
+    return {"artifactLocation": {"uri": url_path(path), "uriBaseId": "%SRCROOT%"}}
+
+
+def _location(place: Place, line: int, end_line: int) -> Json:
+    region = {"startLine": max(line, 1), "endLine": max(end_line, line, 1)}
+    return {"physicalLocation": {**_artifact(place.path), "region": region}}
+
+
+def _fingerprints(findings: Sequence[Finding]) -> list[str]:
+    """They hold while code moves and wording changes. Findings on equal code are numbered from the top."""
+    seen: Counter[str] = Counter()
+    fingerprints = [""] * len(findings)
+    for index, finding in sorted(enumerate(findings), key=lambda pair: pair[1].place):
+        identity = ascii((finding.rule, finding.place.path, squash(finding.place.quote)))
+        digest = hashlib.sha256(identity.encode()).hexdigest()[:32]
+        seen[digest] += 1
+        fingerprints[index] = f"{digest}:{seen[digest]}"
+    return fingerprints
+
+
+def _invocation(report: Report) -> Json:
+    level = "error" if report.status == "failed" else "warning"
+    whole = wording.is_whole(report)
+    status = [] if whole else [f"{wording.headline(report)}. {wording.outcome(report, report.findings)}"]
+    notifications = [{"level": "note" if whole else level, "message": _message(n)} for n in [*status, *report.notes]]
+    notifications += [
+        {
+            "level": level,
+            "message": _message(f"Not reviewed: {file.reason}" if file.reason else "Not reviewed."),
+            "locations": [{"physicalLocation": _artifact(file.path)}],
+        }
+        for file in report.files
+        if file.missed
+    ]
+    return {
+        "executionSuccessful": report.status in ("complete", "partial"),
+        "toolExecutionNotifications": notifications,
+    }

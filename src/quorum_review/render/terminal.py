@@ -1,0 +1,140 @@
+"""A review for reading in a terminal."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from quorum_review.findings import Finding
+from quorum_review.render import wording
+from quorum_review.render.escape import log_text, one_line, printable, shorten
+from quorum_review.report import FileReport, Report
+from quorum_review.text import plural, split_lines
+
+_SEVERITY_STYLES = {"critical": "bold reverse red", "high": "bold red", "medium": "bold yellow", "low": "bold blue"}
+_STATUS_STYLES = {"complete": "bold green", "partial": "bold yellow", "failed": "bold red", "skipped": "bold"}
+_ASCII = str.maketrans({"·": "-", "│": "|", "…": "..."})
+_WIDEST = 110  # longer lines of prose are hard to read
+_NARROWEST = 10
+_MOST_ROWS = 12
+_LONGEST_CODE_LINE = 300
+
+Line = tuple[int, Text]  # the indent, and the text after it
+
+
+class _Stdout(Console):
+    def on_broken_pipe(self) -> None:
+        """rich would exit with 1, which here means that a finding failed the review."""
+        raise BrokenPipeError
+
+
+def print_report(report: Report, console: Console | None = None) -> None:
+    """Findings come first and the verdict last, next to the prompt."""
+    console = console or _Stdout()
+    blocks = [*map(_finding, report.findings), *_synthesis(report), *_lists(report), _verdict(report)]
+    texts = [Text("\n").join(_rows(console, block)) for block in blocks]
+    console.print(Text("\n\n").join(filter(None, texts)), soft_wrap=True)
+
+
+def _rows(console: Console, lines: Iterable[Line]) -> Iterator[Text]:
+    """Prose is wrapped only for a terminal. Rows are made safe after that, as wrapping moves words to their start."""
+    for indent, text in lines:
+        width = max(min(console.width, _WIDEST) - indent, _NARROWEST)
+        for row in text.wrap(console, width) if console.is_terminal and not text.no_wrap else text.split("\n"):
+            row.rstrip()
+            row.pad_left(indent if row else 0)
+            safe = log_text(row.plain)
+            if not console.encoding.startswith("utf"):
+                safe = safe.translate(_ASCII).encode(console.encoding, "backslashreplace").decode(console.encoding)
+            yield row if safe == row.plain else Text(safe, row.style)
+
+
+def _prose(text: str, style: str = "") -> Text:
+    prose = Text(printable(text).strip(), style)
+    prose.highlight_regex(r"`[^`\n]+`", "cyan")
+    return prose
+
+
+def _finding(finding: Finding) -> Iterator[Line]:
+    severity = (finding.severity.upper(), _SEVERITY_STYLES[finding.severity])
+    flags = [(f" ({flag})", "yellow") for flag in wording.flags(finding)]
+    yield 0, Text.assemble(severity, " ", (one_line(finding.title), "bold"), *flags)
+    yield 2, Text(one_line(wording.location(finding.place)) + wording.side_note(finding.place), "cyan", no_wrap=True)
+    yield from ((2, line) for line in _excerpt(finding))
+    for paragraph in filter(None, [finding.explanation, wording.elsewhere(finding), *wording.dispute(finding)]):
+        yield 2, _prose(paragraph)
+    yield 2, Text(one_line(" · ".join([finding.rule, *wording.support(finding)])), "dim")
+
+
+def _excerpt(finding: Finding) -> Iterator[Text]:
+    """The quoted lines and, under them, the suggested ones."""
+    quoted, suggested = (_code_lines(code) for code in (finding.place.quote, finding.suggestion or ""))
+    margin = os.path.commonprefix([line[: -len(line.lstrip(" "))] for line in quoted + suggested if line.strip()])
+    width = max(len(str(finding.place.end_line)), len("fix"))
+
+    def row(label: object, code: str, style: str = "") -> Text:
+        return Text.assemble((f"{label:>{width}} │ ", "dim"), (code.removeprefix(margin), style), no_wrap=True)
+
+    for number, line in enumerate(quoted[:_MOST_ROWS], finding.place.line):
+        yield row(number, shorten(line, _LONGEST_CODE_LINE), "" if finding.suggestion is None else "red")
+    if len(quoted) > _MOST_ROWS:
+        yield row("", f"… {plural(len(quoted) - _MOST_ROWS, 'more line')}", "dim")
+    for number, line in enumerate(suggested):
+        yield row("" if number else "fix", line, "green")
+    if finding.suggestion == "":
+        yield row("fix", "(delete these lines)", "green")
+
+
+def _code_lines(code: str) -> list[str]:
+    return [printable(line.removesuffix("\r")).expandtabs(4) for line in split_lines(code)]
+
+
+def _listing(title: str, rows: Sequence[str], most: int | None = _MOST_ROWS) -> Iterator[Line]:
+    if rows:
+        yield 0, Text(f"{title} ({len(rows):,})", "bold")
+    yield from ((2, _prose(one_line(row))) for row in rows[:most])
+    if most and len(rows) > most:
+        yield 2, Text(f"… and {len(rows) - most:,} more; --format json lists all", "dim")
+
+
+def _synthesis(report: Report) -> Iterator[Iterator[Line]]:
+    if report.synthesis:
+        conflicts = [
+            f"{' against '.join(conflict.between)}: {conflict.tension} Takes precedence: {conflict.winner}"
+            for conflict in report.synthesis.conflicts
+        ]
+        yield _listing("Conflicts", conflicts, most=None)
+        yield _listing("Revision brief", [f"{n}. {step}" for n, step in enumerate(report.synthesis.brief, 1)], None)
+
+
+def _lists(report: Report) -> Iterator[Iterator[Line]]:
+    refuted_first = sorted(report.set_aside, key=lambda item: item.kind != "refuted")
+    aside = [f"{s.finding.title} · {wording.location(s.finding.place)} · {s.reason}" for s in refuted_first]
+    ignores = [f"{s.path}:{s.line} silences {wording.silenced(s)}" for s in report.suppressions]
+    yield _listing("Set aside", aside)
+    yield _listing("Ignore comments that this change adds", ignores)
+    if report.estimate:
+        yield _listing("In scope", [file.path for file in report.files if wording.is_planned(file)], most=50)
+        plan = [f"{worker.name} · {worker.model} · {wording.duty(worker)}" for worker in report.workers]
+        yield _listing("Plan", plan, most=50)
+    yield _listing("Not reviewed", [_file(file) for file in report.files if file.missed])
+    yield _listing("Left out", [_file(file) for file in report.files if wording.is_left_out(file)])
+
+
+def _file(file: FileReport) -> str:
+    return f"{file.path}: {file.reason}" if file.reason else file.path
+
+
+def _verdict(report: Report) -> Iterator[Line]:
+    style = "bold" if report.findings and wording.is_whole(report) else _STATUS_STYLES[report.status]
+    yield 0, Text.assemble((f"{wording.headline(report)}.", style), " ", wording.outcome(report, report.findings))
+    if gate := wording.gate(report, report.findings):
+        yield 0, Text(gate, "bold red" if report.exit_code else "")
+    if report.synthesis and report.synthesis.summary:
+        yield 0, _prose(report.synthesis.summary)
+    yield from ((0, _prose(note, "yellow")) for note in report.notes)
+    if report.estimate:
+        yield 0, Text(wording.forecast(report.estimate))
+    else:
+        yield 0, Text(one_line(" · ".join(wording.spending(report.usage, report.seconds))), "dim")

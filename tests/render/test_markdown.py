@@ -1,0 +1,123 @@
+import pytest
+from hypothesis import given, settings
+
+from quorum_review.render.markdown import Entry, Ledger, Links, summary_body, usage_line
+from quorum_review.report import Estimate, FileReport, Usage
+from support.inert import PARSER, assert_inert, awkward_text, tokens
+from support.samples import finding, full_report, place, report, report_saying, vote
+
+LINKS = Links("https://github.com", "o/r", "head1", "base1")
+
+
+def test_gives_every_part_in_order():
+    body = summary_body(full_report())
+    parts = [
+        "## Partial review",
+        "3 findings: 1 critical, 1 high, 1 low. Fails: 1 finding at or above high",
+        "Close the injection before merging.",
+        "The budget ran out.",
+        "a visitor can delete any table",
+        "if items else 0",
+        "### Past the comment cap (1)",
+        "Two requests can now update one cart",
+        "**Takes precedence:** Check the name",
+        "```text\n1. Allow only known table names.\n2. Return 0",
+        "### Set aside as refuted (1)\n\n- The total can be negative · `app/cart.py:12` · Prices are validated",
+        "The name is vague",
+        "`app/big.py`: over the budget",
+        "`uv.lock`: lockfile",
+        "`app/cart.py:3` silences errors/swallowed",
+        "6 calls · 24,300 tokens in, 1,150 out · $0.0030 · 4.2 s",
+    ]
+    positions = [body.index(part) for part in parts]
+    assert positions == sorted(positions)
+
+
+def test_a_whole_review_may_say_no_findings_and_pass():
+    assert "No findings in 1 reviewed file. Passes" in summary_body(report(fail_on="low"))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"status": "partial"}, {"status": "failed"}, {"status": "skipped"}, {"patterns_only": True}],
+)
+def test_any_other_review_never_reads_as_clear(changes):
+    body = summary_body(report(fail_on="low", **changes)).lower()
+    assert not any(words in body for words in ("no findings", "0 findings", "passes", "complete"))
+
+
+def test_a_change_with_nothing_in_scope_says_so():
+    assert "nothing to review" in summary_body(report(files=(FileReport("uv.lock", False, "lockfile"),)))
+
+
+def test_a_disputed_finding_does_not_fail():
+    assert "Passes: nothing undisputed" in summary_body(report(finding(vote=vote("undecided")), fail_on="low"))
+
+
+def test_the_ledger_decides_what_is_open_and_what_needs_explaining():
+    ledger = Ledger(
+        "abcdef0123",
+        open=(
+            Entry(finding(explanation="Said inline."), "https://github.com/o/r/pull/1#discussion_r5", True, True),
+            Entry(finding(severity="low", explanation="Said only here.", suggestion="x = 1")),
+        ),
+        fixed=(Entry(finding(title="Mended")),),
+        dismissed=(Entry(finding(title="Waved off")),),
+    )
+    body = summary_body(report(fail_on="high"), LINKS, thread_state=ledger)
+    assert "2 open findings: 1 high, 1 low. Fails: 1 finding" in body
+    assert "(https://github.com/o/r/pull/1#discussion_r5) · from an earlier run" in body
+    assert "Said only here." in body and "Said inline." not in body and "```suggestion" not in body
+    assert "Fixed (1)</summary>\n\n- Mended" in body and "Dismissed (1)</summary>\n\n- Waved off" in body
+    assert "commit abcdef0 " in body
+
+
+def huge_report():
+    findings = tuple(finding(title=f"Fault {n}", place=place(line=n), suggestion="x = 1") for n in range(1, 501))
+    files = tuple(FileReport(f"pkg/module_{n}.py", False, "over the budget", missed=n % 2 == 0) for n in range(3000))
+    return full_report(findings=findings, files=files)
+
+
+@pytest.mark.parametrize("limit", [60_000, 8000, 1500, 200, 0])
+def test_fits_any_limit_and_stays_well_formed(limit):
+    body = summary_body(huge_report(), LINKS, limit=limit)
+    html = PARSER.render(f"{body}\n\nend")
+    assert limit * 0.8 <= len(body) <= limit
+    assert html.endswith("<p>end</p>\n") and html.count("<details>") == html.count("</details>")
+
+
+def test_files_give_way_before_findings_and_every_cut_is_counted():
+    body = summary_body(huge_report(), limit=60_000)
+    assert "Fault 500**" in body and "The total can be negative" in body and "$0.0030" in body
+    assert "Not reviewed (1,500)" in body and body.count("1,490 more not shown") == 2
+
+
+@settings(derandomize=True, max_examples=60, deadline=None, database=None)
+@given(awkward_text)
+def test_untrusted_text_cannot_change_the_outline(text):
+    def outline(markdown):
+        return [token.content for token in tokens(markdown) if token.type == "html_block"], markdown.count("\n#")
+
+    body = summary_body(report_saying(text))
+    assert_inert(body, own_tags=("details", "summary", "sub"))
+    assert outline(body) == outline(summary_body(report_saying("plain")))
+
+
+def test_a_dry_run_shows_scope_plan_and_estimate():
+    body = summary_body(report(status="skipped", estimate=Estimate(6, 30_000, 0.004)))
+    assert body.startswith("## Dry run") and "30,000 input tokens, $0.0040" in body
+    assert "In scope (1)" in body and "w2 · `openai:gpt-6-luna` · 11 rules: logic, errors" in body
+
+
+@pytest.mark.parametrize(
+    ("usage", "line"),
+    [
+        (Usage(), "no model calls"),
+        (Usage(1, 10, 2, None), "1 call · 10 tokens in, 2 out · cost unknown"),
+        (Usage(1, 10, 2, 0.00001), "1 call · 10 tokens in, 2 out · under $0.0001"),
+        (Usage(replayed=6, list_price_usd=1.5), "6 replayed at no cost ($1.50 at list price)"),
+        (Usage(waiting=2), "no model calls · 2 waiting for a reply"),
+    ],
+)
+def test_usage_line(usage, line):
+    assert usage_line(usage, 1.26) == f"{line} · 1.3 s"
