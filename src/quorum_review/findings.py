@@ -35,6 +35,10 @@ class Place:
     quote: str = ""  # these lines, whole and LF-joined, with secrets masked
     changed: bool = True  # whether the change touches any of them
 
+    def overlaps(self, other: "Place") -> bool:
+        same_file = (self.path, self.side) == (other.path, other.side)
+        return same_file and self.line <= other.end_line and other.line <= self.end_line
+
 
 @dataclass(frozen=True)
 class Observation:

@@ -42,6 +42,7 @@ class Job:
     models: Gateway
     trace: Trace
     rules_from: Repository = field(default_factory=MemoryRepository)
+    budget_usd: float = REVIEW_BUDGET_USD
 
 
 def configure(rules_from: Repository, options: Options) -> Config:
@@ -63,13 +64,14 @@ def open_job(
     """`budget_usd` holds unless the config sets its own."""
     config = config or configure(rules_from, options)
     trace = trace or Trace(options.trace, credentials(options.environ))
+    budget_usd = budget_usd if config.max_cost_usd is None else config.max_cost_usd
     models = open_gateway(
         config,
         environ=options.environ,
         providers=options.providers,
         replies=options.replies,
-        budget_usd=budget_usd if config.max_cost_usd is None else config.max_cost_usd,
+        budget_usd=budget_usd,
         trace=trace,
         progress=progress,
     )
-    return Job(change, config, load_rulebook(rules_from, config), models, trace, rules_from)
+    return Job(change, config, load_rulebook(rules_from, config), models, trace, rules_from, budget_usd)

@@ -70,7 +70,7 @@ def _pieces(view: FileView, limit: int) -> Iterator[FileView]:
 def show_within(views: Sequence[FileView], max_tokens: int) -> str:
     """As many of the views as fit, in the order given, and the names of the rest."""
     shown, rest = [], {}
-    for view in (piece for view in views for piece in _pieces(view, max_tokens)):
+    for view in [piece for whole in views for piece in _pieces(whole, max_tokens)]:
         if view.tokens <= max_tokens:
             shown.append(view.text)
             max_tokens -= view.tokens
@@ -82,4 +82,5 @@ def show_within(views: Sequence[FileView], max_tokens: int) -> str:
 
 
 def show_change(change: Change, rulebook: Rulebook, config: Config, max_tokens: int) -> str:
-    return show_within(by_importance(survey(change, rulebook, config).outstanding(frozenset())), max_tokens)
+    scope = survey(change, rulebook, config)
+    return show_within(by_importance([scope.view(path) for path in scope.keys]), max_tokens)

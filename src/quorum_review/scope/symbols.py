@@ -3,7 +3,6 @@
 import posixpath
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from quorum_review.repository import Repository
 from quorum_review.scope.change import Line
@@ -47,12 +46,12 @@ def uses(name: str, files: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, i
                 yield path, number
 
 
-def with_callers(views: Sequence[FileView], head: Repository) -> tuple[FileView, ...]:
-    """Attach to each file the code outside the shown lines that uses a signature it alters or removes."""
+def find_callers(views: Sequence[FileView], head: Repository) -> dict[str, tuple[Caller, ...]]:
+    """For each file, the code outside the shown lines that uses a signature it alters or removes."""
     altered = [(view.path, name, line) for view in views for name, line in _altered_signatures(view).items()]
     altered = sorted(altered, key=lambda item: priority(item[0]))[:_MOST_SYMBOLS]
     if not altered:
-        return tuple(views)
+        return {}
     shown = {(view.path, line.new) for view in views for block in view.blocks for line in block}
     callers: dict[str, list[Caller]] = {}
     for path, name, changed_line in altered:
@@ -64,7 +63,7 @@ def with_callers(views: Sequence[FileView], head: Repository) -> tuple[FileView,
             Caller(name, other, number, context_block(files[other], number - 2, number + 3), changed_line)
             for other, number in sorted(calls_first[:_MOST_CALLERS])
         )
-    return tuple(replace(view, callers=tuple(callers[view.path])) if view.path in callers else view for view in views)
+    return {path: tuple(found) for path, found in callers.items()}
 
 
 def _kin(path: str) -> str | None:

@@ -1,0 +1,149 @@
+"""Saying exactly what a review looked at and what it did not."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass
+
+from quorum_review.ensemble.fanout import Task, estimate
+from quorum_review.ensemble.filters import added_suppressions
+from quorum_review.ensemble.observe import Hits
+from quorum_review.ensemble.worker import Reading
+from quorum_review.job import Job
+from quorum_review.report import FileReport, Report, Status, WorkerReport
+from quorum_review.scope.coverage import coverage
+from quorum_review.scope.survey import NO_MODEL_RULE
+from quorum_review.text import plural
+from quorum_review.work import Work
+
+Readings = Sequence[tuple[Task, Reading]]
+
+_CAUSES = {
+    "budget": "over the budget",
+    "deadline": "the deadline passed",
+    "overflow": "too large for the model's context",
+    "waiting": "waiting for replies",
+    "red_flag": "no usable reply",
+    "unavailable": "models unavailable",
+}
+
+
+@dataclass(frozen=True)
+class Attendance:
+    """Which workers read which files."""
+
+    by_path: Mapping[str, Readings]
+
+    @classmethod
+    def of(cls, readings: Readings) -> "Attendance":
+        by_path = defaultdict(list)
+        for task, reading in readings:
+            for path in dict.fromkeys(view.path for view in task.shard):
+                by_path[path].append((task, reading))
+        return cls(dict(by_path))
+
+    def readers(self, path: str, rule: str) -> Set[str]:
+        present = (task.assignment for task, reading in self.by_path.get(path, ()) if path not in reading.missed)
+        return {seat.name for seat in present if any(held.id == rule for held in seat.rules)}
+
+    def finished(self) -> set[str]:
+        """Files that every planned worker read, on the family planned for it."""
+        return {
+            path
+            for path, readings in self.by_path.items()
+            if not any(path in r.missed or r.model.family != r.assignment.model.family for _, r in readings)
+        }
+
+    def report(self, path: str) -> FileReport:
+        absent = [(task, reading) for task, reading in self.by_path[path] if path in reading.missed]
+        if not absent:
+            return FileReport(path, True)
+        read = {
+            (task.shard_number, rule.id)
+            for task, reading in self.by_path[path]
+            if path not in reading.missed
+            for rule in task.assignment.rules
+        }
+        cause = _CAUSES[absent[0][1].failures[-1].kind]
+        if all((task.shard_number, rule.id) in read for task, _ in absent for rule in task.assignment.rules):
+            return FileReport(path, True, f"by fewer workers than planned: {cause}")
+        return FileReport(path, False, f"read for only some rules: {cause}" if read else cause, missed=True)
+
+
+def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequence[str]) -> Report:
+    """A report on everything but the findings."""
+    attendance, usage, scope = Attendance.of(readings), job.models.usage(), work.scope
+    files = _files(work, {path: attendance.report(path) for path in attendance.by_path}, hits.problems)
+    finished = attendance.finished() - set(hits.problems)
+    notes = [*work.notes, *_failure_notes(readings), *dict.fromkeys(hits.problems.values()), *notes]
+    if scope.change.unlisted:
+        notes.append(f"{plural(scope.change.unlisted, 'more changed file')} could not be listed and went unreviewed.")
+    if usage.waiting:
+        notes.append(f"Waiting for replies: {plural(usage.waiting, 'request')}. Answer them and run again.")
+    report = Report(
+        status=_status(work, files, readings, short=finished != set(attendance.by_path) or usage.waiting > 0),
+        files=files,
+        workers=tuple(_worker(task, reading) for task, reading in readings),
+        usage=usage,
+        notes=tuple(notes),
+        suppressions=added_suppressions(scope),
+        coverage=coverage(scope.keys, work.reviewed, set() if work.focus.groups else finished),
+        patterns_only=work.patterns_only or _no_model_rule(work),
+        effort=job.config.effort,
+        fail_on=job.config.fail_on,
+    )
+    job.trace.write("report", status=report.status, files=files, usage=usage, notes=notes)
+    return report
+
+
+def dry_run_report(job: Job, work: Work) -> Report:
+    planned = {view.path: FileReport(view.path, False, "would be reviewed") for t in work.tasks for view in t.shard}
+    return Report(
+        status="skipped",
+        files=_files(work, planned, {}),
+        workers=tuple(map(_worker, work.tasks)),
+        notes=work.notes,
+        estimate=estimate(job, work.scope.change, work.tasks),
+        effort=job.config.effort,
+    )
+
+
+def _files(work: Work, sent: Mapping[str, FileReport], problems: Mapping[str, str]) -> tuple[FileReport, ...]:
+    reports = {path: FileReport(path, True, "reviewed by an earlier run") for path in work.scope.keys}
+    reports |= {report.path: report for report in work.scope.left_out} | dict(sent)
+    for path, reason in {**problems, **work.unread}.items():
+        if not reports[path].missed:
+            reports[path] = FileReport(path, False, reason, missed=True)
+    return tuple(reports[path] for path in sorted(reports))
+
+
+def _worker(task: Task, reading: Reading | None = None) -> WorkerReport:
+    seat = task.assignment
+    model = reading.model if reading else seat.model
+    identity = (seat.name, task.shard_number, str(model), model.family, seat.groups, len(seat.rules))
+    if reading is None:
+        return WorkerReport(*identity, "planned")
+    last = reading.failures[-1] if reading.failures else None
+    results = (last.message if last else None, len(reading.observations), round(reading.seconds, 2))
+    if not reading.missed:
+        return WorkerReport(*identity, "answered", *results)
+    return WorkerReport(*identity, "waiting" if last and last.kind == "waiting" else "failed", *results)
+
+
+def _failure_notes(readings: Readings) -> list[str]:
+    failures = [failure for _, reading in readings for failure in reading.failures if failure.kind != "waiting"]
+    notes = list(dict.fromkeys({(failure.kind, failure.model): failure.message for failure in failures}.values()))
+    moved = [r for _, r in readings if r.answered and r.model != r.assignment.model]
+    notes += dict.fromkeys(f"{r.model} stood in for {r.assignment.model}." for r in moved)
+    return notes
+
+
+def _no_model_rule(work: Work) -> bool:
+    return not work.scope.keys and any(report.reason == NO_MODEL_RULE for report in work.scope.left_out)
+
+
+def _status(work: Work, files: Sequence[FileReport], readings: Readings, *, short: bool) -> Status:
+    if readings and not any(reading.answered for _, reading in readings):
+        return "failed"
+    if short or _no_model_rule(work) or work.scope.change.unlisted or any(report.missed for report in files):
+        return "partial"
+    return "complete" if work.scope.files else "skipped"

@@ -1,0 +1,169 @@
+"""From observations to ranked findings. Everything here is pure, and the order of the input does not matter."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+from itertools import combinations, groupby
+from statistics import fmean
+
+from quorum_review.ensemble.similarity import ELSEWHERE, needed, overlap, terms
+from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Observation, Place, SetAside, Support, at_least
+from quorum_review.rulebook.rule import Rule
+
+NEAR_LINES = 3
+
+Cluster = tuple[Observation, ...]
+Readers = Callable[[str, str], Set[str]]  # path and rule id to the workers that held the rule and read the file
+
+
+@dataclass(frozen=True)
+class Reduction:
+    kept: tuple[Finding, ...]
+    set_aside: tuple[SetAside, ...]
+
+
+def reduce(observations: Iterable[Observation], readers: Readers, rules: Mapping[str, Rule], quorum: int) -> Reduction:
+    ordered = sorted(set(observations), key=lambda seen: (seen.place, repr(seen)))
+    clusters = [
+        cluster for _, members in groupby(ordered, lambda seen: seen.place.path) for cluster in _cluster(list(members))
+    ]
+    findings = rank(_finding(cluster, readers, rules) for cluster in clusters)
+    kept, set_aside = [], []
+    for finding in _fold_repeats(sorted(findings, key=lambda finding: not _is_kept(finding, quorum))):
+        if _is_kept(finding, quorum):
+            kept.append(finding)
+        else:
+            reason = f"raised by {finding.support.agreed} of {finding.support.asked} workers"
+            set_aside.append(SetAside(finding, "uncorroborated", reason))
+    return Reduction(tuple(rank(kept)), tuple(set_aside))
+
+
+def rank(findings: Iterable[Finding]) -> list[Finding]:
+    def key(finding: Finding) -> tuple[int, int, int, Place, str, str]:
+        support = finding.support
+        severity = SEVERITIES.index(finding.severity)
+        return severity, -len(support.families), -support.agreed, finding.place, finding.rule, finding.claim
+
+    return sorted(findings, key=key)
+
+
+def _is_kept(finding: Finding, quorum: int) -> bool:
+    support = finding.support
+    return finding.by_pattern or support.agreed >= min(quorum, support.asked) or at_least(finding.severity, "high")
+
+
+def _terms(seen: Observation) -> frozenset[str]:
+    return terms(f"{seen.title}. {seen.explanation}")
+
+
+def _gap(a: Observation, b: Observation) -> int | None:
+    """Lines between two observations in one file; None if their numbers count different sides of the diff."""
+    if a.place.side != b.place.side:
+        return None
+    return max(a.place.line - b.place.end_line, b.place.line - a.place.end_line, 0)
+
+
+def _margin(a: Observation, b: Observation) -> float | None:
+    """How far two observations' wording passes what their distance asks for; None if they cannot be one."""
+    gap = _gap(a, b)
+    if gap is None or gap > NEAR_LINES or a.family == b.family == PATTERN_FAMILY:
+        return None
+    # A worker that reports one rule twice means two occurrences or two problems, unless it says the same of both.
+    same_rule = a.rule == b.rule and a.worker != b.worker
+    return overlap(_terms(a), _terms(b)) - needed(same_lines=gap == 0, same_rule=same_rule)
+
+
+def _cluster(observations: Sequence[Observation]) -> list[Cluster]:
+    """Join the most alike first, and only while two clusters agree on average, so one vague wording chains nothing."""
+    margins = {
+        (i, j): margin
+        for i, j in combinations(range(len(observations)), 2)
+        if (margin := _margin(observations[i], observations[j])) is not None
+    }
+    clusters: dict[int, tuple[int, ...]] = {index: (index,) for index in range(len(observations))}
+    for (i, j), margin in sorted(margins.items(), key=lambda item: (-item[1], item[0])):
+        if margin < 0 or clusters[i] == clusters[j]:
+            continue
+        pairs = [(min(a, b), max(a, b)) for a in clusters[i] for b in clusters[j]]
+        near = [margins[pair] for pair in pairs if pair in margins]
+        joined = tuple(sorted(clusters[i] + clusters[j]))
+        hits = sum(observations[index].family == PATTERN_FAMILY for index in joined)
+        if 2 * len(near) >= len(pairs) and fmean(near) >= 0 and hits < 2:
+            clusters.update(dict.fromkeys(joined, joined))
+    return [tuple(observations[index] for index in members) for members in sorted(set(clusters.values()))]
+
+
+def _lead(cluster: Cluster) -> Observation:
+    """A pattern hit, else the most typical wording at the place that most workers quote."""
+
+    def merit(seen: Observation) -> tuple[bool, bool, int, bool, float]:
+        return (
+            seen.family == PATTERN_FAMILY,
+            seen.place.changed,
+            len({other.worker for other in cluster if _gap(seen, other) == 0}),
+            seen.suggestion is not None,
+            sum(overlap(_terms(seen), _terms(other)) for other in cluster),
+        )
+
+    return max(cluster, key=merit)
+
+
+def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> Finding:
+    lead = _lead(cluster)
+    workers = {seen.worker for seen in cluster} - {PATTERN_FAMILY}
+    asked = workers.union(*(readers(seen.place.path, seen.rule) for seen in cluster))
+    families = tuple(sorted({seen.family for seen in cluster}))
+    # A severity that a rule sets beats the workers', and the finding is then filed under that rule.
+    ruled = [seen for seen in (lead, *cluster) if seen.rule in rules and rules[seen.rule].severity]
+    by_severity = sorted(ruled or cluster, key=lambda seen: SEVERITIES.index(seen.severity))
+    severity = by_severity[0 if ruled else (len(cluster) - 1) // 2].severity
+    rule = by_severity[0].rule if ruled else lead.rule
+    # A worker that quotes two separate lines in one cluster has reported two occurrences.
+    twice = [
+        seen
+        for seen in cluster
+        if _gap(lead, seen) and any(o.worker == seen.worker and not _gap(lead, o) for o in cluster)
+    ]
+    return Finding(
+        rule=rule,
+        place=lead.place,
+        severity=severity,
+        title=lead.title,
+        explanation=lead.explanation,
+        support=Support(len(workers), len(asked), families, tuple(sorted(workers))),
+        suggestion=next((s.suggestion for s in (lead, *cluster) if s.suggestion and s.place == lead.place), None),
+        anchor=lead.anchor,
+        also=_distinct(lead.place, [seen.place for seen in twice]),
+        wordings=tuple(dict.fromkeys(f"{seen.title}. {seen.explanation}" for seen in (lead, *cluster))),
+        uncorroborated=len(workers) < 2 and PATTERN_FAMILY not in families,
+        source=rules[rule].source if rule in rules else None,
+    )
+
+
+def _distinct(main: Place, others: Iterable[Place]) -> tuple[Place, ...]:
+    """The other places, without any that overlaps one before it."""
+    places = [main]
+    for place in sorted(others):
+        if not any(place.overlaps(other) for other in places):
+            places.append(place)
+    return tuple(places[1:])
+
+
+def _same_cause(a: Finding, b: Finding) -> bool:
+    if a.by_pattern or b.by_pattern:
+        return a.by_pattern == b.by_pattern and a.claim == b.claim
+    return fmean(overlap(terms(x), terms(y)) for x in a.wordings for y in b.wordings) >= ELSEWHERE
+
+
+def _fold_repeats(findings: Sequence[Finding]) -> list[Finding]:
+    """The first finding of each root cause lists the places of the others. Support is not pooled across places."""
+    folds: list[list[Finding]] = []
+    for finding in findings:
+        fold = next((fold for fold in folds if _same_cause(fold[0], finding)), None)
+        if fold is None:
+            folds.append([finding])
+        else:
+            fold.append(finding)
+    return [
+        replace(first, also=_distinct(first.place, [*first.also, *(p for f in rest for p in (f.place, *f.also))]))
+        for first, *rest in folds
+    ]

@@ -1,0 +1,62 @@
+"""The shapes of model replies. Fields are in the order in which a model should think of them."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, BeforeValidator
+
+from quorum_review.fields import AnyCase
+from quorum_review.findings import Severity, Verdict
+
+Lens = Literal["security", "correctness", "performance", "style"]
+
+
+class RawFinding(BaseModel):
+    group: str
+    rule: str
+    path: str
+    line: int
+    end_line: int
+    severity: AnyCase[Severity]
+    evidence: str
+    title: str
+    explanation: str
+    suggestion: str | None = None
+
+
+class WorkerReply(BaseModel):
+    findings: list[RawFinding]
+
+
+class VerifierReply(BaseModel):
+    reason: str
+    evidence: str
+    verdict: Annotated[Verdict, BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)]
+    needs: list[str]
+
+
+class RawConflict(BaseModel):
+    first: int
+    first_lens: Lens
+    second: int
+    second_lens: Lens
+    tension: str
+
+
+class RawStep(BaseModel):
+    finding: int
+    action: str
+
+
+class SynthesisReply(BaseModel):
+    conflicts: list[RawConflict]
+    steps: list[RawStep]
+    summary: str
+
+
+class FixReply(BaseModel):
+    replacement: str | None
+
+
+class CritiqueReply(BaseModel):
+    objections: list[str]
+    approve: bool

@@ -1,0 +1,75 @@
+"""What one run has to do, settled before any model is called."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from quorum_review.ensemble.fanout import Task, schedule
+from quorum_review.findings import Finding
+from quorum_review.globs import matches
+from quorum_review.job import Job
+from quorum_review.models.gateway import NO_KEY_HINT
+from quorum_review.rulebook.rule import Rule
+from quorum_review.scope.survey import Scope, survey, with_callers
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What earlier runs on the same change left behind."""
+
+    reviewed: frozenset[str] = frozenset()  # the keys of their `Coverage`
+    again: bool = False  # read the covered code as well
+    knows: Callable[[Finding], bool] = lambda finding: False  # already posted or dismissed
+
+
+@dataclass(frozen=True)
+class Focus:
+    """Limits a run to some groups or paths. Empty means all."""
+
+    groups: tuple[str, ...] = ()
+    paths: tuple[str, ...] = ()
+
+    def includes(self, path: str) -> bool:
+        return not self.paths or path in self.paths or matches(self.paths, path)
+
+
+@dataclass(frozen=True)
+class Work:
+    scope: Scope
+    rules: tuple[Rule, ...]  # those in focus
+    scanned: tuple[str, ...]  # the files that patterns check
+    tasks: tuple[Task, ...]
+    unread: Mapping[str, str]  # files with unreviewed hunks that this run will not review in full, and why
+    reviewed: frozenset[str]
+    focus: Focus
+    patterns_only: bool
+    notes: tuple[str, ...]
+
+
+def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
+    scope = survey(job.change, job.rulebook, job.config, job.rules_from)
+    rules = tuple(rule for rule in job.rulebook.rules if not focus.groups or rule.group in focus.groups)
+    owed = [path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], memory.reviewed)]
+    wanted = [path for path in (scope.keys if memory.again else owed) if focus.includes(path)]
+    with_models = bool(job.models.lineup.workers)
+    notes = list(job.rulebook.notes)
+    tasks: tuple[Task, ...] = ()
+    unread = {path: "outside the paths asked for" for path in owed if not focus.includes(path)}
+    if focus.groups:
+        unread = dict.fromkeys(owed, f"reviewed only for {', '.join(focus.groups)}") | unread
+
+    if wanted and not with_models:
+        unread |= dict.fromkeys(wanted, "only patterns ran")
+        notes += [f"Only patterns ran: no model read this change. {' '.join(job.models.notes) or NO_KEY_HINT}"]
+    elif wanted:
+        views = scope.outstanding(frozenset() if memory.again else memory.reviewed, wanted)
+        if job.config.context:
+            scope, views, problems = with_callers(scope, views)
+            notes += problems
+        planned = schedule(replace(job, rulebook=replace(job.rulebook, rules=rules)), scope.change, views)
+        tasks = planned.tasks
+        if planned.over_budget:
+            unread |= dict.fromkeys(planned.over_budget, "over the budget")
+            notes.append("The budget does not cover the whole change. Raise max_cost_usd or max_input_tokens.")
+    scanned = tuple(filter(focus.includes, scope.files))
+    patterns_only = bool(wanted) and not with_models
+    return Work(scope, rules, scanned, tasks, unread, memory.reviewed, focus, patterns_only, tuple(notes))
