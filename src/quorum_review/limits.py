@@ -8,3 +8,5 @@ MAX_YAML_DEPTH = 50
 MAX_YAML_NODES = 200_000  # counted with aliases expanded
 MAX_ARCHIVE_BYTES = 200 * 2**20
 MAX_GLOB_WILDCARDS = 6  # matching time grows as a power of their number
+MAX_STATE_BYTES = 4 * 2**20  # the state in one comment on a pull request, once decompressed
+MAX_CONVENTION_FILES = 200

@@ -1,9 +1,10 @@
-"""The file name that a rule's examples are run under."""
+"""A rule's `bad` and `good` examples, and the file name that they are run under."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from posixpath import basename, dirname, join
+from typing import Literal
 
 from quorum_review.rulebook.patterns import pattern_problem, scan
 from quorum_review.rulebook.rule import Rule
@@ -11,6 +12,19 @@ from quorum_review.syntax import LANGUAGES, language_of
 from quorum_review.text import split_lines
 
 _PLAIN = "example.txt"
+
+
+@dataclass(frozen=True)
+class Example:
+    rule: Rule
+    kind: Literal["bad", "good"]
+    number: int  # among those of its kind, from 1
+    code: str
+
+
+def examples_of(rule: Rule) -> list[Example]:
+    bad = [Example(rule, "bad", number, code) for number, code in enumerate(rule.bad, 1)]
+    return bad + [Example(rule, "good", number, code) for number, code in enumerate(rule.good, 1)]
 
 
 def example_path(rule: Rule) -> str:

@@ -1,12 +1,17 @@
 """Putting the config and the rulebook together from a repository's files."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 from quorum_review.config import Config
+from quorum_review.limits import MAX_CONVENTION_FILES
 from quorum_review.repository import Repository
 from quorum_review.rulebook.config_file import read_config
+from quorum_review.rulebook.convention_files import convention_files
+from quorum_review.rulebook.conventions import choose, name_some, read_conventions
+from quorum_review.rulebook.markdown_rules import markdown_rules
 from quorum_review.rulebook.overrides import is_disabled, overridden, unknown_names
 from quorum_review.rulebook.problems import Problem, refuse
 from quorum_review.rulebook.rule import Rule, Rulebook
@@ -15,9 +20,11 @@ from quorum_review.rulebook.yaml_rules import yaml_rules
 
 RULES_FOLDER = ".github/review-rules/"
 
+_RULE_FILE = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?:.+/)?(?!readme\.md$)[^/.][^/]*\.(?:ya?ml|md))")
+
 
 def load_config(repo: Repository, path: str | None = None, file: Path | None = None) -> Config:
-    """The config in `file` on this machine, else at `path` in the repository, else in its usual place if it is there."""
+    """The config in `file` on this machine, else at `path` in the repository, else in its usual place, if any."""
     problems: list[Problem] = []
     config = read_config(repo, path, file, problems).config
     refuse(problems)
@@ -25,14 +32,12 @@ def load_config(repo: Repository, path: str | None = None, file: Path | None = N
 
 
 def load_rulebook(repo: Repository, config: Config) -> Rulebook:
-    """The rules in force. A name in the config that fits no rule is only noted: that rule may just have been removed."""
+    """The rules in force. A name in the config that fits no rule is only noted: the rule may have been removed."""
     problems: list[Problem] = []
     rules, notes = _all_rules(repo, config, problems)
     refuse(problems)
-    notes += [
-        f"In the config, {message.rstrip('?')}{'?' if '?' in message else '.'}"
-        for _, message in unknown_names(rules, config)
-    ]
+    for _, message in unknown_names(rules, config):
+        notes.append(f"In the config's {message}" + ("" if message.endswith("?") else "."))
     return _in_force(rules, config, notes)
 
 
@@ -62,17 +67,27 @@ def builtin_rules() -> tuple[Rule, ...]:
 
 def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> tuple[list[Rule], list[str]]:
     """Every rule before overrides, and the notes on loading them."""
-    own_paths = [p for p in repo.paths() if p.startswith(RULES_FOLDER) and p.lower().endswith((".yml", ".yaml"))]
-    files = repo.read(own_paths) if own_paths else {}
-    own: list[Rule] = []
-    for path in own_paths:
-        if path in files:
-            own += yaml_rules(path, files[path], problems)
-        else:
-            problems.append(too_large(path))
+    notes: list[str] = []
+    own_paths = [path for path in repo.paths() if _RULE_FILE.fullmatch(path)]
+    foreign = convention_files(repo.paths()) if config.conventions else []
+    if unread := [file.path for file in foreign[MAX_CONVENTION_FILES:]]:
+        notes.append(f"Only {MAX_CONVENTION_FILES} convention files are imported. Left out: {name_some(unread)}.")
+    foreign = [file for file in foreign[:MAX_CONVENTION_FILES] if file.path not in own_paths]
+    wanted = [*own_paths, *(file.path for file in foreign)]
+    contents = repo.read(wanted) if wanted else {}
+
+    own = [rule for path in own_paths for rule in _own_rules(path, contents.get(path), problems)]
     problems += _repeated_ids(own)
-    by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own)}
-    return list(by_id.values()), []
+    imported = choose(read_conventions(repo, foreign, contents, notes), own, config, notes)
+    by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported)}
+    return list(by_id.values()), notes
+
+
+def _own_rules(path: str, data: bytes | None, problems: list[Problem]) -> list[Rule]:
+    if data is None:
+        problems.append(too_large(path))
+        return []
+    return markdown_rules(path, data, problems) if path.lower().endswith(".md") else yaml_rules(path, data, problems)
 
 
 def _repeated_ids(rules: Sequence[Rule]) -> list[Problem]:

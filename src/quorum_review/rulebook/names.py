@@ -6,7 +6,8 @@ from posixpath import basename
 
 def slug(text: str) -> str:
     """A heading or name as a group: `Error Handling` is `error-handling`."""
-    return "-".join(re.findall(r"\w+(?:\.\w+)*", re.sub(r"['’]", "", text.lower())))
+    plain = re.sub(r"['’]", "", text.lower()).replace("c++", "cpp").replace("c#", "csharp")
+    return "-".join(re.findall(r"\w+(?:\.\w+)*", plain))
 
 
 def file_group(path: str) -> str:

@@ -25,7 +25,7 @@ class PatternEntry(Document):
     """A regex, or an ast-grep rule. The rule stands under `rule`, or its keys stand here directly."""
 
     language: Strings = ()
-    """The grammars of an ast-grep rule. By default those of the extensions in `paths`, else any in which it is valid."""
+    """The grammars of an ast-grep rule. By default those of the extensions in `paths`, else all that accept it."""
     rule: Annotated[Tree, BeforeValidator(_tree, json_schema_input_type=str | Tree)] | None = None
     """An ast-grep rule."""
     regex: str | None = None

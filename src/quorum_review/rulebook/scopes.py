@@ -17,14 +17,10 @@ def read_globs(written: Iterable[str]) -> tuple[str, ...]:
     globs: list[str] = []
     for item in (item.strip() for text in written for item in _ITEM.findall(text)):
         if item:
-            _check(item)
             plain = re.sub(r"(?<=[\w*.])\\(?=[\w*.])", "/", item)
             globs += _expand(re.sub(r"^(!?)\./", r"\1/", plain))
     for glob in globs:
-        try:
-            compile_globs((glob,))
-        except (ValueError, re.error) as error:
-            raise ValueError(f"{quoted(glob)} is not a valid glob") from error
+        _check(glob)
     return tuple(globs)
 
 
@@ -45,6 +41,10 @@ def _check(glob: str) -> None:
             raise ValueError(f"the glob {quoted(glob)} has a {opening} that is never closed")
     if len(re.findall(r"\*+", bare)) > MAX_GLOB_WILDCARDS:
         raise ValueError(f"the glob {quoted(glob)} passes the limit of {MAX_GLOB_WILDCARDS} wildcards")
+    try:
+        compile_globs((glob,))
+    except (ValueError, re.error) as error:
+        raise ValueError(f"{quoted(glob)} is not a valid glob") from error
 
 
 def _expand(glob: str) -> list[str]:

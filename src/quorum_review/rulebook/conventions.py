@@ -1,0 +1,144 @@
+"""Importing the conventions that a team wrote for other tools. Nothing here can fail a review."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from posixpath import dirname, join, normpath
+
+from quorum_review.config import Config
+from quorum_review.limits import MAX_CONFIG_BYTES
+from quorum_review.repository import Repository
+from quorum_review.rulebook.convention_files import ConventionFile, convention_files, opts_out, scopes_of
+from quorum_review.rulebook.markdown import Passage, passages, split_front_matter
+from quorum_review.rulebook.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
+from quorum_review.rulebook.names import file_group, slug
+from quorum_review.rulebook.overrides import is_disabled
+from quorum_review.rulebook.prose import Force, force
+from quorum_review.rulebook.rule import Rule
+from quorum_review.text import decode_document, plural
+
+_IMPORT = re.compile(rf"(?<!\S)@({LINK_TARGET.pattern})\b")
+_CODE = re.compile(r"```.*?```|`[^`\n]*`", re.DOTALL)
+_LONGEST_RULE = 1500  # characters
+_CODE_BLOCKS_IN_MANUAL = 4
+_FILES_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Candidate:
+    rule: Rule
+    force: Force
+    for_review: bool
+
+
+def read_conventions(
+    repo: Repository, files: Sequence[ConventionFile], contents: Mapping[str, bytes], notes: list[str]
+) -> list[Candidate]:
+    """`contents` holds the files. Only a link or an `@path` import that leads elsewhere costs another read."""
+    texts = _texts([file.path for file in files], contents, notes)
+    pointers = {path: _pointers(path, text) for path, text in texts.items()}
+    pointed_at = {target for targets in pointers.values() for target in targets}
+    others = pointed_at.intersection(repo.paths()) - {*contents, *(file.path for file in convention_files(pointed_at))}
+    imported = _texts(sorted(others), repo.read(others), notes) if others else {}
+    candidates: list[Candidate] = []
+    on_request = []
+    for file in (file for file in files if file.path in texts):
+        parts = {path: imported[path] for path in pointers[file.path] if path in imported}
+        if not LINK_TARGET.fullmatch(texts[file.path]):
+            parts = {file.path: texts[file.path], **parts}
+        front_matter, _ = split_front_matter(next(iter(parts.values()), ""))
+        if not parts or opts_out(file, front_matter):
+            continue
+        try:
+            scopes = scopes_of(file, front_matter)
+        except ValueError as error:
+            notes.append(f"{file.path} was not imported: {error}.")
+            continue
+        if scopes is None:
+            on_request.append(file.path)
+            continue
+        for path, text in parts.items():
+            candidates += _candidates(path, text, scopes, file.for_review)
+    if on_request:
+        notes.append(f"Not imported, as they name no files to apply to: {name_some(on_request)}.")
+    return candidates
+
+
+def choose(candidates: Sequence[Candidate], own: Sequence[Rule], config: Config, notes: list[str]) -> list[Rule]:
+    """The candidates that repeat no other rule and fit the cap. Disabled ones stay, and take no room."""
+    distinct = list(_distinct(candidates, own))
+    turns: Counter[tuple[str, Force]] = Counter()
+    order = {}
+    for candidate in (candidate for candidate in distinct if not is_disabled(candidate.rule, config)):
+        queue = candidate.rule.source.path, candidate.force
+        turns[queue] += 1  # the files take turns, so that a long one cannot crowd out the others
+        order[candidate.rule] = (not candidate.for_review, -candidate.force, turns[queue])
+    cut = set(sorted(order, key=order.__getitem__)[config.max_convention_rules :])
+    if cut:
+        counts = Counter(rule.source.path for rule in order if rule in cut)
+        notes.append(
+            f"{plural(len(cut), 'convention rule')} did not fit `max_convention_rules` ({config.max_convention_rules}): "
+            f"{name_some([f'{count} from {path}' for path, count in counts.most_common()])}."
+        )
+    return [candidate.rule for candidate in distinct if candidate.rule not in cut]
+
+
+def name_some(names: Sequence[str]) -> str:
+    rest = len(names) - _FILES_NAMED
+    return ", ".join(names[:_FILES_NAMED]) + (f" and {plural(rest, 'more file')}" if rest > 0 else "")
+
+
+def _texts(paths: Sequence[str], contents: Mapping[str, bytes], notes: list[str]) -> dict[str, str]:
+    texts = {}
+    for path in paths:
+        if path not in contents or len(contents[path]) > MAX_CONFIG_BYTES:
+            notes.append(f"{path} was not imported: it is unreadable or larger than {MAX_CONFIG_BYTES // 2**20} MiB.")
+        elif "\0" in (text := decode_document(contents[path])):
+            notes.append(f"{path} was not imported: it is not text.")
+        else:
+            texts[path] = text.rstrip()
+    return texts
+
+
+def _pointers(path: str, text: str) -> list[str]:
+    written = [text] if LINK_TARGET.fullmatch(text) else _IMPORT.findall(_CODE.sub("", text))
+    return [normpath(join(dirname(path), target)) for target in written]
+
+
+def _candidates(path: str, text: str, scopes: tuple[tuple[str, ...], ...], for_review: bool) -> Iterator[Candidate]:
+    in_manual = not for_review and text.count("```") >= 2 * _CODE_BLOCKS_IN_MANUAL
+    for whole in passages(split_front_matter(text)[1]):
+        passage = replace(whole, text=whole.text[:_LONGEST_RULE] + "..." * (len(whole.text) > _LONGEST_RULE))
+        if strength := force(passage, in_manual=in_manual):
+            yield Candidate(passage_rule(passage, path, _group(passage, path), scopes), strength, for_review)
+
+
+def _group(passage: Passage, path: str) -> str:
+    """Its nearest heading, without a number, a remark in brackets or a subtitle."""
+    heading = passage.headings[-1] if passage.headings else ""
+    topic = re.sub(r"^\W*(?:[A-Za-z]+ \d+:|[\d.]+[.):]) |\.md\b| \(.*| [—–-] .*", "", heading)
+    return short_name(slug(topic).split("-")) or file_group(path)
+
+
+def _distinct(candidates: Sequence[Candidate], own: Sequence[Rule]) -> Iterator[Candidate]:
+    """Without those that another rule says for all of the same files."""
+    said: defaultdict[str, list[Rule]] = defaultdict(list)
+    for rule in own:
+        said[wording(rule.check)].append(rule)
+    ids = {rule.id for rule in own}
+    for candidate in sorted(candidates, key=lambda candidate: len(candidate.rule.scopes)):
+        rule, twins = candidate.rule, said[wording(candidate.rule.check)]
+        if rule.id not in ids and not any(_covers(twin, rule) for twin in twins):
+            twins.append(rule)
+            ids.add(rule.id)
+            yield candidate
+
+
+def _covers(wide: Rule, narrow: Rule) -> bool:
+    folders = [globs[0] for globs in narrow.scopes if len(globs) == 1]
+    return all(
+        globs in narrow.scopes
+        or (len(globs) == 1 and globs[0].endswith("/**") and any(f.startswith(globs[0][:-2]) for f in folders))
+        for globs in wide.scopes
+    )
