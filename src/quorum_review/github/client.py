@@ -1,0 +1,193 @@
+"""Requests to GitHub. Rate limits are waited out and reads are retried; nothing is ever created twice."""
+
+import json
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+from quorum_review import __version__
+from quorum_review.errors import ServiceError
+from quorum_review.github.address import Address
+
+if TYPE_CHECKING:
+    from github.Requester import Requester
+
+PAGE_SIZE = 100
+RETRY_PAUSES = (1.0, 2.0, 4.0)
+_LIMIT_PAUSES = (5.0, 15.0, 60.0, 60.0)  # for a rate limit that does not say when it ends
+_LONGEST_WAIT = 150.0
+_TIMEOUT = 30
+_USER_AGENT = f"quorum-review/{__version__}"
+_GRAPHQL_STATUS = {"FORBIDDEN": 403, "INSUFFICIENT_SCOPES": 403, "NOT_FOUND": 404, "RATE_LIMITED": 429, None: 502}
+_ADVICE = {
+    401: "The token is missing, wrong or expired: set the github_token input or GITHUB_TOKEN.",
+    403: "The token needs the permissions `contents: read` and `pull-requests: write`.",
+    404: "Check the address, and that the token may read this repository.",
+}
+
+
+class GitHubError(ServiceError):
+    """`status` is 0 when no reply came, and 429 for a rate limit of any kind."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether GitHub may have carried out the request all the same."""
+        return self.status == 0 or self.status >= 500
+
+
+@dataclass(frozen=True)
+class _Reply:
+    status: int
+    headers: Mapping[str, str]
+    body: Any = None
+    problem: str = ""
+
+
+def pause(seconds: float) -> None:
+    time.sleep(seconds)
+
+
+class Client:
+    """Paths are relative to the repository. Safe to share between threads."""
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        self._root = f"/repos/{address.repository}"
+        self._idle: SimpleQueue[Requester] = SimpleQueue()
+
+    def get(self, path: str, **parameters: str | int) -> Any:
+        return self._request("GET", self._root + path, parameters, None, repeatable=True)
+
+    def pages(self, path: str, **parameters: str | int) -> Iterator[Any]:
+        """The items of a list, fetched a page at a time as they are used."""
+        page = 1
+        while len(items := self.get(path, per_page=PAGE_SIZE, page=page, **parameters)) == PAGE_SIZE:
+            yield from items
+            page += 1
+        yield from items
+
+    def create(self, path: str, body: Mapping[str, Any]) -> Any:
+        return self._request("POST", self._root + path, {}, body, repeatable=False)
+
+    def edit(self, path: str, body: Mapping[str, Any]) -> Any:
+        return self._request("PATCH", self._root + path, {}, body, repeatable=True)
+
+    def graphql(self, document: str, **variables: Any) -> Any:
+        """Run a query, or a mutation that does no harm when repeated."""
+        with self._requester() as requester:
+            url = self.address.graphql_url or requester.graphql_url
+        return self._request("POST", url, {}, {"query": document, "variables": variables}, repeatable=True)["data"]
+
+    def query(self, selection: str, **variables: str | None) -> Any:
+        """Select fields of the repository. Every variable is a string."""
+        owner, name = self.address.repository.split("/")
+        declared = ", ".join(["$owner: String!, $name: String!", *(f"${key}: String" for key in variables)])
+        document = f"query({declared}) {{ repository(owner: $owner, name: $name) {{ {selection} }} }}"
+        return self.graphql(document, owner=owner, name=name, **variables)["repository"]
+
+    def download(self, path: str, limit: int) -> bytes:
+        """PyGithub holds a whole download in memory before it can be measured, so this goes round it."""
+        import requests
+
+        def authorise(request: requests.PreparedRequest) -> requests.PreparedRequest:
+            if self.address.token:
+                request.headers["Authorization"] = f"token {self.address.token}"
+            return request
+
+        url, data = f"{self.address.api_url}{self._root}{path}", bytearray()
+        try:
+            with requests.get(url, auth=authorise, stream=True, timeout=_TIMEOUT) as response:
+                if not response.ok:
+                    raise ServiceError(f"GitHub answered {response.status_code} to GET {self._root}{path}.")
+                for chunk in response.iter_content(2**20):
+                    data += chunk
+                    if len(data) > limit:
+                        raise ServiceError(f"The repository's archive is larger than {limit:,} bytes.")
+        except OSError as error:
+            # The error's own text may hold the signed address that GitHub redirected to.
+            raise ServiceError(f"The repository's archive could not be fetched ({type(error).__name__}).") from error
+        return bytes(data)
+
+    def _request(self, method: str, url: str, parameters: Mapping[str, Any], body: Any, *, repeatable: bool) -> Any:
+        retries, limits, waited = iter(RETRY_PAUSES if repeatable else ()), iter(_LIMIT_PAUSES), 0.0
+        while (reply := self._send(method, url, parameters, body)).problem:
+            error = _error(f"{method} {url}", reply)
+            wait = next(retries, None) if error.uncertain else None
+            if error.status == 429 and (fallback := next(limits, None)):
+                wait = _stated_wait(reply.headers) or fallback
+            if wait is None or waited + wait > _LONGEST_WAIT:
+                raise error
+            pause(wait)
+            waited += wait
+        return reply.body
+
+    def _send(self, method: str, url: str, parameters: Mapping[str, Any], body: Any) -> _Reply:
+        try:
+            with self._requester() as requester:
+                status, headers, text = requester.requestJson(method, url, dict(parameters), input=body)
+        except (OSError, RuntimeError) as error:  # PyGithub raises the second for a redirect that it will not follow
+            return _Reply(0, {}, problem=f"{self.address.api_url}: {type(error).__name__}")
+        return _read(status, headers, text)
+
+    @contextmanager
+    def _requester(self) -> Iterator["Requester"]:
+        """A requester is not thread-safe, so each is lent to one thread at a time."""
+        try:
+            requester = self._idle.get_nowait()
+        except Empty:
+            from github import Auth, Github
+
+            requester = Github(
+                auth=Auth.Token(self.address.token) if self.address.token else None,
+                base_url=self.address.api_url,
+                timeout=_TIMEOUT,
+                user_agent=_USER_AGENT,
+                retry=None,
+                seconds_between_requests=None,
+                seconds_between_writes=None,
+            ).requester
+        yield requester
+        self._idle.put(requester)
+
+
+def _read(status: int, headers: Mapping[str, str], text: str) -> _Reply:
+    try:
+        body = json.loads(text)
+    except ValueError:
+        return _Reply(status if status >= 300 else 502, headers, problem="the reply is not JSON")
+    fields = body if isinstance(body, dict) else {}
+    errors = [error if isinstance(error, dict) else {"message": error} for error in fields.get("errors") or ()]
+    if status < 300 and not errors:
+        return _Reply(status, headers, body)
+    if status < 300:
+        status = _GRAPHQL_STATUS.get(errors[0].get("type"), 400)
+    messages = [str(part["message"]) for part in (fields, *errors[:3]) if part.get("message")]
+    return _Reply(status, headers, problem=": ".join(messages)[:300].rstrip(".") or "no reason given")
+
+
+def _error(request: str, reply: _Reply) -> GitHubError:
+    if reply.status == 0:
+        return GitHubError(f"GitHub could not be reached for {request} ({reply.problem}).", 0)
+    said = f"GitHub answered {reply.status} to {request}: {reply.problem}."
+    too_fast = any(words in reply.problem.lower() for words in ("rate limit", "abuse detection", "too quickly"))
+    if reply.status == 429 or too_fast or (reply.status == 403 and _stated_wait(reply.headers)):
+        return GitHubError(f"{said} The rate limit lasts too long to wait for; run again later.", 429)
+    return GitHubError(f"{said} {_ADVICE.get(reply.status, '')}".strip(), reply.status)
+
+
+def _stated_wait(headers: Mapping[str, str]) -> float | None:
+    try:
+        if "retry-after" in headers:
+            return max(0.1, float(headers["retry-after"]))
+        if headers.get("x-ratelimit-remaining") == "0":
+            return max(1.0, float(headers.get("x-ratelimit-reset", "")) - time.time() + 1)
+    except ValueError:
+        pass
+    return None

@@ -1,0 +1,190 @@
+"""Knowing a finding's code again in a later commit, wherever it has moved."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+
+from quorum_review.findings import Anchor, Finding, Place, Side
+from quorum_review.github.markers import digest
+from quorum_review.github.state import Spot
+from quorum_review.rulebook.suppress import is_suppressed
+from quorum_review.scope.change import Change, FileDiff, Line
+from quorum_review.text import decode_source, split_lines, squash
+
+_NEIGHBOURS = 4
+_DISTINCTIVE = 20  # characters; shorter code turns up in other files by chance
+
+
+@dataclass(frozen=True)
+class _Text:
+    """One side of one file: all of it, or only what the diff shows."""
+
+    lines: Mapping[int, str]
+    changed: frozenset[int]
+
+    @cached_property
+    def _code(self) -> dict[int, str]:
+        return {number: code for number in sorted(self.lines) if (code := squash(self.lines[number]))}
+
+    @cached_property
+    def _numbers(self) -> list[int]:
+        return list(self._code)
+
+    @cached_property
+    def _joined(self) -> tuple[str, dict[int, int]]:
+        """The code run together, and the index of the line that starts at each offset."""
+        offsets = accumulate(map(len, self._code.values()), initial=0)
+        return "".join(self._code.values()), {offset: index for index, offset in enumerate(offsets)}
+
+    def find(self, code: str, size: int) -> Iterator[tuple[int, int]]:
+        """Runs of whole lines with this digest, however they are indented or wrapped."""
+        text, starts = self._joined
+        for offset, index in starts.items():
+            if size and offset + size in starts and digest(text[offset : offset + size]) == code:
+                yield self._numbers[index], self._numbers[starts[offset + size] - 1]
+
+    def quote(self, line: int, end_line: int) -> str:
+        return "\n".join(self.lines[number] for number in range(line, end_line + 1) if number in self.lines)
+
+    def around(self, line: int, end_line: int) -> tuple[str, ...]:
+        start, end = bisect_left(self._numbers, line), bisect_right(self._numbers, end_line)
+        indexes = (start - 2, start - 1, end, end + 1)
+        return tuple(digest(self._code[self._numbers[i]], 3) if 0 <= i < len(self._numbers) else "" for i in indexes)
+
+    def touches(self, line: int, end_line: int) -> bool:
+        return not self.changed.isdisjoint(range(line, end_line + 1))
+
+
+def likeness(a: Spot, b: Spot) -> int:
+    """How many of their neighbouring lines two spots share."""
+    halves = (slice(0, 2), slice(2, 4))
+    return sum((Counter(a.around[half]) & Counter(b.around[half])).total() for half in halves)
+
+
+class Code:
+    """A change whose secrets are masked, as quotes are."""
+
+    def __init__(self, change: Change) -> None:
+        self._change = change
+        self._files = {file.path: file for file in change.files}
+        self._renamed = {file.old_path: file.path for file in change.files if file.old_path}
+        self._texts = {(f.path, side): _from_diff(f, side) for f in change.files for side in ("RIGHT", "LEFT")}
+        self._loaded: set[str] = set()
+        self._whole: set[str] = set()
+        self._copies: dict[tuple[str, int, Side], list[Spot]] = {}
+
+    def load(self, paths: Collection[str]) -> None:
+        """Read these files whole, in one go. Of the others, only the diff is searched."""
+        wanted = {self._present_path(path) for path in paths} - self._loaded
+        self._loaded |= wanted
+        for path, data in (self._change.head.read(wanted) if wanted else {}).items():
+            lines = dict(enumerate(split_lines(decode_source(data)), 1))
+            shown = self._text(path, "RIGHT")
+            self._texts[path, "RIGHT"] = _Text({**lines, **shown.lines}, shown.changed)
+            self._whole.add(path)
+            self._copies.clear()
+
+    def spot(self, place: Place) -> Spot:
+        text = self._text(place.path, place.side)
+        code = squash(text.quote(place.line, place.end_line) or place.quote)
+        changed = text.touches(place.line, place.end_line)
+        spot = Spot(
+            path=place.path,
+            line=place.line,
+            end_line=place.end_line,
+            side=place.side,
+            code=digest(code),
+            size=len(code),
+            around=text.around(place.line, place.end_line),
+            origin="changed" if changed else "context" if place.path in self._files else "outside",
+        )
+        return self.among_copies(spot)
+
+    def among_copies(self, spot: Spot) -> Spot:
+        """Note the other copies of its code, so that none is taken for it once it has gone."""
+        copies = self._copies_of(spot)
+        rivals = [likeness(spot, copy) for copy in copies if copy.path == spot.path and copy.line != spot.line]
+        return spot.but(copies=len(copies), rival=max(rivals, default=-1))
+
+    def candidates(self, spot: Spot) -> list[Spot]:
+        """Where the spot may be now. Code that cannot be seen is taken to be where it was."""
+        path = self._present_path(spot.path)
+        file = self._files.get(path)
+        if not spot.size or (file.unreadable if file else self._change.unlisted):
+            return [] if spot.gone else [spot]
+        if spot.origin != "changed" and file and file.status != "removed" and path not in self._whole:
+            return [] if spot.gone else [spot]
+        copies = self._copies_of(spot)
+        return [copy for copy in copies if self._may_be(spot, copy, fewer=len(copies) < spot.copies)]
+
+    def _may_be(self, spot: Spot, copy: Spot, *, fewer: bool) -> bool:
+        shared = likeness(spot, copy)
+        unmistakable = shared == _NEIGHBOURS or shared > spot.rival
+        if copy.path == self._present_path(spot.path):
+            return (unmistakable and shared >= 2) if spot.gone else (unmistakable or not fewer)
+        if spot.gone or fewer:
+            return spot.path not in self._files and unmistakable and shared >= 3
+        return shared > 0 or spot.size >= _DISTINCTIVE
+
+    def _copies_of(self, spot: Spot) -> list[Spot]:
+        if spot.origin != "changed":
+            path = self._present_path(spot.path)
+            return list(self._find(spot, path)) if path in self._files or spot.origin == "outside" else []
+        key = (spot.code, spot.size, spot.side)
+        if key not in self._copies:
+            found = (copy for path in self._files for copy in self._find(spot, path))
+            self._copies[key] = [c for c in found if self._text(c.path, c.side).touches(c.line, c.end_line)]
+        return self._copies[key]
+
+    def _find(self, spot: Spot, path: str) -> Iterator[Spot]:
+        text = self._text(path, spot.side)
+        for line, end_line in text.find(spot.code, spot.size):
+            yield spot.but(path=path, line=line, end_line=end_line, around=text.around(line, end_line), gone=False)
+
+    def quoted(self, finding: Finding) -> Finding:
+        """A remembered finding with its code filled in."""
+        place = finding.place
+        quote = place.quote or self._text(place.path, place.side).quote(place.line, place.end_line)
+        return replace(finding, place=replace(place, quote=quote))
+
+    def is_ignored(self, rule: str, spot: Spot) -> bool:
+        lines = self._text(spot.path, spot.side).lines
+        return spot.side == "RIGHT" and is_suppressed(rule, lines, spot.line, spot.end_line)
+
+    def anchor(self, place: Place) -> Anchor | None:
+        """The place itself, if GitHub takes a comment there."""
+        file = self._files.get(place.path)
+        hunks = file.hunks if file and file.commentable else ()
+        inside = any({place.line, place.end_line} <= {_number(line, place.side) for line in hunk} for hunk in hunks)
+        return Anchor(place.line, place.end_line, place.side) if inside else None
+
+    def new_span(self, place: Place) -> tuple[int, int]:
+        """Its lines in the new file. Removed lines count as being where they were taken out."""
+        file = self._files.get(place.path)
+        if place.side == "RIGHT" or not file:
+            return place.line, place.end_line
+        position = 0
+        for line in (line for hunk in file.hunks for line in hunk):
+            position = line.new or position
+            if line.old == place.line:
+                break
+        return position, position + 1
+
+    def _present_path(self, path: str) -> str:
+        return path if path in self._files else self._renamed.get(path, path)
+
+    def _text(self, path: str, side: Side) -> _Text:
+        return self._texts.get((path, side)) or _Text({}, frozenset())
+
+
+def _number(line: Line, side: str) -> int | None:
+    return line.new if side == "RIGHT" else line.old
+
+
+def _from_diff(file: FileDiff, side: str) -> _Text:
+    shown = {number: line for hunk in file.hunks for line in hunk if (number := _number(line, side))}
+    changed = frozenset(number for number, line in shown.items() if line.kind != " ")
+    return _Text({number: line.text for number, line in shown.items()}, changed)

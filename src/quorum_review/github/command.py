@@ -1,0 +1,93 @@
+"""`/review` comments, as people type them."""
+
+import difflib
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from quorum_review.config import Effort
+
+# Four spaces or a tab in front would make it a code block.
+_COMMAND = re.compile(r"(?:\s*\n)? {0,3}/review(?=[.,:;!?…]*(?:\s|$))[,:]?", re.IGNORECASE)
+_PANEL = re.compile(r"\s*(?:please,?\s+)?(decide|deliberate)(?:[.,:]?\s+|:|$)", re.IGNORECASE)
+_HELP = re.compile(r"\s*(?:please\s+)?(?:-{0,2}help|-h)(?:,?\s+(?:me|please))*[.!?]*[ \t]*(?:\n|$)", re.IGNORECASE)
+_WORD = re.compile(r"`[^`]+`\S*|\"[^\"]+\"\S*|(?:[^\s,{]|\{[^\s}]*\}?)+,?|,")
+_EFFORTS: "dict[str, Effort]" = {"low": "low", "medium": "medium", "high": "high", "max": "max"}
+_FILLERS = re.compile(
+    r"please|pl[sz]|thanks?|thx|you|again|now|this|it|pr|the|all|everything|only|just|and|for|in|on|at|with|effort"
+)
+_PROSE_WORDS = 3
+
+
+@dataclass(frozen=True)
+class Command:
+    kind: Literal["review", "help", "decide", "deliberate"]
+    text: str = ""  # all that follows the keyword
+
+
+@dataclass(frozen=True)
+class Arguments:
+    effort: "Effort | None" = None
+    groups: tuple[str, ...] = ()
+    paths: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Unknown:
+    word: str
+    nearest: str | None
+
+
+def parse_command(body: str) -> Command | None:
+    body = body.lstrip("\ufeff").replace("\r\n", "\n")
+    if not (found := _COMMAND.match(body)):
+        return None
+    rest = body[found.end() :]
+    if panel := _PANEL.match(rest):
+        return Command("decide" if panel[1].lower() == "decide" else "deliberate", rest[panel.end() :].strip())
+    return Command("help") if _HELP.match(rest) else Command("review", rest)
+
+
+def parse_arguments(text: str, groups: Collection[str], changed: Sequence[str]) -> Arguments | Unknown:
+    """Every argument is an effort, a group or a changed path. They end with the line, or where a sentence begins."""
+    by_name = {group.lower(): group for group in groups}
+    words = _WORD.findall(text.partition("\n")[0])
+    effort, chosen, paths, after_pause = None, [], [], False
+    for index, typed in enumerate(words):
+        word = typed.rstrip(".,:;!?…").strip("`\"'")
+        name = re.sub(r"^(--)?effort[=:]|^--", "", word.lower())
+        if name in _EFFORTS:
+            effort = _EFFORTS[name]
+        elif name in by_name:
+            chosen.append(by_name[name])
+        elif _FILLERS.fullmatch(name) or not re.search(r"[\w*]", word):
+            pass
+        elif path := _changed_path(word, changed):
+            paths.append(path)
+        else:
+            nearest = next(iter(difflib.get_close_matches(name, [*_EFFORTS, *by_name], n=1, cutoff=0.75)), None)
+            is_prose = after_pause or len(words) - index >= _PROSE_WORDS or word.startswith(("@", "(", ":"))
+            if nearest or not is_prose or re.search(r"[/*=]|^-|\.\w", word):
+                return Unknown(word, nearest)
+            break
+        if typed.endswith((".", ";", "!", "?", "…")):
+            break
+        after_pause = typed.endswith((",", ":", "-", "–", "—"))
+    return Arguments(effort, tuple(dict.fromkeys(chosen)), tuple(dict.fromkeys(paths)))
+
+
+def _changed_path(word: str, changed: Sequence[str]) -> str | None:
+    """The word as a glob, if it names a changed file or a folder with one."""
+    from quorum_review.globs import matches
+
+    glob = word.removeprefix("./")
+    if any(f"{path}/".startswith(glob.rstrip("/") + "/") for path in changed):
+        return re.sub(r"[\[\]*?\\]|^[!#]", r"\\\g<0>", glob)
+    if glob.count("*") > 4 or "\\" in glob:  # the first could take very long to match
+        return None
+    try:
+        return glob if any(matches((glob,), path) for path in changed) else None
+    except (ValueError, re.error):
+        return None

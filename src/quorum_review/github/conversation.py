@@ -1,0 +1,150 @@
+"""Reading the bot's own comments back from a pull request."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from quorum_review.github.client import Client
+from quorum_review.github.markers import VERSION, Marker, find_marker
+from quorum_review.github.state import Record, State, read_stored
+
+_COMMENT = "fullDatabaseId url body viewerDidAuthor author { __typename login }"
+_PAGE = "pageInfo { hasNextPage endCursor }"
+_LISTS = {
+    "comments": f"{_PAGE} nodes {{ {_COMMENT} }}",
+    "reviewThreads": f"""{_PAGE} nodes {{
+        id isResolved resolvedBy {{ login }}
+        opening: comments(first: 1) {{ nodes {{ {_COMMENT} reactionGroups {{ content reactors {{ totalCount }} }} }} }}
+        latest: comments(last: 50) {{ nodes {{ {_COMMENT} }} }}
+    }}""",
+}
+
+
+@dataclass(frozen=True)
+class Thread:
+    """A review thread that the bot opened for a finding."""
+
+    id: str
+    comment_id: int
+    url: str
+    text: str
+    record: Record  # as the opening comment's marker has it
+    resolved: bool = False
+    resolved_by_person: bool = False
+    thumbs_up: int = 0
+    thumbs_down: int = 0
+    replies: tuple[str, ...] = ()  # what others said, oldest first
+
+
+@dataclass(frozen=True)
+class Conversation:
+    head_commit: str
+    summary_id: int | None
+    state: State
+    threads: tuple[Thread, ...]  # oldest first
+    notes: frozenset[bytes]  # the data in the markers of the bot's other comments
+    has_newer_markers: bool
+
+    @property
+    def thread_of(self) -> dict[str, Thread]:
+        """The latest thread of each finding, by the finding's id."""
+        return {thread.record.id: thread for thread in self.threads}
+
+    @property
+    def records(self) -> tuple[Record, ...]:
+        """The summary knows where each finding was last seen; a thread has its words and what people made of it."""
+        records = {record.id: record for record in self.state.records}
+        for key, thread in self.thread_of.items():
+            own, threads = thread.record, [other for other in self.threads if other.record.id == key]
+            known = records.get(key, own)
+            records[key] = known.but(
+                explanation=own.explanation,
+                wordings=own.wordings,
+                vote=own.vote,
+                withdrawn=known.withdrawn or own.withdrawn,
+                dismissed=any(other.resolved_by_person for other in threads),
+                rejected=any(other.thumbs_down for other in threads),
+                owed=thread.resolved and own.gone,  # nobody looks in a resolved thread, should the code come back
+            )
+        return tuple(records.values())
+
+
+def read_conversation(client: Client, number: int, bot: str | None = None) -> Conversation:
+    """Markers count in the comments of the token's owner or, for a reader with another token, of `bot`."""
+    head_commit, lists = _read_lists(client, number)
+    replies = [comment for node in lists["reviewThreads"] for comment in node["latest"]["nodes"]]
+    markers = [marker for comment in (*lists["comments"], *replies) if (marker := _own_marker(comment, bot))]
+    summary_id, state = next(_summaries(lists["comments"], bot), (None, State()))
+    threads = [thread for node in lists["reviewThreads"] if (thread := _thread(node, bot))]
+    return Conversation(
+        head_commit=head_commit,
+        summary_id=summary_id,
+        state=state,
+        threads=tuple(sorted(_with_reaction_counts(client, number, threads), key=lambda thread: thread.comment_id)),
+        notes=frozenset(marker.data for marker in markers if marker.kind == "note"),
+        has_newer_markers=any(marker.version > VERSION for marker in markers),
+    )
+
+
+def _read_lists(client: Client, number: int) -> tuple[str, dict[str, list[Any]]]:
+    lists: dict[str, list[Any]] = {name: [] for name in _LISTS}
+    cursors: dict[str, str | None] = dict.fromkeys(_LISTS)
+    while cursors:
+        selection = " ".join(f"{name}(first: 100, after: ${name}) {{ {_LISTS[name]} }}" for name in cursors)
+        pull = client.query(f"pullRequest(number: {number}) {{ headRefOid {selection} }}", **cursors)["pullRequest"]
+        for name in cursors:
+            lists[name] += filter(None, pull[name]["nodes"])
+        pages = {name: pull[name]["pageInfo"] for name in cursors}
+        cursors = {name: page["endCursor"] for name, page in pages.items() if page["hasNextPage"]}
+    return pull["headRefOid"], lists
+
+
+def _own_marker(comment: Any, bot: str | None) -> Marker | None:
+    """A personal token shares its account with a person, whose own comments may hold a pasted marker."""
+    author = comment["author"] or {}
+    own = comment["viewerDidAuthor"] if bot is None else _account(author) == _account({"login": bot})
+    marker = find_marker(comment["body"]) if own else None
+    return marker if marker and (marker.sealed or author.get("__typename") == "Bot") else None
+
+
+def _account(actor: Any) -> str:
+    return str((actor or {}).get("login", "")).lower().removesuffix("[bot]")
+
+
+def _summaries(comments: list[Any], bot: str | None) -> Iterator[tuple[int, State]]:
+    for comment in comments:
+        if (marker := _own_marker(comment, bot)) and (marker.version, marker.kind) == (VERSION, "summary"):
+            yield int(comment["fullDatabaseId"]), read_stored(State, marker.data) or State()
+
+
+def _thread(node: Any, bot: str | None) -> Thread | None:
+    opening = next(iter(node["opening"]["nodes"]), None)
+    marker = opening and _own_marker(opening, bot)
+    if not (opening and marker and marker.kind == "finding" and (record := read_stored(Record, marker.data))):
+        return None
+    resolver = node["resolvedBy"]
+    by_a_bot = bool(resolver) and resolver["login"].endswith("[bot]")
+    # The bot marks a thread before it resolves it, which tells it from a person who shares its account.
+    by_us = (record.gone or record.withdrawn) and (not resolver or _account(resolver) == _account(opening["author"]))
+    reactions = {group["content"]: group["reactors"]["totalCount"] for group in opening["reactionGroups"] or ()}
+    return Thread(
+        id=node["id"],
+        comment_id=int(opening["fullDatabaseId"]),
+        url=opening["url"],
+        text=marker.text,
+        record=record,
+        resolved=node["isResolved"],
+        resolved_by_person=node["isResolved"] and not by_a_bot and not by_us,
+        thumbs_up=reactions.get("THUMBS_UP", 0),
+        thumbs_down=reactions.get("THUMBS_DOWN", 0),
+        replies=tuple(reply["body"] for reply in node["latest"]["nodes"] if not _own_marker(reply, bot)),
+    )
+
+
+def _with_reaction_counts(client: Client, number: int, threads: list[Thread]) -> Iterator[Thread]:
+    """Both APIs count reactions. A thumbs-down that either shows is honoured."""
+    comments = client.pages(f"/pulls/{number}/comments") if threads else ()
+    counts = {comment["id"]: comment.get("reactions") or {} for comment in comments}
+    for thread in threads:
+        up, down = (counts.get(thread.comment_id, {}).get(content, 0) for content in ("+1", "-1"))
+        yield replace(thread, thumbs_up=max(thread.thumbs_up, up), thumbs_down=max(thread.thumbs_down, down))

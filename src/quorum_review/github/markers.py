@@ -1,0 +1,67 @@
+"""Hidden markers: the last line of each of the bot's comments, holding its state."""
+
+import base64
+import hashlib
+import re
+import zlib
+from dataclasses import dataclass
+from typing import Literal
+
+from quorum_review.limits import MAX_STATE_BYTES
+from quorum_review.text import squash
+
+VERSION = 1
+BODY_LIMIT = 65_536
+
+Kind = Literal["summary", "finding", "note"]
+
+_MARKER = re.compile(r"<!-- quorum-review:(\d{1,6}) ([a-z]+) (.*) -->")
+
+
+@dataclass(frozen=True)
+class Marker:
+    version: int
+    kind: str
+    text: str  # the comment without its marker
+    data: bytes  # empty if it is damaged or of another version
+    sealed: bool  # whether `text` is what the marker was written under
+
+
+def digest(text: str, length: int = 8) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(text.encode(errors="replace")).digest()).decode()[:length]
+
+
+def pack(data: str) -> str:
+    """The standard alphabet has no hyphen, so nothing in it can end an HTML comment."""
+    return base64.b64encode(zlib.compress(data.encode(), 9)).decode()
+
+
+def with_marker(text: str, kind: Kind, packed: str) -> str:
+    return f"{text.rstrip()}\n\n<!-- quorum-review:{VERSION} {kind} {_seal(text)} {packed} -->"
+
+
+def room_beside(packed: str) -> int:
+    """How many characters of text fit in a comment with this data."""
+    return BODY_LIMIT - len(with_marker("", "summary", packed))
+
+
+def find_marker(body: str) -> Marker | None:
+    """Only a whole last line counts: one that is quoted, or followed by anything, does not."""
+    text, _, last = body.rstrip().rpartition("\n")
+    if not (found := _MARKER.fullmatch(last)):
+        return None
+    version, (seal, _, packed) = int(found[1]), found[3].partition(" ")
+    return Marker(version, found[2], text.rstrip(), _unpack(packed) if version == VERSION else b"", seal == _seal(text))
+
+
+def _seal(text: str) -> str:
+    return hashlib.sha256(squash(text).encode(errors="replace")).hexdigest()[:8]
+
+
+def _unpack(packed: str) -> bytes:
+    inflater = zlib.decompressobj()
+    try:
+        data = inflater.decompress(base64.b64decode(packed, validate=True), MAX_STATE_BYTES)
+    except (ValueError, zlib.error):
+        return b""
+    return data if inflater.eof else b""

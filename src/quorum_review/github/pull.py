@@ -1,0 +1,136 @@
+"""Reading a pull request's change, with no checkout."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from quorum_review.errors import ServiceError, UsageError
+from quorum_review.github.address import parse_pull_url
+from quorum_review.github.client import PAGE_SIZE, Client
+from quorum_review.github.files import GitHubFiles
+from quorum_review.limits import MAX_FILE_BYTES
+from quorum_review.parallel import in_parallel
+from quorum_review.scope.change import Change, FileDiff, FileStatus
+from quorum_review.scope.diff import hunks_between, parse_hunks
+from quorum_review.scope.selection import left_out_by_path
+from quorum_review.text import decode_source
+
+_MOST_LISTED = 3000
+_ATTEMPTS = 3
+_STATUS: dict[str, FileStatus] = {"added": "added", "copied": "added", "removed": "removed", "renamed": "renamed"}
+_SUBMODULE = re.compile(r"@@ [^\n]*(\n[-+]Subproject commit [0-9a-f]{40,64}){1,2}\n?")
+_LIKE_SYMLINK = re.compile(r"@@ [^\n]*(\n[-+][^\n]*\n\\ No newline at end of file){1,2}\n?")
+_NO_PATCH = f"GitHub sent no diff for it, and files over {MAX_FILE_BYTES // 2**20} MiB are not compared"
+
+
+@dataclass(frozen=True)
+class Header:
+    number: int
+    title: str
+    description: str
+    is_open: bool
+    draft: bool
+    base_commit: str
+    commit: str  # the head
+    changed_files: int
+
+
+@dataclass(frozen=True)
+class Pull:
+    client: Client
+    header: Header
+    change: Change
+    base: GitHubFiles  # where config and rules come from
+
+
+def read_pull(url: str, environ: Mapping[str, str]) -> Pull:
+    address, number = parse_pull_url(url, environ)
+    client = Client(address)
+    return read_change(client, read_header(client, number))
+
+
+def read_header(client: Client, number: int) -> Header:
+    pull = client.get(f"/pulls/{number}")
+    return Header(
+        number=number,
+        title=pull["title"] or "",
+        description=pull["body"] or "",
+        is_open=pull["state"] == "open",
+        draft=bool(pull.get("draft")),
+        base_commit=pull["base"]["sha"],
+        commit=pull["head"]["sha"],
+        changed_files=pull["changed_files"],
+    )
+
+
+def read_change(client: Client, header: Header) -> Pull:
+    """The list of files names no commit, so it counts only if the head is the same before and after reading it."""
+    for _ in range(_ATTEMPTS):
+        entries = _list_files(client, header)
+        before, header = header, read_header(client, header.number)
+        if (before.commit, before.changed_files) == (header.commit, header.changed_files):
+            return _assemble(client, header, entries)
+    raise ServiceError("The pull request kept changing while it was being read; run again once the pushes stop.")
+
+
+def _list_files(client: Client, header: Header) -> list[Any]:
+    pages = range(1, -(-min(max(header.changed_files, 1), _MOST_LISTED) // PAGE_SIZE) + 1)
+    found = in_parallel(lambda page: client.get(f"/pulls/{header.number}/files", per_page=PAGE_SIZE, page=page), pages)
+    return [entry for page in found for entry in page]
+
+
+def _assemble(client: Client, header: Header, entries: Sequence[Any]) -> Pull:
+    paths = [entry["filename"] for entry in entries]
+    base, head = GitHubFiles(client, header.base_commit, paths), GitHubFiles(client, header.commit, paths)
+    files = [_file(entry, base, head) for entry in entries]
+    rebuilt = _rebuild(client, header, head, [f for f in files if f.unreadable and not left_out_by_path(f.path)])
+    files = sorted((rebuilt.get(file.path, file) for file in files), key=lambda file: file.path)
+    unlisted = max(0, header.changed_files - len(entries))
+    return Pull(client, header, Change(tuple(files), head, header.title, header.description, unlisted), base)
+
+
+def _file(entry: Any, base: GitHubFiles, head: GitHubFiles) -> FileDiff:
+    status = _STATUS.get(entry["status"], "modified")
+    file = FileDiff(entry["filename"], status, old_path=entry.get("previous_filename") if status == "renamed" else None)
+    missing = replace(file, unreadable=_NO_PATCH, commentable=False)
+    if not (patch := entry.get("patch")):
+        # GitHub also counts no changes in a diff that it found too large, so the contents have to be compared.
+        before = base.tree().get(file.old_path or file.path) if status in ("modified", "renamed") else None
+        return file if before and before.oid == entry["sha"] and not entry["changes"] else missing
+    if _SUBMODULE.fullmatch(patch):
+        return replace(file, kind="submodule")
+    try:
+        file = replace(file, hunks=parse_hunks(patch))
+    except UsageError:
+        return missing
+    if len(file.lines("+")) < entry["additions"] or len(file.lines("-")) < entry["deletions"]:
+        return missing
+    if _LIKE_SYMLINK.fullmatch(patch):
+        listed = (base if status == "removed" else head).tree().get(file.path)
+        return replace(file, kind="symlink") if listed and listed.symlink else file
+    return file
+
+
+def _rebuild(client: Client, header: Header, head: GitHubFiles, files: Sequence[FileDiff]) -> dict[str, FileDiff]:
+    """Work out what happened to the files that came with no usable patch."""
+    binaries = head.binaries([file.path for file in files if file.status != "removed"])
+    texts = [file for file in files if file.path not in binaries]
+    old: dict[str, bytes] = {}
+    if earlier := [file.old_path or file.path for file in texts if file.status != "added"]:
+        comparison = client.get(f"/compare/{header.base_commit}...{header.commit}", per_page=1)
+        merge_base = GitHubFiles(client, comparison["merge_base_commit"]["sha"])
+        binaries |= merge_base.binaries([file.path for file in texts if file.status == "removed"])
+        old = merge_base.read([path for path in earlier if path not in binaries])
+    new = head.read([file.path for file in texts if file.status != "removed"])
+
+    def rebuilt(file: FileDiff) -> FileDiff:
+        if file.path in binaries:
+            return replace(file, kind="binary", unreadable=None)
+        before = b"" if file.status == "added" else old.get(file.old_path or file.path)
+        after = b"" if file.status == "removed" else new.get(file.path)
+        if before is None or after is None:
+            return file
+        return replace(file, hunks=hunks_between(decode_source(before), decode_source(after)), unreadable=None)
+
+    return {file.path: rebuilt(file) for file in files}
