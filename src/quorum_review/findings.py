@@ -58,6 +58,10 @@ class Observation:
     def group(self) -> str:
         return self.rule.partition("/")[0]
 
+    @property
+    def claim(self) -> str:
+        return f"{self.title}. {self.explanation}"
+
 
 @dataclass(frozen=True)
 class Support:

@@ -44,7 +44,8 @@ def review(job: Job, memory: Memory = Memory(), focus: Focus = Focus(), dry_run:
     fresh = [finding for finding in findings if not memory.knows(finding)]
     synthesis = synthesise(job, fresh) if rigour.synthesis and fresh and may_go_on() else None
     if isinstance(synthesis, Failure):
-        synthesis, notes = None, (*notes, f"There is no synthesis. {synthesis.message}")
+        notes += (f"There is no synthesis. {synthesis.message}",)
+        synthesis = None
 
     report = account(job, work, hits, readings, notes)
     seconds = time.monotonic() - started

@@ -1,18 +1,17 @@
 """From the flags that several commands share to the change and options they name."""
 
 import argparse
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 from quorum_review.errors import UsageError
 from quorum_review.job import Options
-from quorum_review.limits import MAX_DIFF_BYTES
 from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.scope.change import Change
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import WorkingTree, find_root
 from quorum_review.scope.local import patch_change, staged_change, working_change
+from quorum_review.scope.patchfile import read_input
 
 
 @dataclass(frozen=True)
@@ -48,21 +47,10 @@ def open_source(args: argparse.Namespace, options: Options) -> Source:
     tree = WorkingTree(root, outputs) if root else None
     around = tree or MemoryRepository()
     if args.diff:
-        files = parse_patch(read_patch(args.diff), "stdin" if args.diff == "-" else args.diff)
+        files = parse_patch(read_input(args.diff), "stdin" if args.diff == "-" else args.diff)
         return Source(patch_change(files, around), around, root)
     if tree is None:
         if args.base or args.staged:
             raise UsageError(f"{Path.cwd()} is not in a git repository")
         return Source(Change((), around), around, None)
     return Source(staged_change(tree.root, args.base) if args.staged else working_change(tree, args.base), tree, root)
-
-
-def read_patch(name: str) -> bytes:
-    """At most one byte past the limit, which is enough to refuse it."""
-    if name == "-":
-        return sys.stdin.buffer.read(MAX_DIFF_BYTES + 1)
-    try:
-        with Path(name).open("rb") as file:
-            return file.read(MAX_DIFF_BYTES + 1)
-    except OSError as error:
-        raise UsageError(f"cannot read {name}: {error.strerror}") from error

@@ -13,13 +13,10 @@ _SLACK = 3  # rules by which a slice may pass SLICE_RULES so that groups stay wh
 
 @dataclass(frozen=True)
 class Assignment:
+    name: str
     index: int
     model: Model
     rules: tuple[Rule, ...]
-
-    @property
-    def name(self) -> str:
-        return f"w{self.index}"
 
     @property
     def groups(self) -> tuple[str, ...]:
@@ -47,7 +44,7 @@ def plan(rules: Sequence[Rule], models: Sequence[Model], workers: int, window: i
             [ordered[len(rules) * i // count : len(rules) * (i + 1) // count] for i in range(count)], window
         )
     seats = _seats(models, count)
-    return tuple(Assignment(index, seats[index], held) for index, held in enumerate(slices))
+    return tuple(Assignment(f"w{index}", index, seats[index], held) for index, held in enumerate(slices))
 
 
 def _whole_groups(groups: Sequence[list[Rule]], count: int) -> list[list[Rule]]:

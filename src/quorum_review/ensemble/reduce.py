@@ -52,7 +52,7 @@ def _is_kept(finding: Finding, quorum: int) -> bool:
 
 
 def _terms(seen: Observation) -> frozenset[str]:
-    return terms(f"{seen.title}. {seen.explanation}")
+    return terms(seen.claim)
 
 
 def _gap(a: Observation, b: Observation) -> int | None:
@@ -133,7 +133,7 @@ def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> F
         suggestion=next((s.suggestion for s in (lead, *cluster) if s.suggestion and s.place == lead.place), None),
         anchor=lead.anchor,
         also=_distinct(lead.place, [seen.place for seen in twice]),
-        wordings=tuple(dict.fromkeys(f"{seen.title}. {seen.explanation}" for seen in (lead, *cluster))),
+        wordings=tuple(dict.fromkeys(seen.claim for seen in (lead, *cluster))),
         uncorroborated=len(workers) < 2 and PATTERN_FAMILY not in families,
         source=rules[rule].source if rule in rules else None,
     )

@@ -133,7 +133,7 @@ def _observations(
 def try_rule(job: Job, rule: Rule, path: str, code: str) -> bool | Failure:
     """Whether a worker that holds only this rule flags this code. It is not shown the rule's examples."""
     file = FileDiff(path, "added", hunks_between("", code))
-    assignment = Assignment(0, job.models.lineup.workers[0], (replace(rule, bad=(), good=()),))
+    assignment = Assignment("w0", 0, job.models.lineup.workers[0], (replace(rule, bad=(), good=()),))
     shard = (view_of(file, tuple(split_lines(code))),)
     reading = read_shard(job, replace(job.change, title="", description=""), assignment, shard)
     return reading.failures[-1] if reading.missed else any(seen.rule == rule.id for seen in reading.observations)

@@ -4,7 +4,8 @@ import codecs
 import re
 from dataclasses import replace
 
-from unidiff import PatchSet, UnidiffParseError
+from unidiff.errors import UnidiffParseError
+from unidiff.patch import PatchSet
 
 from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_DIFF_BYTES, MAX_FILE_BYTES

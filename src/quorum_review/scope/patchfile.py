@@ -2,8 +2,11 @@
 
 import binascii
 import re
+import sys
+from pathlib import Path
 
 from quorum_review.errors import UsageError
+from quorum_review.limits import MAX_DIFF_BYTES
 from quorum_review.text import wide_encoding
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
@@ -12,6 +15,17 @@ _MAIL_START = re.compile(r"^(?=From [0-9a-f]{40,64} Mon Sep 17 00:00:00 2001$)",
 _MAIL_HEADERS = re.compile(r"\A(?:From .*\n)?(?:[\w-]+:.*\n|[ \t].*\n)+\n")
 _DIFFSTAT = re.compile(r"^---\n(?: .*\|.*\n)+ \d+ files? changed", re.MULTILINE)
 _SEPARATOR = re.compile(r"^---\n(?!@@|[-+\\])", re.MULTILINE)
+
+
+def read_input(name: str) -> bytes:
+    """A file, or stdin for `-`, up to one byte past the limit for a diff, which is enough to refuse it."""
+    if name == "-":
+        return sys.stdin.buffer.read(MAX_DIFF_BYTES + 1)
+    try:
+        with Path(name).open("rb") as file:
+            return file.read(MAX_DIFF_BYTES + 1)
+    except OSError as error:
+        raise UsageError(f"cannot read {name}: {error.strerror}") from error
 
 
 def clean_patch(data: bytes) -> str:

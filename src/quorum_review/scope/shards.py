@@ -69,7 +69,8 @@ def _pieces(view: FileView, limit: int) -> Iterator[FileView]:
 
 def show_within(views: Sequence[FileView], max_tokens: int) -> str:
     """As many of the views as fit, in the order given, and the names of the rest."""
-    shown, rest = [], {}
+    shown = []
+    rest: dict[str, None] = {}
     for view in [piece for whole in views for piece in _pieces(whole, max_tokens)]:
         if view.tokens <= max_tokens:
             shown.append(view.text)

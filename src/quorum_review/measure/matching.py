@@ -1,0 +1,56 @@
+"""Which known issues a comment speaks of."""
+
+from collections.abc import Mapping, Sequence
+
+from pydantic import BaseModel
+
+from quorum_review.ensemble.similarity import overlap, terms
+from quorum_review.findings import Place
+from quorum_review.measure.cases import Label
+from quorum_review.models.call import Failure, Model, Request
+from quorum_review.models.gateway import Gateway
+from quorum_review.prompts import data_block, prompt
+from quorum_review.text import clip
+
+NEAR_LINES = 10
+SAME_PROBLEM = 0.2
+_LONGEST_LABEL = 1000
+
+Comment = tuple[Place, str]  # and its claim
+Matches = Mapping[Comment, frozenset[int]]  # to positions in the list of issues
+
+
+class Pair(BaseModel):
+    comment: int
+    issue: int
+
+
+class JudgeReply(BaseModel):
+    pairs: list[Pair]
+
+
+def match_by_words(comments: Sequence[Comment], issues: Sequence[Label]) -> Matches:
+    """Near the label's place, where it has one, and worded alike."""
+
+    def same(place: Place, claim: str, issue: Label) -> bool:
+        gap = max(issue.line - place.end_line, place.line - (issue.end_line or issue.line)) if issue.line else 0
+        near = issue.path in (None, place.path) and gap <= NEAR_LINES
+        return near and overlap(terms(claim), terms(issue.summary)) >= SAME_PROBLEM
+
+    return {comment: frozenset(i for i, issue in enumerate(issues) if same(*comment, issue)) for comment in comments}
+
+
+def match_by_judge(
+    models: Gateway, judge: Model, comments: Sequence[Comment], issues: Sequence[Label]
+) -> Matches | Failure:
+    """One call a case. The judge is not told which arm or worker a comment came from."""
+    if not comments or not issues:
+        return dict.fromkeys(comments, frozenset())
+    known = "\n".join(f"{n}. {i.path}:{i.line} {clip(i.summary, _LONGEST_LABEL)}" for n, i in enumerate(issues))
+    made = "\n".join(f"{n}. {place.path}:{place.line} {claim}" for n, (place, claim) in enumerate(comments))
+    text = f"{data_block('issues', known)}\n{data_block('comments', made)}"
+    result = models.ask(Request("judge", "judge", judge, prompt("judge"), text, JudgeReply))
+    if isinstance(result, Failure):
+        return result
+    pairs = [pair for pair in result.value.pairs if pair.issue in range(len(issues))]
+    return {comment: frozenset(p.issue for p in pairs if p.comment == n) for n, comment in enumerate(comments)}
