@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 
 from quorum_review.render.markdown import Entry, Ledger, Links, summary_body, usage_line
-from quorum_review.report import Estimate, FileReport, Usage
+from quorum_review.report import FileReport, Usage
 from support.inert import PARSER, assert_inert, awkward_text, tokens
-from support.samples import finding, full_report, place, report, report_saying, vote
+from support.samples import dry_run, finding, full_report, place, report, report_saying, vote
 
 LINKS = Links("https://github.com", "o/r", "head1", "base1")
 
@@ -104,7 +104,7 @@ def test_untrusted_text_cannot_change_the_outline(text):
 
 
 def test_a_dry_run_shows_scope_plan_and_estimate():
-    body = summary_body(report(status="skipped", estimate=Estimate(6, 30_000, 0.004)))
+    body = summary_body(dry_run())
     assert body.startswith("## Dry run") and "30,000 input tokens, $0.0040" in body
     assert "In scope (1)" in body and "w2 · `openai:gpt-6-luna` · 11 rules: logic, errors" in body
 

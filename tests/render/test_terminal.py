@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from rich.console import Console
 
 from quorum_review.render.terminal import print_report
-from quorum_review.report import Estimate, FileReport
+from quorum_review.report import FileReport
 from support.inert import assert_safe_in_log, awkward_text
-from support.samples import finding, full_report, place, report, report_saying
+from support.samples import dry_run, finding, full_report, place, report, report_saying
 
 
 def printed(review, encoding="utf-8", **options):
@@ -41,9 +41,9 @@ def test_long_lists_and_quotes_are_cut_with_a_count():
 
 
 def test_a_dry_run_shows_scope_plan_and_estimate():
-    text = printed(report(status="skipped", estimate=Estimate(6, 30_000, None)))
+    text = printed(dry_run())
     assert "In scope (1)\n  app/cart.py" in text and "w2 · openai:gpt-6-luna · 11 rules: logic, errors" in text
-    assert "Dry run. No model was called.\nEstimate: 6 worker calls, 30,000 input tokens, cost unknown." in text
+    assert "Dry run. No model was called.\nEstimate: 6 worker calls, 30,000 input tokens, $0.0040." in text
 
 
 def test_only_a_terminal_gets_colour_and_wrapping():

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from quorum_review.findings import Anchor, Ballot, Finding, Place, RuleSource, SetAside, Support, Vote
-from quorum_review.report import Conflict, FileReport, Report, Suppression, Synthesis, Usage, WorkerReport
+from quorum_review.render.wording import WOULD_BE_REVIEWED
+from quorum_review.report import Conflict, Estimate, FileReport, Report, Suppression, Synthesis, Usage, WorkerReport
 
 CLAUDE = "anthropic:claude-haiku-5-5"
 GPT = "openai:gpt-6-luna"
@@ -46,6 +47,11 @@ def report(*findings, **changes):
         seconds=4.2,
     )
     return replace(sample, **changes)
+
+
+def dry_run():
+    files = (FileReport("app/cart.py", False, WOULD_BE_REVIEWED),)
+    return report(status="skipped", files=files, usage=Usage(), estimate=Estimate(6, 30_000, 0.004))
 
 
 def full_report(**changes):

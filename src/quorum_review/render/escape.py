@@ -34,7 +34,7 @@ _PUNCTUATION = re.compile(
 )
 _HTML = re.compile(r"&(?=#?\w+;)|<(?!=? )|(?<=--)>|(?<=--!)>")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
-_AUTOLINK = re.compile(r"@(?=\S)|#(?=\d)|\bGH-(?=\d)|:(?=//)|www(?=\.)|(?<![\w:]):(?=[\w+-]+:)", re.IGNORECASE)
+_AUTOLINK = re.compile(r"@(?=\S)|#(?=\d)|GH-(?=\d)|:(?=//)|www(?=\.)|(?<![\w:]):(?=[\w+-]+:)", re.IGNORECASE)
 _LIVE_IN_CODE = re.compile(r"<(?=!--)|--(?=!?>)|(?:```|~~~)(?=suggestion)|^[ \t]*(?=/review)", re.I | re.MULTILINE)
 
 

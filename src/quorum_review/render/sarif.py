@@ -109,8 +109,8 @@ def _invocation(report: Report) -> Json:
     level = "error" if report.status == "failed" else "warning"
     whole = wording.is_whole(report)
     status = [] if whole else [f"{wording.headline(report)}. {wording.outcome(report, report.findings)}"]
-    notifications = [{"level": "note" if whole else level, "message": _message(n)} for n in [*status, *report.notes]]
-    notifications += [
+    notes = [{"level": "note" if whole else level, "message": _message(note)} for note in [*status, *report.notes]]
+    missed = [
         {
             "level": level,
             "message": _message(f"Not reviewed: {file.reason}" if file.reason else "Not reviewed."),
@@ -121,5 +121,5 @@ def _invocation(report: Report) -> Json:
     ]
     return {
         "executionSuccessful": report.status in ("complete", "partial"),
-        "toolExecutionNotifications": notifications,
+        "toolExecutionNotifications": [*notes, *missed],
     }

@@ -1,6 +1,5 @@
 """A review for reading in a terminal."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import Console
@@ -70,7 +69,7 @@ def _finding(finding: Finding) -> Iterator[Line]:
 def _excerpt(finding: Finding) -> Iterator[Text]:
     """The quoted lines and, under them, the suggested ones."""
     quoted, suggested = (_code_lines(code) for code in (finding.place.quote, finding.suggestion or ""))
-    margin = os.path.commonprefix([line[: -len(line.lstrip(" "))] for line in quoted + suggested if line.strip()])
+    margin = " " * min((len(line) - len(line.lstrip(" ")) for line in quoted + suggested if line.strip()), default=0)
     width = max(len(str(finding.place.end_line)), len("fix"))
 
     def row(label: object, code: str, style: str = "") -> Text:

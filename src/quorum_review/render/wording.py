@@ -7,6 +7,8 @@ from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Place, V
 from quorum_review.report import Estimate, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
 
+WOULD_BE_REVIEWED = "would be reviewed"  # the reason that a dry run gives for a file in scope
+
 _VERDICTS: tuple[Verdict, ...] = ("CONFIRMED", "PLAUSIBLE", "REFUTED")
 _MOST_PLACES = 20
 
@@ -40,9 +42,10 @@ def outcome(report: Report, findings: Sequence[Finding], noun: str = "finding") 
     if report.status == "failed":
         return "The review did not finish, so this says nothing about the change."
     if report.patterns_only:
-        return "The patterns raised nothing, but no model read this change. This is not an all-clear."
+        return "The patterns raised nothing, but no model read the change in this run. This is not an all-clear."
     if not is_whole(report):
-        return "Nothing was raised, but part of the review is missing. This is not an all-clear."
+        gap = "Nothing was raised, but part of the review is missing" if reviewed else "No file was fully reviewed"
+        return f"{gap}. This is not an all-clear."
     return f"No {noun}s in {plural(reviewed, 'reviewed file')}." if reviewed else "The change has nothing to review."
 
 
@@ -60,11 +63,11 @@ def gate(report: Report, findings: Sequence[Finding]) -> str | None:
 
 def is_planned(file: FileReport) -> bool:
     """Whether a dry run would send this file to the workers."""
-    return file.reviewed or (not file.missed and (file.reason is None or "dry run" in file.reason))
+    return file.reason == WOULD_BE_REVIEWED
 
 
 def is_left_out(file: FileReport) -> bool:
-    return not file.missed and not is_planned(file)
+    return not (file.reviewed or file.missed or is_planned(file))
 
 
 def location(place: Place) -> str:
