@@ -1,0 +1,3 @@
+ignore:
+  - /examples/ # their bugs are on purpose
+  - /requirements/*.txt # written by `make lock`

@@ -1,0 +1,32 @@
+name: quorum-review
+on:
+  pull_request:
+    types: [opened, synchronize, reopened, ready_for_review]
+  issue_comment: # zizmor: ignore[dangerous-triggers] runs no code from the pull request
+    types: [created]
+  pull_request_review_comment:
+    types: [created]
+permissions:
+  contents: read
+  pull-requests: write
+jobs:
+  review:
+    name: ${{ github.event.comment && 'command' || 'review' }}
+    if: >-
+      !github.event.comment || contains(github.event.comment.body, '/review')
+      && (github.event.issue.pull_request || github.event.pull_request)
+    concurrency: # runs on one pull request take turns, and none cancels another
+      group: quorum-review-${{ github.event.pull_request.number || github.event.issue.number }}
+      queue: max
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      # The reviewer comes from the default branch, not from the change that it reviews.
+      - uses: actions/checkout@3d3c42e5aac5ba805825da76410c181273ba90b1 # v7.0.1
+        with:
+          ref: ${{ github.event.repository.default_branch }}
+          persist-credentials: false
+      - uses: ./ # zizmor: ignore[self-repository]
+        with:
+          anthropic_api_key: ${{ secrets.ANTHROPIC_API_KEY }}
+          openai_api_key: ${{ secrets.OPENAI_API_KEY }}

@@ -1,0 +1,91 @@
+"""Make a virtual environment that runs this checkout on the hash-locked dependencies, and print its Python's path.
+
+The action, the Dockerfile and the Makefile all install this way. Nothing is built, so no unlocked code runs.
+"""
+
+from __future__ import annotations  # so that an old Python gets as far as being told it is too old
+
+import argparse
+import importlib.util
+import os
+import re
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+_LOCKED = ("--require-hashes", "--only-binary=:all:", "--no-deps", "--quiet")
+_PASSED_ON = re.compile(
+    r"PATH|HOME|USERPROFILE|SYSTEMROOT|TMPDIR|TE?MP|LANG|LC_ALL|LD_LIBRARY_PATH"
+    r"|(HTTPS?|ALL|NO)_PROXY|SSL_CERT_(FILE|DIR)|REQUESTS_CA_BUNDLE|PIP_CERT|PIP_INDEX_URL",
+    re.IGNORECASE,
+)
+
+
+def installer_environment() -> dict[str, str]:
+    """Only what it takes to reach an index: no keys, and no setting that changes what is installed."""
+    kept = {name: value for name, value in os.environ.items() if _PASSED_ON.fullmatch(name) and value}
+    mirror = {"UV_DEFAULT_INDEX": kept["PIP_INDEX_URL"]} if "PIP_INDEX_URL" in kept else {}
+    return {**kept, **mirror, "PIP_CONFIG_FILE": os.devnull, "UV_NO_CONFIG": "1"}
+
+
+def install(folder: Path, locks: list[str], *, compile_bytecode: bool) -> Path:
+    python = _python_in(folder)
+    if not python.exists():
+        venv.create(folder, symlinks=os.name != "nt")
+    with tempfile.TemporaryDirectory() as scratch:
+        options = ["--python", str(python), "--no-cache", *(["--compile-bytecode"] if compile_bytecode else [])]
+        _run([str(_fetch_uv(Path(scratch))), "pip", "install", *options, *_requirements(locks)], Path(scratch))
+    (_place(folder, "purelib") / "quorum_review.pth").write_text(
+        f"import sys; sys.path.append({str(ROOT / 'src')!a})\n"
+    )
+    command = python.with_name("quorum-review")
+    command.write_text(f'#!/bin/sh\nexec {shlex.quote(str(python))} -P -m quorum_review "$@"\n', encoding="utf-8")
+    command.chmod(0o755)
+    return python
+
+
+def _fetch_uv(scratch: Path) -> Path:
+    python = Path(sys.executable)
+    if not importlib.util.find_spec("pip"):
+        venv.create(scratch / "pip", symlinks=os.name != "nt", with_pip=True)
+        python = _python_in(scratch / "pip")
+    options = ["--target", "uv", "--no-cache-dir", "--disable-pip-version-check", "--root-user-action=ignore"]
+    _run([str(python), "-I", "-m", "pip", "install", *options, *_requirements(["bootstrap"])], scratch)
+    return scratch / "uv" / "bin" / "uv"
+
+
+def _requirements(locks: list[str]) -> list[str]:
+    return [*_LOCKED, *(part for lock in locks for part in ("-r", str(ROOT / "requirements" / f"{lock}.txt")))]
+
+
+def _place(folder: Path, name: str) -> Path:
+    return Path(sysconfig.get_path(name, "venv", {"base": str(folder), "platbase": str(folder)}))
+
+
+def _python_in(folder: Path) -> Path:
+    return _place(folder, "scripts") / ("python.exe" if os.name == "nt" else "python")
+
+
+def _run(command: list[str], folder: Path) -> None:
+    if subprocess.run(command, cwd=folder, env=installer_environment(), stdout=sys.stderr, check=False).returncode:
+        sys.exit("quorum-review: the install failed; see above. To use a mirror of the index, set PIP_INDEX_URL.")
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"quorum-review needs Python 3.11 or later, not {sys.version.split()[0]}. Try: make PYTHON=python3.11")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("locks", nargs="*", default=["runtime"], help="names in requirements/; default: runtime")
+    parser.add_argument("--compile", action="store_true", help="compile bytecode now, for an image that is run often")
+    args = parser.parse_args()
+    sys.stdout.write(str(install(args.folder.resolve(), args.locks, compile_bytecode=args.compile)))
+
+
+if __name__ == "__main__":
+    main()
