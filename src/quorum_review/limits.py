@@ -10,3 +10,4 @@ MAX_ARCHIVE_BYTES = 200 * 2**20
 MAX_GLOB_WILDCARDS = 6  # matching time grows as a power of their number
 MAX_STATE_BYTES = 4 * 2**20  # the state in one comment on a pull request, once decompressed
 MAX_CONVENTION_FILES = 200
+MAX_MARKDOWN_LINES = 10_000  # of one rule or convention file

@@ -13,11 +13,14 @@ from quorum_review.rulebook.names import slug
 from quorum_review.rulebook.problems import Problem, quoted
 from quorum_review.rulebook.scopes import read_globs
 from quorum_review.rulebook.validation import validate
-from quorum_review.rulebook.yaml_file import Location, Sheet, read_sheets, too_large
+from quorum_review.rulebook.yaml_file import Sheet, read_sheets, too_large
 
 CONFIG_PATHS = (CONFIG_PATH, CONFIG_PATH.replace(".yml", ".yaml"))
 
 _CONNECTION_KEY = re.compile(r"(^|[_-])(url|endpoints?|providers?|key|apikey|token|api[_-]base|host)$", re.IGNORECASE)
+# Models know language codes, but in the sentence "write in no" these ones read as English words.
+_WORDLIKE_CODES = {"no": "Norwegian", "it": "Italian", "is": "Icelandic", "he": "Hebrew", "hi": "Hindi"}
+_MODEL = re.compile(r"[^:]+:(?!//).+")
 _MODEL_LISTS = ("models", "verifier_models", "panel_models")
 
 
@@ -44,7 +47,7 @@ def _read_local(file: Path) -> bytes:
 
 
 def _read_committed(repo: Repository, path: str | None, problems: list[Problem]) -> tuple[str, bytes]:
-    names = (normpath(path.replace("\\", "/")),) if path else CONFIG_PATHS
+    names = [normpath(path.replace("\\", "/"))] if path else list(CONFIG_PATHS)
     files = repo.read(names)
     if len(files) > 1:
         problems.append(Problem(names[1], 1, f"{names[0]} exists too; keep one of them"))
@@ -85,11 +88,12 @@ def _tidy(config: Config, sheet: Sheet, problems: list[Problem]) -> Config:
     def models(key: str) -> tuple[str, ...]:
         for index, text in enumerate(getattr(config, key)):
             for name in listed(text):
-                if problem := _model_problem(name, (key, index), sheet):
-                    problems.append(problem)
+                if not _MODEL.fullmatch(name):
+                    problems.append(sheet.problem((key, index), f"{quoted(name)} must be written `provider:model`"))
         return listed(*getattr(config, key))
 
     tidied = {
+        "language": _WORDLIKE_CODES.get(config.language.lower()),
         "ignore": globs(config.ignore, "ignore"),
         "paths": {name: globs(written, "paths", name) for name, written in config.paths.items()},
         "groups": {slug(name): group for name, group in config.groups.items()},
@@ -101,10 +105,3 @@ def _tidy(config: Config, sheet: Sheet, problems: list[Problem]) -> Config:
 def listed(*texts: str) -> tuple[str, ...]:
     """Names, whether written as a list or as `a, b`."""
     return tuple(name.strip() for text in texts for name in re.split(r"[,\n]", text) if name.strip())
-
-
-def _model_problem(name: str, location: Location, sheet: Sheet) -> Problem | None:
-    provider, _, model = name.partition(":")
-    if provider and model and "://" not in name:
-        return None
-    return sheet.problem(location, f"{quoted(name)} must be `provider:model`, such as `anthropic:claude-haiku-5-5`")

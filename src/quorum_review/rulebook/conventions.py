@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from posixpath import dirname, join, normpath
 
 from quorum_review.config import Config
-from quorum_review.limits import MAX_CONFIG_BYTES
+from quorum_review.limits import MAX_CONFIG_BYTES, MAX_MARKDOWN_LINES
 from quorum_review.repository import Repository
 from quorum_review.rulebook.convention_files import ConventionFile, convention_files, opts_out, scopes_of
 from quorum_review.rulebook.markdown import Passage, passages, split_front_matter
@@ -74,13 +74,12 @@ def choose(candidates: Sequence[Candidate], own: Sequence[Rule], config: Config,
         queue = candidate.rule.source.path, candidate.force
         turns[queue] += 1  # the files take turns, so that a long one cannot crowd out the others
         order[candidate.rule] = (not candidate.for_review, -candidate.force, turns[queue])
-    cut = set(sorted(order, key=order.__getitem__)[config.max_convention_rules :])
+    cap = config.max_convention_rules
+    cut = set(sorted(order, key=order.__getitem__)[cap:])
     if cut:
         counts = Counter(rule.source.path for rule in order if rule in cut)
-        notes.append(
-            f"{plural(len(cut), 'convention rule')} did not fit `max_convention_rules` ({config.max_convention_rules}): "
-            f"{name_some([f'{count} from {path}' for path, count in counts.most_common()])}."
-        )
+        sources = name_some([f"{count} from {path}" for path, count in counts.most_common()])
+        notes.append(f"{plural(len(cut), 'convention rule')} did not fit `max_convention_rules` ({cap}): {sources}.")
     return [candidate.rule for candidate in distinct if candidate.rule not in cut]
 
 
@@ -96,6 +95,8 @@ def _texts(paths: Sequence[str], contents: Mapping[str, bytes], notes: list[str]
             notes.append(f"{path} was not imported: it is unreadable or larger than {MAX_CONFIG_BYTES // 2**20} MiB.")
         elif "\0" in (text := decode_document(contents[path])):
             notes.append(f"{path} was not imported: it is not text.")
+        elif text.count("\n") > MAX_MARKDOWN_LINES:
+            notes.append(f"{path} was not imported: it has more than {MAX_MARKDOWN_LINES:,} lines.")
         else:
             texts[path] = text.rstrip()
     return texts

@@ -109,7 +109,7 @@ def _introduces(block: "Node", text: str) -> bool:
 
 
 def _introduced(opening: Passage, items: "Node") -> Iterator[Passage]:
-    """A list and the paragraph that leads into it: one passage if the items only finish its sentence, else one for each."""
+    """A list with its opening: one passage if the items only finish that sentence, else one for each."""
     texts = [_whole(item) for item in items.children]
     phrases = all(text.count(" ") < _WORDS_IN_PHRASE and not text.endswith((".", "。")) for text in texts)
     if phrases and opening.text.count(" ") > 1 and sum(map(len, texts)) <= _LONGEST_WHOLE:

@@ -3,11 +3,9 @@
 import hashlib
 import re
 
-from pydantic import Field
-
 from quorum_review.fields import AnyCase, Document
 from quorum_review.findings import RuleSource, Severity
-from quorum_review.limits import MAX_CONFIG_BYTES
+from quorum_review.limits import MAX_CONFIG_BYTES, MAX_MARKDOWN_LINES
 from quorum_review.rulebook.markdown import Passage, passages, split_front_matter
 from quorum_review.rulebook.names import file_group, slug
 from quorum_review.rulebook.problems import Problem
@@ -28,7 +26,7 @@ _LONGEST_NAME = 40
 class FrontMatter(Document):
     paths: Globs = ()
     severity: AnyCase[Severity] | None = None
-    description: str = Field("", description="For people; it is not read.")
+    description: str = ""  # for people only
 
 
 def markdown_rules(path: str, data: bytes, problems: list[Problem]) -> list[Rule]:
@@ -37,6 +35,9 @@ def markdown_rules(path: str, data: bytes, problems: list[Problem]) -> list[Rule
         problems.append(too_large(path))
         return []
     text = decode_document(data)
+    if text.count("\n") > MAX_MARKDOWN_LINES:
+        problems.append(Problem(path, 1, f"the file passes the limit of {MAX_MARKDOWN_LINES:,} lines"))
+        return []
     matter, body = split_front_matter(text)
     if not matter and re.match(r"\s*---[ \t]*\n\w+:", text):
         problems.append(Problem(path, 1, "the front matter is never closed; end it with a line of ---"))

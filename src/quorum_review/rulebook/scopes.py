@@ -26,7 +26,17 @@ def read_globs(written: Iterable[str]) -> tuple[str, ...]:
 
 def as_scopes(*lists: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
     """A rule's scopes. A list that starts by excluding starts from every file."""
-    return tuple(("*", *globs) if globs[0].startswith("!") else globs for globs in lists if globs)
+    started = (("*", *globs) if globs[0].startswith("!") else globs for globs in lists if globs)
+    return tuple(tuple(form for glob in globs for form in _with_contents(glob)) for globs in started)
+
+
+def _with_contents(glob: str) -> tuple[str, ...]:
+    """In gitignore, `!tests/` takes back the folder but not the files in it that `*.py` matched."""
+    name = glob.removeprefix("!").rstrip("/")
+    if not glob.startswith("!") or "*" in name.rpartition("/")[2]:
+        return (glob,)
+    contents = f"!{name}/**" if "/" in name else f"!**/{name}/**"
+    return (contents,) if glob.endswith("/") else (glob, contents)
 
 
 def folder_glob(folder: str) -> str:

@@ -32,7 +32,7 @@ def validate(model: type[M], sheet: Sheet, problems: list[Problem], at: Location
         return model.model_validate(value)
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
-    messages = [_explain(model, error) for error in errors]
+    messages = [_explain(model, error, at) for error in errors]
     for error, message in zip(errors, messages, strict=True):
         misspelt = error["type"] == "missing" and any(f"mean `{error['loc'][-1]}`" in other for other in messages)
         if not misspelt:
@@ -40,9 +40,9 @@ def validate(model: type[M], sheet: Sheet, problems: list[Problem], at: Location
     return None
 
 
-def _explain(model: type[BaseModel], error: ErrorDetails) -> str:
+def _explain(model: type[BaseModel], error: ErrorDetails, at: Location) -> str:
     kind, location, value = error["type"], error["loc"], error["input"]
-    name = next((quoted(step) for step in reversed(location) if isinstance(step, str)), "this")
+    name = next((quoted(step) for step in reversed(at + location) if isinstance(step, str)), "the file")
     if kind == "extra_forbidden":
         keys = _keys(model, location[:-1])
         return f"unknown key {name}" + nearest(str(location[-1]), keys, "; the docs list every key")
@@ -60,7 +60,7 @@ def _explain(model: type[BaseModel], error: ErrorDetails) -> str:
             return f"{name} must be text; put quotes around a value that holds `: ` or starts with {{"
         keys = _keys(model, location) if kind == "model_type" else []
         hint = f"; its keys include {', '.join(keys[:4])}" if keys else ""
-        subject = f"each item of {name}" if location and isinstance(location[-1], int) else name
+        subject = f"each item of {name}" if isinstance(("", *at, *location)[-1], int) else name
         return f"{subject} must be {expected}, not {_shown(value)}{hint}"
     return f"{name} {error['msg'].partition(' ')[2]}, not {_shown(value)}"
 

@@ -21,7 +21,9 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _CHARACTERS_A_NODE = 100  # a long text counts as several nodes, so that aliases cannot multiply it
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
-_NEEDS_QUOTES = re.compile(r"""(?::|^\s*-|[\[,])\s*[*@`%]|:\s+[^\s"'{\[].*:(\s|$)""")
+_PROSE = (("check",), ("title",))
+_HASH_WORD = re.compile(r" #\S")  # as in "no #pragma once"
+_NEEDS_QUOTES = re.compile(r"""(?::|^\s*-|[\[,])\s*[*@`%]|:\s+[^\s"'{\[].*:(\s|$)|: "[^"]*" \w""")
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ def _syntax_problem(path: str, text: str, error: yaml.MarkedYAMLError) -> Proble
     elif "escape" in (error.problem or ""):
         cause = "a backslash in double quotes starts an escape; use single quotes"
     elif _NEEDS_QUOTES.search(lines[index]):
-        cause = "not valid YAML; put quotes around a value that starts with one of * @ ` % or holds `: `"
+        cause = 'not valid YAML; put quotes around a value that starts with one of * @ ` % " or holds `: `'
     else:
         cause = f"not valid YAML: {error.problem} {error.context or ''}".strip()
     return Problem(path, index + 1, cause)
@@ -94,7 +96,7 @@ class _Builder:
     """Builds plain values from the parser's events, which lets it stop at a limit before the rest is parsed."""
 
     def __init__(self, path: str, text: str, problems: list[Problem]) -> None:
-        self._path, self._problems = path, problems
+        self._path, self._text, self._problems = path, text, problems
         self._events: Iterator[Any] = yaml.parse(text, _LOADER)
         self._anchors: dict[str, tuple[Any, int, int]] = {}  # a value, its nodes and its height
         self._lines: dict[Location, int] = {}
@@ -111,7 +113,7 @@ class _Builder:
         self._lines.setdefault(location, line)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise _UnreadableError(line, f"{quoted('*' + event.anchor)} names no anchor; put quotes around a glob")
+                raise _UnreadableError(line, f"{quoted(f'*{event.anchor}')} names no anchor; put quotes around a glob")
             value, nodes, height = self._anchors[event.anchor]
             self._count(nodes, depth + height, line)
             return value
@@ -121,6 +123,8 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             self._count(1 + len(event.value) // _CHARACTERS_A_NODE, depth, line)
             value = None if event.implicit[0] and event.value in _NULLS else event.value
+            if location[-1:] in _PROSE and not event.style and _HASH_WORD.match(self._text, event.end_mark.index):
+                self._problems.append(Problem(self._path, line, "YAML drops all that follows ` #`; use quotes"))
         else:
             self._count(1, depth, line)
             value = self._list(location) if isinstance(event, yaml.SequenceStartEvent) else self._mapping(location)

@@ -17,6 +17,7 @@ from quorum_review.rulebook.yaml_file import Sheet, read_sheets
 from quorum_review.syntax import LANGUAGES, language_of
 
 _NAME = re.compile(r"\w[\w.-]*")
+_REGEX_LIKE = re.compile(r"""(?!.*\$[A-Z_$])[^"'`/]*(?:\\[.(\[]|\\[bdsw](?![a-z])|\.[*+].)""")
 _NUMBER_KEYS = ("nthChild", "position", "line", "column")
 
 
@@ -70,7 +71,11 @@ def _pattern(entry: PatternEntry, scopes: tuple[tuple[str, ...], ...]) -> Patter
         return Pattern(regex=entry.regex, secret=entry.secret)
     parts = {"rule": tree, "constraints": entry.constraints, "utils": entry.utils}
     ast = {key: _typed(part) for key, part in parts.items() if part}
-    return Pattern(ast=ast, languages=entry.language or _languages_in(scopes), secret=entry.secret)
+    pattern = Pattern(ast=ast, languages=entry.language or _languages_in(scopes), secret=entry.secret)
+    if entry.language or len(pattern.languages) < 2:
+        return pattern
+    valid = tuple(name for name in pattern.languages if not pattern_problem(replace(pattern, languages=(name,))))
+    return replace(pattern, languages=valid or pattern.languages)
 
 
 def _typed(value: Any, key: str = "") -> Any:
@@ -99,6 +104,8 @@ def _faults(rule: Rule, entry: RuleEntry) -> dict[str, str]:
     if not _NAME.fullmatch(rule.id.partition("/")[2]):
         faults["id"] = f"the id {quoted(entry.id)} may hold only letters, digits, - _ and ."
         faults["id"] += f"; did you mean {quoted(slug(entry.id))}?" if slug(entry.id) else ""
-    if rule.pattern and (reason := pattern_problem(rule.pattern)):
+    if entry.pattern and isinstance(entry.pattern.pattern, str) and _REGEX_LIKE.match(entry.pattern.pattern):
+        faults["pattern"] = "this reads as an ast-grep pattern but looks like a regex; write it under `regex:`"
+    elif rule.pattern and (reason := pattern_problem(rule.pattern)):
         faults["pattern"] = reason
     return faults

@@ -1,0 +1,67 @@
+import pytest
+
+from quorum_review.limits import MAX_CONVENTION_FILES
+from support.rulebooks import CONFIG, RULES, checks, own_rules, rulebook
+
+RULE = "- Never log a token.\n"
+
+
+def sources(files):
+    return [rule.source.path for rule in own_rules(files)]
+
+
+@pytest.mark.parametrize("claude", [RULE, "* **never** log a token", "AGENTS.md", "@AGENTS.md\n", "../outside.md"])
+def test_a_copy_or_pointer_adds_nothing(claude):
+    assert sources({"AGENTS.md": RULE, "CLAUDE.md": claude}) == ["AGENTS.md"]
+
+
+def test_a_repeat_stays_only_where_it_covers_other_files():
+    files = dict.fromkeys(("api/AGENTS.md", "api/v2/AGENTS.md", "web/AGENTS.md"), RULE)
+    assert sources(files) == ["api/AGENTS.md", "web/AGENTS.md"]
+    assert sources({**files, ".cursorrules": RULE}) == [".cursorrules"]
+    assert sources({**files, RULES: "rules: [{id: a, check: Never log a token.}]"}) == [RULES]
+
+
+@pytest.mark.parametrize("pointer", ["../docs/style.md", "See @../docs/style.md for more."])
+def test_a_pointer_to_another_file_is_followed_and_keeps_its_scope(pointer):
+    (rule,) = own_rules({"web/CLAUDE.md": pointer, "docs/style.md": f"\n{RULE}"})
+    assert (rule.source.path, rule.source.line, rule.scopes) == ("docs/style.md", 2, (("/web/**",),))
+
+
+def test_groups_come_from_headings():
+    text = f"# CLAUDE.md\n{RULE}## 2. C++ (core)\n- Never throw.\n"
+    assert [rule.group for rule in own_rules({"CLAUDE.md": text})] == ["claude", "cpp"]
+
+
+def test_the_cap_keeps_review_files_then_demands_from_every_file_and_says_what_it_cut():
+    files = {
+        CONFIG: "max_convention_rules: 4",
+        "AGENTS.md": "- Jobs are idempotent.\n" + "".join(f"- Never call f{n}.\n" for n in range(5)),
+        "api/AGENTS.md": RULE,
+        "web/REVIEW.md": "- Amounts are cents.",
+    }
+    assert checks(files) == ["Never call f0.", "Never call f1.", "Amounts are cents.", "Never log a token."]
+    assert rulebook(files).notes == ("4 convention rules did not fit `max_convention_rules` (4): 4 from AGENTS.md.",)
+
+
+def test_disabled_rules_take_no_room():
+    files = {CONFIG: "max_convention_rules: 1\ndisable: old", "AGENTS.md": f"# Old\n- Never call f.\n# New\n{RULE}"}
+    assert (checks(files), rulebook(files).notes) == (["Never log a token."], ())
+
+
+def test_importing_can_be_switched_off():
+    assert sources({CONFIG: "conventions: off", "AGENTS.md": RULE}) == []
+
+
+@pytest.mark.parametrize(
+    "broken", [b"\x89PNG\0\0\1", b"x" * (2**20 + 1), b"x\n" * 10_002], ids=["binary", "large", "long"]
+)
+def test_a_broken_file_is_noted_and_the_others_load(broken):
+    files = {"AGENTS.md": broken, "CLAUDE.md": RULE}
+    assert sources(files) == ["CLAUDE.md"]
+    assert rulebook(files).notes[0].startswith("AGENTS.md was not imported")
+
+
+def test_files_past_the_limit_are_named():
+    (note,) = rulebook({f"p{n:03}/AGENTS.md": "" for n in range(MAX_CONVENTION_FILES + 1)}).notes
+    assert f"p{MAX_CONVENTION_FILES}/AGENTS.md" in note
