@@ -92,7 +92,7 @@ rules:
     title: Value is interpolated into SQL
     check: A quote in the value breaks the query or injects SQL. Use a parameter, or `FromSql` and `ExecuteSql`, which make one for each value.
     pattern:
-      regex: '^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(?:\$@?"[^"\n]*(?i:where|set) [^"\n]*= *''?\{|"[^"\n]*(?i:where|set) [^"\n]*= *''?" *\+ *[a-z])'
+      regex: '"(?<=^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(\$@?)?")[^"\n]*(?i:where|set) [^"\n]*= *''?(?(1)\{(?!\{)|" *\+ *[a-z])'
     bad: var users = db.Users.FromSqlRaw($"SELECT * FROM Users WHERE Name = '{name}'");
     good: var users = db.Users.FromSql($"SELECT * FROM Users WHERE Name = {name}");
   - id: cs-tls-unverified

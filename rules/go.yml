@@ -11,7 +11,7 @@ rules:
       language: go
       rule:
         kind: interpreted_string_literal
-        regex: '^"(YYYY|yyyy)-?(MM|mm)'
+        regex: '(YYYY|yyyy)-?(MM|mm)'
         nthChild: 1
         inside: {follows: {kind: selector_expression, regex: '(\.Format|^time\.Parse)$'}}
     bad: 'func day(t time.Time) string { return t.Format("YYYY-MM-DD") }'
@@ -33,7 +33,7 @@ rules:
     check: Strings are immutable, so this call changes nothing. Assign its result.
     pattern:
       language: go
-      rule: {kind: expression_statement, regex: '^strings\.(Replace|Trim|ToLower|ToUpper)[A-Za-z]*\(', has: {has: {field: function, regex: '^[A-Za-z.]+$'}}}
+      rule: {kind: expression_statement, regex: '^(strings\.Replace|strings\.Trim|strings\.ToLower|strings\.ToUpper)[A-Za-z]*\(', has: {has: {field: function, regex: '^[A-Za-z.]+$'}}}
     bad: "func clean(s string) string {\n\tstrings.TrimSpace(s)\n\treturn s\n}"
     good: "func clean(s string) string { return strings.TrimSpace(s) }"
   - id: go-trim-cutset
@@ -60,7 +60,7 @@ rules:
       rule:
         kind: defer_statement
         regex: '^defer [A-Za-z0-9_.]+\.R?Lock\(\)$'
-        follows: {kind: expression_statement, regex: '\.R?Lock\(\)$'}
+        follows: {kind: expression_statement, regex: '(\.Lock|\.RLock)\(\)$'}
     bad: "func add() {\n\tmu.Lock()\n\tdefer mu.Lock()\n}"
     good: "func wait() {\n\tmu.Unlock()\n\tdefer mu.Lock()\n}"
   - id: go-lock-by-value
@@ -139,7 +139,8 @@ rules:
         not:
           any:
             - inside: {stopBy: end, any: [{kind: if_statement}, {kind: expression_case}]}
-            - inside: {regex: 'Verify(PeerCertificate|Connection)|nosec|nolint'}
+            - inside: {regex: 'Verify(PeerCertificate|Connection)'}
+            - inside: {stopBy: end, kind: function_declaration, regex: 'nosec|nolint|codeql'}
     bad: "var config = &tls.Config{InsecureSkipVerify: true}"
     good: "var config = &tls.Config{InsecureSkipVerify: options.Insecure}"
   - id: go-sql-format

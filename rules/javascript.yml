@@ -21,7 +21,7 @@ rules:
     check: "`===` compares references, and a literal is always a new object. Test the length or the keys instead."
     pattern:
       language: [javascript, typescript, tsx]
-      rule: {kind: binary_expression, regex: '(== \[|== \{)[\]}]$', has: {field: operator, regex: '^[!=]==$'}}
+      rule: {kind: binary_expression, regex: '(== \[\]|== \{\})$', has: {field: operator, regex: '^[!=]==$'}}
     bad: "if (items === []) return;"
     good: "if (items.length === 0) return;"
   - id: js-impossible-typeof

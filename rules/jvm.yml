@@ -14,7 +14,7 @@ rules:
       language: java
       rule:
         kind: binary_expression
-        all: [{has: {field: operator, regex: '^[!=]=$'}}, {has: {kind: string_literal}}]
+        all: [{has: {kind: string_literal}}, {has: {field: operator, regex: '^[!=]=$'}}]
     bad: 'class A { boolean admin(String role) { return role == "admin"; } }'
     good: 'class A { boolean admin(String role) { return "admin".equals(role); } }'
   - id: java-decimal-from-double
@@ -31,7 +31,7 @@ rules:
     title: Date format uses the week-based year
     check: "`YYYY` is the year of the week, which is wrong for a few days around New Year. Use `yyyy`."
     pattern:
-      regex: '^[^/*\n]*(?:SimpleDateFormat|ofPattern)\("[^"w\n]*YYYY[^"w\n]*"'
+      regex: 'YYYY(?<=^[^/*\n]*(?:SimpleDateFormat|ofPattern)\("[^"w\n]*)[^"w\n]*"'
     bad: 'var format = DateTimeFormatter.ofPattern("YYYY-MM-dd");'
     good: ['var format = DateTimeFormatter.ofPattern("yyyy-MM-dd");', 'var week = DateTimeFormatter.ofPattern("YYYY-ww");']
   - id: java-result-dropped
@@ -140,7 +140,7 @@ rules:
     title: Cipher runs in ECB mode
     check: Equal blocks of plain text give equal cipher text, and tampering goes unnoticed; a bare "AES" means ECB too. Use `AES/GCM/NoPadding` with a fresh nonce.
     pattern:
-      regex: '^[^/*\n]*Cipher\.getInstance\("(?:AES|DES|DESede)(?:/ECB/PKCS\dPadding)?"'
+      regex: 'Cipher\.getInstance(?<=^[^/*\n]*)\("(?:AES|DES|DESede)(?:/ECB/PKCS\dPadding)?"'
     bad: 'var cipher = Cipher.getInstance("AES");'
     good: 'var cipher = Cipher.getInstance("AES/GCM/NoPadding");'
   - id: java-any-hostname

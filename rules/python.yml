@@ -13,8 +13,8 @@ rules:
       language: python
       rule:
         any: [{kind: default_parameter}, {kind: typed_default_parameter}]
+        regex: '(=\[\]|\] = \[\]|list = \[\]|List = \[\]|=\{\}|\] = \{\}|dict = \{\}|Dict = \{\}|=set\(\))$'
         all:
-          - has: {field: value, regex: '^(\[\]|\{\}|(set|list|dict)\(\))$'}
           - has: {field: name, pattern: $NAME, not: {regex: 'cache|memo|^_'}}
           - inside:
               stopBy: {kind: function_definition}
@@ -58,15 +58,15 @@ rules:
   - id: py-is-literal
     severity: medium
     title: "`is` compares with a literal"
-    check: "`is` tests identity, and an equal string, number or list is often another object. Use `==` or `!=`."
+    check: "`is` tests identity, and an equal string or list is often another object. Use `==` or `!=`."
     pattern:
       language: python
       rule:
-        any: [{pattern: $_ is $VALUE}, {pattern: $_ is not $VALUE}]
-      constraints:
-        VALUE: {any: [{kind: string}, {kind: integer}, {kind: float}, {kind: list}, {kind: dictionary}]}
-    bad: ["done = state is 'done'", "ok = code is not 404"]
-    good: "done = state is not None"
+        kind: comparison_operator
+        regex: '(is "|is ''|is not "|is not ''|is \[|is not \[)'
+        has: {any: [{kind: string}, {kind: list}], follows: {regex: '^is( not)?$'}}
+    bad: ["done = state is 'done'", "full = rows is not []"]
+    good: ["done = state is not None", "ok = text == 'it is \"done\"'"]
   - id: py-or-constant
     severity: high
     title: Condition is always true
@@ -75,10 +75,10 @@ rules:
       language: python
       rule:
         kind: boolean_operator
+        regex: '( or "| or '')[^"'']+.$'
         all:
           - has: {field: left, kind: comparison_operator}
-          - has: {field: operator, regex: '^or$'}
-          - has: {field: right, kind: string, regex: '^["''][^"'']'}
+          - has: {field: right, kind: string}
         inside: {field: condition, any: [{kind: if_statement}, {kind: elif_clause}, {kind: while_statement}]}
     bad: "if role == 'admin' or 'owner':\n    allow()"
     good: ["if role in ('admin', 'owner'):\n    allow()", "name = given or 'guest'"]
@@ -154,7 +154,7 @@ rules:
     check: Each caller gets a new lock, so none of them ever waits for another. Create the lock once and share it.
     pattern:
       language: python
-      rule: {kind: with_item, regex: '^(threading\.|asyncio\.|multiprocessing\.)R?Lock\(\)$'}
+      rule: {kind: with_item, regex: '^(threading\.Lock|threading\.RLock|asyncio\.Lock)\(\)$'}
     bad: "with threading.Lock():\n    count += 1"
     good: "with self.lock:\n    count += 1"
 ---
@@ -169,8 +169,9 @@ rules:
       language: python
       rule:
         kind: expression_statement
-        regex: '^(ValueError|TypeError|RuntimeError|KeyError|NotImplementedError|PermissionError|HTTPException|Exception)\('
-        has: {kind: call, has: {field: function, kind: identifier}}
+        has:
+          kind: call
+          has: {field: function, regex: '^(ValueError|TypeError|RuntimeError|KeyError|NotImplementedError|PermissionError|HTTPException|Exception)$'}
     bad: "if amount < 0:\n    ValueError('negative amount')"
     good: "if amount < 0:\n    raise ValueError('negative amount')"
   - id: py-raise-non-exception
@@ -179,7 +180,7 @@ rules:
     check: Raising a string or `NotImplemented` fails with an unrelated TypeError, and the intended error is lost. Raise an exception such as `ValueError(...)` or `NotImplementedError`.
     pattern:
       language: python
-      rule: {kind: raise_statement, regex: '^raise (f?["'']|NotImplemented(\(|$))', not: {has: {any: [{kind: attribute}, {kind: subscript}]}}}
+      rule: {kind: raise_statement, regex: '^(raise "|raise ''|raise f"|raise f''|raise NotImplemented)', not: {regex: '^raise NotImplemented[A-Za-z]'}}
     bad: ["raise f'no such user {name}'", "raise NotImplemented"]
     good: "raise NotImplementedError"
   - id: py-except-or
@@ -190,6 +191,7 @@ rules:
       language: python
       rule:
         kind: boolean_operator
+        regex: '(Error or |Exception or |Timeout or |Exist or )'
         inside: {any: [{kind: except_clause}, {kind: as_pattern, inside: {kind: except_clause}}]}
     bad: "try:\n    load()\nexcept KeyError or ValueError as error:\n    report(error)"
     good: "try:\n    load()\nexcept (KeyError, ValueError):\n    report()"
@@ -199,7 +201,7 @@ rules:
     check: Any exception on its way out is silently dropped, and so is any earlier return value. Move the `return` after the `try` statement.
     pattern:
       language: python
-      rule: {kind: return_statement, inside: {kind: block, inside: {kind: finally_clause}}}
+      rule: {kind: return_statement, inside: {kind: block, inside: {kind: finally_clause, regex: '^finally'}}}
     bad: "def save():\n    try:\n        write()\n    finally:\n        return True"
     good: "def save():\n    try:\n        return write()\n    finally:\n        close()"
   - id: py-assert-tuple
@@ -208,7 +210,7 @@ rules:
     check: The parentheses make a tuple, and a non-empty tuple is always true. Write `assert condition, message`.
     pattern:
       language: python
-      rule: {kind: tuple, nthChild: 1, inside: {kind: assert_statement}}
+      rule: {kind: tuple, nthChild: 1, inside: {kind: assert_statement, any: [{regex: '^assert \('}, {regex: '^assert\('}]}}
     bad: "assert (total > 0, 'empty order')"
     good: ["assert total > 0, ('empty order', total)", "assert (a, b) == (1, 2)"]
 ---
@@ -261,7 +263,7 @@ rules:
       rule:
         kind: call
         all:
-          - has: {field: function, has: {field: attribute, regex: '^(execute|executemany|execute_sql|raw)$'}}
+          - has: {field: function, has: {field: attribute, regex: '^(execute|executemany|execute_sql)$'}}
           - has:
               field: arguments
               has:
@@ -271,7 +273,7 @@ rules:
                   - kind: binary_operator
                   - {kind: call, has: {field: function, regex: '["'']\.format$'}}
                 regex: '(?is)\b(where|values|set) .*(([=<>]|like) *''?%?(\{|" *\+)|([=<>]|like) *''?%[sd].*["''] *% )'
-                not: {regex: '(?i)placeholder|param|quote|escape'}
+                not: {regex: '(?i)placeholder|param|quote|escape|\{int\(|^f?.SET '}
     bad:
       - cursor.execute(f"SELECT * FROM users WHERE name = '{name}'")
       - cursor.execute("SELECT * FROM users WHERE id = %s" % user_id)

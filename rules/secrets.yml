@@ -32,13 +32,22 @@ rules:
     good: ["key = 'sk-ant-api03-your-key-goes-here-and-nowhere-else'", "name = 'task-0f3a9c1d5e7b4a2c8d6f0e1b3a5c7d9e'"]
   - id: secret-slack-token
     severity: critical
-    title: Slack token or webhook is committed
+    title: Slack token is committed
     check: *rotate
     pattern:
       secret: true
-      regex: '(?:xox[abprs]-(?:\d{8,}-)+|hooks\.slack\.com/services/T\w{8,}/B\w{8,}/)(?!\w*(?i:example|xxxxx))[A-Za-z0-9]{16,}'
+      regex: 'xox[abprs]-(?:\d{8,}-)+(?!\w*(?i:example|xxxxx))[A-Za-z0-9]{16,}'
     bad: "token = '\x78oxb-2847193650-5930284716-Vq7Lm2Xt9Rb4Kw8Zn3Hc6Jd1'"
     good: "token = 'xoxb-your-token'"
+  - id: secret-slack-webhook
+    severity: high
+    title: Slack webhook is committed
+    check: *rotate
+    pattern:
+      secret: true
+      regex: 'hooks\.slack\.com/services/T\w{8,}/B\w{8,}/(?!\w*(?i:example|xxxxx))(?P<secret>[A-Za-z0-9]{20,})'
+    bad: "url = 'https://\x68ooks.slack.com/services/T04K7QZ2M/B05N8RX3P/Vq7Lm2Xt9Rb4Kw8Zn3Hc6Jd1'"
+    good: "url = 'https://\x68ooks.slack.com/services/T00000000/B00000000/XXXXXXXXXXXXXXXXXXXXXXXX'"
   - id: secret-stripe-key
     severity: critical
     title: Live Stripe key is committed
@@ -56,17 +65,18 @@ rules:
       secret: true
       # GitLab, npm, PyPI, Hugging Face, SendGrid, Google OAuth, DigitalOcean and Azure Storage
       regex: |-
-        (?x) (?=[gnphSGdA]) \b
-        (?: glpat-[\w-]{20,} | npm_[A-Za-z0-9]{36}\b | pypi-AgE[\w-]{50,} | hf_(?=\w*[A-Z])[A-Za-z0-9]{34}\b
-          | SG\.[\w-]{22}\.[\w-]{43} | GOCSPX-[\w-]{28} | dop_v1_[a-f0-9]{64}
-          | AccountKey=(?!Eby8vdM02x)(?P<secret>[\w+/]{86}==)
-        ) (?<!(?i:example|xxxxx)\S{0,90})
+        (?x) (?: glpat-[\w-]{20,} | npm_[A-Za-z0-9]{36}\b | pypi-AgE[\w-]{50,} | hf_(?=\w*[A-Z])[A-Za-z0-9]{34}\b
+               | SG\.[\w-]{22}\.[\w-]{43} | GOCSPX-[\w-]{28} | dop_v1_[a-f0-9]{64}
+               | AccountKey=(?!Eby8vdM02x)(?P<secret>[\w+/]{86}==) )
+        (?<!(?i:example|xxxxx)[\w.-]{0,90})
     bad: "token = '\x67lpat-Vq7Lm2Xt9Rb4Kw8Zn3Hc'"
     good: "token = '\x67lpat-xxxxxxxxxxxxxxxxxxxx'"
   - id: secret-private-key
     severity: critical
     title: Private key is committed
-    check: Anyone who can read the repository or its history has this key. Replace it, and load the new one from a secret store; a test can generate its own.
+    check: Anyone who can read the repository or its history has this key. Replace it, and load the new one from a secret store.
+    # Tests hold throwaway keys and passwords. There they are masked but get no comment.
+    paths: &not-fixtures ["*", "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!**/spec/**", "!**/testdata/**", "!**/fixtures/**", "!**/e2e/**", "!test_*", "!*_test.*", "!*.test.*", "!*.spec.*", "!*Test.*", "!*Tests.*"]
     pattern:
       secret: true
       regex: |-
@@ -84,6 +94,7 @@ rules:
     severity: high
     title: Password is committed in a URL
     check: *rotate
+    paths: *not-fixtures
     pattern:
       secret: true
       regex: |-
@@ -91,19 +102,23 @@ rules:
         (?![^@\s]{0,200}(?i:passw|secret|example|xxx|token|change|your|test))
         (?=[^@\s]{0,200}\d) (?=[^@\s]{0,200}[A-Za-z])
         (?P<secret>[\w.~!*%+=^&-]{8,200}+)
-        @(?!localhost|127\.|host|[\w.-]*(?:example\.(?:com|org|net)|\.(?:test|invalid|local))\b)[\w-]+\.[\w.-]+
+        @(?!localhost|127\.|host|[\w.-]*(?:example\.(?:com|org|net)|\.(?:test|invalid|local|example))\b)[\w-]+\.[\w.-]+
     bad: "url = 'postgres:\x2F/shop:Vq7Lm2Xt9Rb4@db.shop.io/orders'"
     good: ["url = 'postgres://shop:${PASSWORD}@db.shop.io/orders'", "url = 'postgres://shop:shop12345@localhost/orders'"]
   - id: secret-assignment
     severity: high
     title: Credential is committed
     check: *rotate
+    paths: *not-fixtures
     pattern:
       secret: true
       regex: |-
-        (?x) (?i:secret|passw(?:or)?d|token|(?:api|access|private|secret)[_-]?key)
-        (?<!(?i:page|next|continuation|public|publishable|client|site|test|fake|mock|dummy)[_-]?(?i:token|(?:api[_-]?)?key))
-        ["']?[ ]*(?::=|=>|[:=])[ ]*
+        (?x) [:=] [=>]?[ ]*+ (?=["']?[\w+/=-]{20})
+        # The name is looked at second, which is several times faster.
+        (?<= (?i:secret|passw(?:or)?d|(?<!tik)token|(?:api|access|private|secret)[_-]?key)
+             (?<!(?i:page|next|continuation|public|publishable|client|site|test|fake|mock|dummy)[_-]?(?i:token|(?:api[_-]?)?key))
+             (?<!(?:NEXT_PUBLIC|VITE|EXPO_PUBLIC)_\w{1,60})
+             ["']?[ ]*(?::=|=>|[:=])[ ]* )
         # Quoted, or bare to the end of the line as in .env and YAML files.
         (?: ["'] | (?=[\w+/=-]{20,200}+[ ]*$) )
         (?![\w+/=-]{0,200}(?i:example|xxxx|your|test|dummy|fake|sample|mock|change|placeholder|secret|token|passw|12345|abcde))
@@ -114,6 +129,7 @@ rules:
         (?P<secret>[\w+/=-]{20,200}+) (?=["']|[ ]*$)
     bad:
       - "aws_secret_access_ke\x79 = 'Vq7Lm2Xt9Rb4Kw8Zn3Hc6Jd1Pf5Sg0YaUeTi/Qo+'"
+      - "apiKe\x79 := \"Vq7Lm2Xt9Rb4Kw8Zn3Hc\""
       - "DB_PASSWOR\x44=Vq7Lm2Xt9Rb4Kw8Zn3Hc"
     good:
       - "password = os.environ['DATABASE_PASSWORD']"

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import quorum_review
+from quorum_review.masking import MASK, Mask
 from quorum_review.rulebook.load import builtin_rules
 from quorum_review.rulebook.patterns import pattern_problem, scan, secret_values
 from quorum_review.rulebook.rule import Rulebook
@@ -46,9 +47,17 @@ def test_good_example_gets_no_comment_from_any_rule(rule):
 @each(SECRETS)
 def test_masking_a_secret_leaves_nothing_to_find(rule):
     for code in rule.bad:
-        for value in secret_values(RULES, "any/file.txt", code):
-            code = code.replace(value, "")
-        assert found("any/file.txt", code) == []
+        masked = Mask().including(secret_values(RULES, "any/file.txt", code))(code)
+        assert MASK in masked
+        assert found("any/file.txt", masked) == []
+
+
+def test_a_password_in_a_test_is_masked_but_gets_no_comment():
+    value = "Vq7Lm2Xt9Rb4Kw8Zn3Hc"
+    code = f"password = '{value}'"
+    assert found("shop/db.py", code) == ["security/secret-assignment"]
+    assert found("tests/db.py", code) == []
+    assert secret_values(RULES, "tests/db.py", code) == {value}
 
 
 def test_packs_join_the_core_groups():

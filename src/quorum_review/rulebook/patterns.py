@@ -25,9 +25,19 @@ class Scan:
     problems: tuple[str, ...] = ()  # a sentence for each pattern that could not finish
 
 
+@dataclass(frozen=True)
+class _Match:
+    rule: Rule
+    first: int  # lines of the searched text, counted from 0
+    last: int
+    values: Sequence[str]  # what to mask if the pattern is a secret
+
+
 def scan(rules: Sequence[Rule], path: str, lines: Mapping[int, str], added: Set[int]) -> Scan:
     """The matches that touch an added line. `lines` is the whole file, or only the lines that its diff shows."""
-    patterns = [(rule, rule.pattern) for rule in rules if rule.pattern and rule.applies_to(path)]
+    language = syntax.language_of(path)
+    rules = [rule for rule in rules if rule.pattern and (rule.pattern.regex or trees.fits(rule.pattern, language))]
+    rules = [rule for rule in rules if rule.applies_to(path)]
     hits: dict[tuple[int, str], Hit] = {}
     slow: set[str] = set()
     for numbers in _stretches(lines):
@@ -35,29 +45,18 @@ def scan(rules: Sequence[Rule], path: str, lines: Mapping[int, str], added: Set[
         if not new:
             continue
         text = _plain("".join(f"{lines[number]}\n" for number in numbers))
-        for rule, pattern in patterns:
-            try:
-                for first, last in _spans(pattern, path, text):
-                    if span := _narrow(numbers[0] + first, numbers[0] + last, new):
-                        hits.setdefault((span[0], rule.id), Hit(rule, *span))
-            except TimeoutError:
-                slow.add(rule.id)
+        for match in _matches(rules, language, text, slow):
+            if span := _narrow(numbers[0] + match.first, numbers[0] + match.last, new):
+                hits.setdefault((span[0], match.rule.id), Hit(match.rule, *span))
     problems = (f"The regex of {name} took too long on {path}, so it may have missed a match." for name in sorted(slow))
     return Scan(tuple(hits[key] for key in sorted(hits)), tuple(problems))
 
 
 def secret_values(rules: Sequence[Rule], path: str, text: str) -> set[str]:
-    """What the secret patterns find in a text, as single lines to mask."""
-    found: list[str] = []
-    text = _plain(text)
-    for rule in rules:
-        if rule.pattern and rule.pattern.secret and rule.applies_to(path):
-            try:
-                for secret in _secrets(rule.pattern, path, text):
-                    found += secret.split("\n")
-            except TimeoutError:
-                continue  # `scan` reports the slow regex; what it found until then is still masked
-    return {value.strip() for value in found} - {""}
+    """What the secret patterns find in a text, as single lines to mask. Their `paths` limit comments, not masking."""
+    rules = [rule for rule in rules if rule.pattern and rule.pattern.secret]
+    matches = _matches(rules, syntax.language_of(path), _plain(text), slow=set())
+    return {line.strip() for match in matches for value in match.values for line in value.split("\n")} - {""}
 
 
 def pattern_problem(pattern: Pattern) -> str | None:
@@ -77,26 +76,28 @@ def _plain(text: str) -> str:
     return text.removeprefix("\ufeff").replace("\r\n", "\n")
 
 
-def _spans(pattern: Pattern, path: str, text: str) -> Iterator[tuple[int, int]]:
-    """The first and last line of each match, counted from 0."""
-    if pattern.regex is not None:
-        line = position = 0
-        for match in regexes.find(pattern.regex, text):
-            line += text.count("\n", position, match.start())
-            position = match.start()
-            yield line, line + match[0].removesuffix("\n").count("\n")
-    else:
-        for node in trees.find(pattern, syntax.language_of(path), text):
-            line = node.range().start.line
-            yield line, line + node.text().rstrip().count("\n")
+def _matches(rules: Sequence[Rule], language: str | None, text: str, slow: set[str]) -> Iterator[_Match]:
+    """Every match of the rules' patterns. The id of a rule whose regex ran out of time is added to `slow`."""
+    patterns = [rule.pattern or Pattern() for rule in rules]
+    for rule, pattern in zip(rules, patterns, strict=True):
+        if pattern.regex:
+            try:
+                yield from _regex_matches(rule, pattern.regex, text)
+            except TimeoutError:
+                slow.add(rule.id)
+    if language:
+        for index, node in trees.find(patterns, language, text):
+            line, code = node.range().start.line, node.text()
+            yield _Match(rules[index], line, line + code.rstrip().count("\n"), [code])
 
 
-def _secrets(pattern: Pattern, path: str, text: str) -> Iterator[str]:
-    if pattern.regex is not None:
-        for match in regexes.find(pattern.regex, text):
-            yield from match.capturesdict().get("secret") or [match[0]]
-    else:
-        yield from (node.text() for node in trees.find(pattern, syntax.language_of(path), text))
+def _regex_matches(rule: Rule, source: str, text: str) -> Iterator[_Match]:
+    line = position = 0
+    for match in regexes.find(source, text):
+        line += text.count("\n", position, match.start())
+        position = match.start()
+        last = line + match[0].removesuffix("\n").count("\n")
+        yield _Match(rule, line, last, match.capturesdict().get("secret") or [match[0]])
 
 
 def _narrow(first: int, last: int, added: Sequence[int]) -> tuple[int, int] | None:

@@ -1,7 +1,7 @@
 """Running a rule's ast-grep pattern."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, cast
 
@@ -12,20 +12,36 @@ from quorum_review.rulebook.rule import Pattern
 
 _METAVARIABLE = re.compile(r"\$+[A-Z_][A-Z_0-9]*")
 _WORD = re.compile(r"\w+")
-_LITERAL = r"(?:[\w :=!@-]|\\[.$(\[])+"
+_LITERAL = r"""(?:[\w :=!@"'-]|\\[.$()\[\]{}])+"""
 _OPENING = re.compile(rf"\^?(?:\(({_LITERAL}(?:\|{_LITERAL})*)\)|({_LITERAL}))(?![?*{{])")
 _ENCLOSED = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\([^()\[\\]*\)")
 _RELATIONS = ("inside", "has", "precedes", "follows")
 
 
-def find(pattern: Pattern, language: str | None, text: str) -> list[SgNode]:
-    if pattern.ast is None or language is None or language not in (pattern.languages or syntax.LANGUAGES):
-        return []
-    if not _may_match(pattern.ast["rule"], text):
-        return []
-    if not pattern.languages and _problem_in(language, pattern.ast):
-        return []
-    return syntax.parse(text, language).root().find_all(cast(Config, dict(pattern.ast)))
+def fits(pattern: Pattern, language: str | None) -> bool:
+    return language in (pattern.languages or syntax.LANGUAGES)
+
+
+def find(patterns: Sequence[Pattern], language: str, text: str) -> Iterator[tuple[int, SgNode]]:
+    """Each match, with the index of its pattern.
+
+    ast-grep compiles its rule and walks the whole tree on every search, and most searches find nothing. So rules
+    that need a word which the text lacks are dropped, and one search for any of the rest comes first.
+    """
+    configs = {
+        index: pattern.ast
+        for index, pattern in enumerate(patterns)
+        if pattern.ast and fits(pattern, language) and _may_match(pattern.ast["rule"], text)
+        if pattern.languages or not _problem_in(language, pattern.ast)
+    }
+    if not configs:
+        return
+    root = syntax.parse(text, language).root()
+    standalone = {index: config["rule"] for index, config in configs.items() if len(config) == 1}
+    ruled_out = standalone if len(standalone) > 1 and not root.find(any=list(standalone.values())) else {}
+    for index, config in configs.items():
+        if index not in ruled_out:
+            yield from ((index, node) for node in root.find_all(cast(Config, dict(config))))
 
 
 def problem(config: Mapping[str, Any], languages: Sequence[str]) -> str | None:
@@ -50,10 +66,7 @@ def _problem_in(language: str, config: Mapping[str, Any]) -> str | None:
 
 
 def _may_match(rule: Mapping[str, Any], text: str) -> bool:
-    """False if the text lacks a word that the rule needs.
-
-    ast-grep compiles a rule and walks the whole tree on every search, and this spares most of them.
-    """
+    """False if the text lacks a word that the rule needs."""
     pattern, regex = rule.get("pattern"), rule.get("regex")
     if isinstance(pattern, str) and not all(word in text for word in _words(pattern)):
         return False
