@@ -43,7 +43,7 @@ class _Text:
         """Runs of whole lines with this digest, however they are indented or wrapped."""
         text, starts = self._joined
         for offset, index in starts.items():
-            if size and offset + size in starts and digest(text[offset : offset + size]) == code:
+            if size > 0 and offset + size in starts and digest(text[offset : offset + size]) == code:
                 yield self._numbers[index], self._numbers[starts[offset + size] - 1]
 
     def quote(self, line: int, end_line: int) -> str:
@@ -90,7 +90,6 @@ class Code:
     def spot(self, place: Place) -> Spot:
         text = self._text(place.path, place.side)
         code = squash(text.quote(place.line, place.end_line) or place.quote)
-        changed = text.touches(place.line, place.end_line)
         spot = Spot(
             path=place.path,
             line=place.line,
@@ -99,7 +98,7 @@ class Code:
             code=digest(code),
             size=len(code),
             around=text.around(place.line, place.end_line),
-            origin="changed" if changed else "context" if place.path in self._files else "outside",
+            changed=text.touches(place.line, place.end_line),
         )
         return self.among_copies(spot)
 
@@ -113,9 +112,8 @@ class Code:
         """Where the spot may be now. Code that cannot be seen is taken to be where it was."""
         path = self._present_path(spot.path)
         file = self._files.get(path)
-        if not spot.size or (file.unreadable if file else self._change.unlisted):
-            return [] if spot.gone else [spot]
-        if spot.origin != "changed" and file and file.status != "removed" and path not in self._whole:
+        too_large = file and file.status != "removed" and not spot.changed and path not in self._whole
+        if too_large or (file.unreadable if file else self._change.unlisted):
             return [] if spot.gone else [spot]
         copies = self._copies_of(spot)
         return [copy for copy in copies if self._may_be(spot, copy, fewer=len(copies) < spot.copies)]
@@ -130,9 +128,9 @@ class Code:
         return shared > 0 or spot.size >= _DISTINCTIVE
 
     def _copies_of(self, spot: Spot) -> list[Spot]:
-        if spot.origin != "changed":
+        if not spot.changed:
             path = self._present_path(spot.path)
-            return list(self._find(spot, path)) if path in self._files or spot.origin == "outside" else []
+            return list(self._find(spot, path)) if path in self._files else []
         key = (spot.code, spot.size, spot.side)
         if key not in self._copies:
             found = (copy for path in self._files for copy in self._find(spot, path))

@@ -18,7 +18,9 @@ _EFFORTS: "dict[str, Effort]" = {"low": "low", "medium": "medium", "high": "high
 _FILLERS = re.compile(
     r"please|pl[sz]|thanks?|thx|you|again|now|this|it|pr|the|all|everything|only|just|and|for|in|on|at|with|effort"
 )
+_TECHNICAL = re.compile(r"[/*=]|^-|\.\w")
 _PROSE_WORDS = 3
+_MOST_WORDS = 100
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,11 @@ def parse_command(body: str) -> Command | None:
 def parse_arguments(text: str, groups: Collection[str], changed: Sequence[str]) -> Arguments | Unknown:
     """Every argument is an effort, a group or a changed path. They end with the line, or where a sentence begins."""
     by_name = {group.lower(): group for group in groups}
-    words = _WORD.findall(text.partition("\n")[0])
-    effort, chosen, paths, after_pause = None, [], [], False
-    for index, typed in enumerate(words):
-        word = typed.rstrip(".,:;!?…").strip("`\"'")
-        name = re.sub(r"^(--)?effort[=:]|^--", "", word.lower())
+    typed = _WORD.findall(text.partition("\n")[0])[:_MOST_WORDS]
+    words = [word.rstrip(".,:;!?…").strip("`\"'") for word in typed]
+    names = [re.sub(r"^(--)?effort[=:]|^--", "", word.lower()) for word in words]
+    effort, chosen, paths = None, [], []
+    for index, (word, name) in enumerate(zip(words, names, strict=True)):
         if name in _EFFORTS:
             effort = _EFFORTS[name]
         elif name in by_name:
@@ -67,14 +69,16 @@ def parse_arguments(text: str, groups: Collection[str], changed: Sequence[str]) 
         elif path := _changed_path(word, changed):
             paths.append(path)
         else:
-            nearest = next(iter(difflib.get_close_matches(name, [*_EFFORTS, *by_name], n=1, cutoff=0.75)), None)
-            is_prose = after_pause or len(words) - index >= _PROSE_WORDS or word.startswith(("@", "(", ":"))
-            if nearest or not is_prose or re.search(r"[/*=]|^-|\.\w", word):
+            known = [*_EFFORTS, *by_name]
+            nearest = next(iter(difflib.get_close_matches(name, known, n=1, cutoff=0.75)), None)
+            plain = [later for later in names[index:] if later not in known and not _TECHNICAL.search(later)]
+            after_pause = index > 0 and typed[index - 1].endswith((",", ":", "-", "–", "—"))
+            is_prose = after_pause or len(plain) >= _PROSE_WORDS or word.startswith(("@", "(", ":"))
+            if nearest or not is_prose or _TECHNICAL.search(word):
                 return Unknown(word, nearest)
             break
-        if typed.endswith((".", ";", "!", "?", "…")):
+        if typed[index].endswith((".", ";", "!", "?", "…")):
             break
-        after_pause = typed.endswith((",", ":", "-", "–", "—"))
     return Arguments(effort, tuple(dict.fromkeys(chosen)), tuple(dict.fromkeys(paths)))
 
 

@@ -37,14 +37,14 @@ class Spot(Stored):
     size: int  # their length, likewise
     around: tuple[str, ...] = ()  # digests of the two lines before and the two after
     side: Side = "RIGHT"
-    origin: Literal["changed", "context", "outside"] = "changed"  # the last is a file that the change leaves alone
+    changed: bool = True  # whether the change touches any of the lines
     copies: int = 1  # how often the change holds this code
     rival: int = -1  # the most neighbours that another copy in the same file shares with it
     gone: bool = False
 
     @property
     def place(self) -> Place:
-        return Place(self.path, self.line, self.end_line, self.side, changed=self.origin == "changed")
+        return Place(self.path, self.line, self.end_line, self.side, changed=self.changed)
 
 
 class Record(Stored):

@@ -1,0 +1,26 @@
+from contextlib import ExitStack
+
+import pytest
+
+from quorum_review.github import client
+from support.github_server import GitHubServer
+from support.repos import repo_with_change
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    """The waits that the GitHub client asked for. None of them is spent."""
+    asked = []
+    monkeypatch.setattr(client, "pause", asked.append)
+    return asked
+
+
+@pytest.fixture
+def serve(tmp_path_factory):
+    with ExitStack() as servers:
+
+        def start(change, base=None, **settings):
+            repo = repo_with_change(tmp_path_factory.mktemp("hub") / "repo", change, base)
+            return servers.enter_context(GitHubServer(repo, **settings))
+
+        yield start

@@ -1,0 +1,108 @@
+import pytest
+
+from quorum_review.github.command import Arguments, Command, Unknown, parse_arguments, parse_command
+
+GROUPS = ("security", "logic", "tests")
+CHANGED = ("src/api/users.py", "db/001.sql", "app/[id]/page.tsx", "docs/my notes.md", "tests/test_users.py")
+
+
+def arguments(comment):
+    return parse_arguments(parse_command(comment).text, GROUPS, CHANGED)
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "/review",
+        "/REVIEW",
+        "\r\n\r\n/Review\r\n",
+        " /review ",
+        "/review.",
+        "/review!!",
+        "/review please",
+        "/review, please 🙏",
+        "/review this PR again, thanks",
+        "/review\nhigh time that this was merged",
+        "/review. Tests pass now",
+        "/review I have fixed both",
+        "/review - rebased",
+        "/review @octocat",
+        "/review\u00a0again",
+    ],
+)
+def test_plain_reviews(comment):
+    assert arguments(comment) == Arguments()
+
+
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "",
+        "/reviewer",
+        "/review-all",
+        "/review/high",
+        "/review.py is broken",
+        "> /review",
+        "```\n/review\n```",
+        "`/review`",
+        "    /review",
+        "\n\t/review",
+        "please /review",
+        "Thanks!\n/review",
+        "<!-- /review -->",
+    ],
+)
+def test_lookalikes_are_no_command(comment):
+    assert parse_command(comment) is None
+
+
+@pytest.mark.parametrize(
+    ("comment", "expected"),
+    [
+        ("/review HIGH", Arguments("high")),
+        ("/review: max.", Arguments("max")),
+        ("/review --effort=low", Arguments("low")),
+        ("/review at high effort please, I changed the lock", Arguments("high")),
+        ("/review high; rm -rf /", Arguments("high")),
+        ("/review Security,logic and tests", Arguments(groups=("security", "logic", "tests"))),
+        ("/review security src/api\r\nand more", Arguments(groups=("security",), paths=("src/api",))),
+        ("/review `./src/api/users.py`.", Arguments(paths=("src/api/users.py",))),
+        ("/review `docs/my notes.md` *.sql tests/", Arguments(paths=("docs/my notes.md", "*.sql", "tests/"))),
+        ("/review app/[id]", Arguments(paths=(r"app/\[id\]",))),
+    ],
+)
+def test_arguments(comment, expected):
+    assert arguments(comment) == expected
+
+
+@pytest.mark.parametrize(
+    ("comment", "expected"),
+    [
+        ("/review hgih", Unknown("hgih", "high")),
+        ("/review securty in the new code", Unknown("securty", "security")),
+        ("/review banana", Unknown("banana", None)),
+        ("/review banana src/api high", Unknown("banana", None)),
+        ("/review --model openai:gpt-6.3-astra now", Unknown("--model", None)),
+        ("/review ../../etc/passwd", Unknown("../../etc/passwd", None)),
+        ("/review src/untouched.py", Unknown("src/untouched.py", None)),
+    ],
+)
+def test_an_unknown_word_is_named(comment, expected):
+    assert arguments(comment) == expected
+
+
+@pytest.mark.parametrize(
+    ("comment", "expected"),
+    [
+        ("/review help", Command("help")),
+        ("/review --help", Command("help")),
+        ("/review Help me please!", Command("help")),
+        ("/review Decide: Redis or Postgres?\r\n- Redis", Command("decide", "Redis or Postgres?\n- Redis")),
+        ("/review deliberate\nIs a retry safe?", Command("deliberate", "Is a retry safe?")),
+        ("/review decide", Command("decide", "")),
+        ("/review deliberately left so", Command("review", " deliberately left so")),
+        ("/review help() is never called", Command("review", " help() is never called")),
+    ],
+)
+def test_keywords(comment, expected):
+    assert parse_command(comment) == expected
