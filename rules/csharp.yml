@@ -104,6 +104,6 @@ rules:
       rule:
         kind: assignment_expression
         regex: 'ValidationCallback \+?=\s*(\([^)]*\) => true|delegate \{ return true; \})$'
-        not: {inside: {stopBy: end, kind: if_statement}}
+        not: {inside: {stopBy: end, any: [{kind: if_statement}, {has: {field: name, regex: '(?i)insecure|untrusted|unsafe'}}]}}
     bad: "class A { void Open() { handler.ServerCertificateCustomValidationCallback = (m, c, h, e) => true; } }"
     good: "class A { void Open() { handler.ServerCertificateCustomValidationCallback = CheckPinned; } }"

@@ -138,7 +138,7 @@ rules:
         regex: '^InsecureSkipVerify: +true$'
         not:
           any:
-            - inside: {stopBy: end, any: [{kind: if_statement}, {kind: expression_case}]}
+            - inside: {stopBy: end, any: [{kind: if_statement}, {kind: expression_case}, {has: {field: name, regex: '(?i)insecure|untrusted|unsafe'}}]}
             - inside: {regex: 'Verify(PeerCertificate|Connection)'}
             - inside: {stopBy: end, kind: function_declaration, regex: 'nosec|nolint|codeql'}
     bad: "var config = &tls.Config{InsecureSkipVerify: true}"

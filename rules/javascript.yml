@@ -97,7 +97,7 @@ rules:
         kind: call_expression
         all:
           - has: {field: function, has: {field: property, regex: '^(removeEventListener|removeListener)$'}}
-          - has: {field: arguments, has: {nthChild: 2, any: [{kind: arrow_function}, {kind: function_expression}, {pattern: $_.bind($$$)}]}}
+          - has: {field: arguments, has: {nthChild: 2, any: [{kind: arrow_function}, {kind: function_expression}, {pattern: $_.bind($$$)}], not: {regex: '\{\}$'}}}
     bad: ["window.removeEventListener('resize', () => draw());", "el.removeEventListener('click', this.open.bind(this));"]
     good: "window.removeEventListener('resize', draw);"
   - id: js-debugger
@@ -125,7 +125,7 @@ rules:
       rule:
         kind: member_expression
         has: {field: property, regex: '^forEach$'}
-        precedes: {kind: arguments, has: {regex: '^async', has: {stopBy: end, kind: await_expression}}}
+        precedes: {kind: arguments, has: {regex: '^async', has: {stopBy: end, kind: await_expression}, not: {has: {has: {kind: try_statement}}}}}
         inside:
           stopBy: {any: [{kind: arrow_function}, {kind: function_declaration}, {kind: function_expression}, {kind: method_definition}]}
           any: [{kind: arrow_function}, {kind: function_declaration}, {kind: function_expression}, {kind: method_definition}]
@@ -181,7 +181,7 @@ rules:
     good: "function save() { try { return write(); } finally { close(); } }"
 ---
 group: security
-paths: ["*.js", "*.jsx", "*.mjs", "*.cjs", "*.ts", "*.tsx", "*.mts", "*.cts", "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!*.test.*", "!*.spec.*"]
+paths: ["*.js", "*.jsx", "*.mjs", "*.cjs", "*.ts", "*.tsx", "*.mts", "*.cts", "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!**/spec/**", "!**/e2e/**", "!*.test.*", "!*.spec.*"]
 rules:
   - id: js-shell-interpolation
     severity: high
@@ -200,11 +200,23 @@ rules:
               has:
                 nthChild: 1
                 any:
-                  - {kind: template_string, has: {kind: template_substitution, regex: '[a-z]', not: {regex: '(?i)pid|port'}}}
-                  - {kind: binary_expression, has: {field: right, regex: '^[a-z]'}}
-                not: {regex: '(?i)quote|escape|stringify'}
-    bad: ["exec(`convert ${name} out.png`);", "execSync('git checkout ' + branch);"]
-    good: ["execFile('convert', [name, 'out.png']);", "pattern.exec(`${name}`);"]
+                  - {kind: template_string, has: {kind: template_substitution, has: {matches: passed-in}}}
+                  - {kind: binary_expression, has: {stopBy: end, matches: passed-in}}
+                not: {regex: '(?i)quote|escape|stringify|^.(command -v|which|where) '}
+      utils:
+        passed-in:
+          any:
+            - {kind: member_expression, regex: '^req(uest)?\.'}
+            - kind: identifier
+              pattern: $NAME
+              not: {regex: '(?i)pid|port|command|cmd|args|flags'}
+              inside: {stopBy: end, has: {field: parameters, has: {stopBy: end, kind: identifier, pattern: $NAME}}}
+    bad:
+      - "function shrink(name) { exec(`convert ${name} out.png`); }"
+      - "execSync('git checkout ' + req.query.branch);"
+    good:
+      - "function shrink(name) { execFile('convert', [name, 'out.png']); }"
+      - "function start() { const network = 'sandbox'; execSync(`docker network create ${network}`); }"
   - id: js-sql-interpolation
     severity: high
     title: Value is interpolated into SQL
@@ -254,7 +266,17 @@ rules:
         any:
           - {kind: assignment_expression, regex: '^process\.env\.NODE_TLS_REJECT_UNAUTHORIZED = .?0'}
           - {kind: pair, regex: '^rejectUnauthorized: false$'}
-        not: {inside: {stopBy: end, any: [{kind: if_statement}, {kind: ternary_expression}, {kind: binary_expression}]}}
+        not:
+          any:
+            - inside: {kind: object, regex: requestCert}
+            - inside:
+                stopBy: end
+                any:
+                  - kind: if_statement
+                  - kind: ternary_expression
+                  - kind: binary_expression
+                  - has: {field: left, regex: '(?i)insecure|untrusted|unsafe'}
+                  - has: {field: name, regex: '(?i)insecure|untrusted|unsafe'}
     bad: ["process.env.NODE_TLS_REJECT_UNAUTHORIZED = '0';", "const agent = new Agent({ rejectUnauthorized: false });"]
     good: "if (options.insecure) agent = new Agent({ rejectUnauthorized: false });"
   - id: js-guessable-secret

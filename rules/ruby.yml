@@ -45,7 +45,7 @@ rules:
         nthChild: 1
         regex: '#\{params\[|(=|(?i:like)) *''%?#\{[a-z@]'
         inside: {follows: {regex: '^(where|order|find_by_sql|having)$'}}
-        not: {regex: 'quote|sanitize|to_i\b'}
+        not: {regex: 'quote|sanitize|to_i\b|class\b|\.id\}'}
     bad: ['User.where("name = ''#{name}''")', 'User.order("#{params[:sort]} DESC")']
     good: 'User.where("#{table_name}.name = ?", name)'
   - id: rb-run-input

@@ -117,7 +117,8 @@ rules:
         # The name is looked at second, which is several times faster.
         (?<= (?i:secret|passw(?:or)?d|(?<!tik)token|(?:api|access|private|secret)[_-]?key)
              (?<!(?i:page|next|continuation|public|publishable|client|site|test|fake|mock|dummy)[_-]?(?i:token|(?:api[_-]?)?key))
-             (?<!(?:NEXT_PUBLIC|VITE|EXPO_PUBLIC)_\w{1,60})
+             (?<!(?:NEXT_PUBLIC|VITE|EXPO_PUBLIC|(?i:hashed|encrypted))_\w{1,60})
+             (?<!appId:[ ]\S{12,13}\s{1,30}apiKey)  # Algolia's search keys are public
              ["']?[ ]*(?::=|=>|[:=])[ ]* )
         # Quoted, or bare to the end of the line as in .env and YAML files.
         (?: ["'] | (?=[\w+/=-]{20,200}+[ ]*$) )
