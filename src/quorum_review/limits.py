@@ -4,6 +4,7 @@ MAX_DIFF_BYTES = 64 * 2**20
 MAX_FILE_BYTES = 2 * 2**20
 MAX_CONFIG_BYTES = 2**20
 MAX_REPLY_BYTES = 256 * 2**10
+MAX_RESPONSE_BYTES = 8 * 2**20  # the HTTP body around a reply, reasoning included
 MAX_YAML_DEPTH = 50
 MAX_YAML_NODES = 200_000  # counted with aliases expanded
 MAX_ARCHIVE_BYTES = 200 * 2**20

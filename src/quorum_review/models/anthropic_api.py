@@ -1,0 +1,80 @@
+"""Anthropic's Messages API."""
+
+from typing import Any
+
+import anthropic
+from pydantic import BaseModel, NonNegativeInt
+
+from quorum_review.models.call import Request
+from quorum_review.models.dialect import Dialect
+from quorum_review.models.providers import Provider
+from quorum_review.models.schema import strict_schema, system_prompt
+from quorum_review.models.transport import faults_of, http_timeout
+from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body, split_prompt
+
+_ENDINGS: dict[str | None, Ending] = {
+    "max_tokens": "cut off",
+    "pause_turn": "cut off",
+    "refusal": "refused",
+    "model_context_window_exceeded": "overflow",
+}
+
+
+class _Block(BaseModel):
+    type: str
+    text: str | None = None
+
+
+class _Usage(BaseModel):
+    input_tokens: NonNegativeInt | None = None  # cached ones not included
+    output_tokens: NonNegativeInt | None = None
+    cache_read_input_tokens: NonNegativeInt | None = None
+    cache_creation_input_tokens: NonNegativeInt | None = None
+
+
+class _Message(BaseModel):
+    content: list[_Block]
+    stop_reason: str | None = None
+    usage: _Usage | None = None
+
+
+class Client:
+    def __init__(self, provider: Provider) -> None:
+        client = anthropic.Anthropic(
+            api_key=provider.key,
+            base_url=provider.url,
+            default_headers=provider.headers,
+            max_retries=0,
+            open_telemetry=False,
+        )
+        self._create = client.messages.with_streaming_response.create  # a whole reply, whose bytes can be counted
+
+    def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
+        parameters = _parameters(request, dialect)
+        with faults_of(anthropic), self._create(**parameters, timeout=http_timeout(seconds)) as response:
+            message = read_body(response.iter_bytes(), _Message, seconds)
+        text = "".join(block.text or "" for block in message.content if block.type == "text")
+        tokens = _tokens(message.usage or _Usage(), estimated_tokens(request, text))
+        return Reply(text, _ENDINGS.get(message.stop_reason, "done"), tokens)
+
+
+def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
+    output: dict[str, Any] = {"effort": "low"} if dialect.low_effort else {}
+    if dialect.forms[0] == "json_schema":
+        output["format"] = {"type": "json_schema", "schema": strict_schema(request.schema)}
+    cached = request.cached_prefix > 0 and dialect.cache_marks
+    content = split_prompt(request, {"cache_control": {"type": "ephemeral"}}) if cached else request.prompt
+    return {
+        "model": request.model.name,
+        "max_tokens": dialect.cap(request.max_output_tokens),
+        "system": system_prompt(request, dialect),
+        "messages": [{"role": "user", "content": content}],
+        "output_config": output or anthropic.omit,
+    }
+
+
+def _tokens(usage: _Usage, estimate: Tokens) -> Tokens:
+    read, written = usage.cache_read_input_tokens or 0, usage.cache_creation_input_tokens or 0
+    sent = (usage.input_tokens or 0) + read + written
+    received = estimate.output if usage.output_tokens is None else usage.output_tokens
+    return Tokens(sent or estimate.input, received, read, written)

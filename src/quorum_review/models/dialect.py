@@ -1,0 +1,64 @@
+"""Which optional parts of a request a server accepts, learned from what it rejects."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from quorum_review.models.call import Model
+from quorum_review.models.catalog import generation, is_vendor_model
+from quorum_review.models.faults import Fault
+
+Form = Literal["json_schema", "json_object_with_schema", "json_object", "plain"]
+
+_SMALL_CAP = 2048
+_NAMES_FORM = re.compile(r"response[_ ]format|output_config|schema|json[_ ](object|mode)|structured output|grammar")
+_NAMES_CAP = re.compile(r"max_(completion_)?tokens")
+_CAP_TOO_HIGH = re.compile(r"max_(completion_)?tokens.*(too large|at most|less than|range|>)|in the completion")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    forms: tuple[Form, ...]  # ways to ask for structured output: the one in use, then those left to try
+    cap_fields: tuple[str, ...] = ("max_tokens",)  # likewise, names of the limit on output tokens
+    most_output_tokens: int | None = None
+    low_effort: bool = False
+    cache_marks: bool = False
+    trusted: bool = False  # a vendor's model: it enforces schemas, explains its errors and never shortens a prompt
+
+    def cap(self, wanted: int) -> int:
+        return min(wanted, self.most_output_tokens or wanted)
+
+    def after(self, fault: Fault) -> "Dialect | None":
+        """A plainer dialect that avoids what the server objects to. Each step gives something up, so steps end."""
+        if fault.cause not in ("rejected", "server", "model", "overflow"):
+            return None
+        words = fault.detail.lower()
+        if _CAP_TOO_HIGH.search(words) and not self.most_output_tokens:
+            return replace(self, most_output_tokens=_SMALL_CAP)
+        if fault.cause == "overflow":
+            return None
+        if self.low_effort and "effort" in words:
+            return replace(self, low_effort=False)
+        if self.cache_marks and re.search(r"prompt_cache|cache_control", words):
+            return replace(self, cache_marks=False)
+        if self.cap_fields[1:] and _NAMES_CAP.search(words):
+            return replace(self, cap_fields=self.cap_fields[1:])
+        unexplained = fault.cause == "rejected" and not self.trusted
+        if self.forms[1:] and (unexplained or _NAMES_FORM.search(words)):
+            return replace(self, forms=self.forms[1:])
+        return None
+
+
+def first_dialect(model: Model) -> Dialect:
+    trusted, version = is_vendor_model(model.name), generation(model.name)
+    if model.provider == "anthropic":
+        return Dialect(("json_schema", "plain"), low_effort=version >= (5, 0), cache_marks=True, trusted=trusted)
+    by_openai = trusted and not model.name.lower().startswith("claude")
+    return Dialect(
+        ("json_schema", "json_object_with_schema", "json_object", "plain"),
+        # Ollama ignores the newer name without a word, while OpenAI rejects the older one.
+        ("max_completion_tokens", "max_tokens") if by_openai else ("max_tokens", "max_completion_tokens"),
+        low_effort=by_openai and version >= (5, 0),
+        cache_marks=by_openai and version >= (5, 6),
+        trusted=trusted,
+    )

@@ -1,0 +1,123 @@
+"""Telling what a provider's error means, and saying what to do about it."""
+
+import json
+import re
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from email.utils import mktime_tz, parsedate_tz
+from typing import Literal
+
+from quorum_review.masking import Mask
+from quorum_review.models.call import Failure, FailureKind, Model
+from quorum_review.models.providers import Provider, key_variable
+from quorum_review.text import clip
+
+Cause = Literal[
+    "key", "credit", "forbidden", "model", "overflow", "rejected", "oversized",
+    "rate", "server", "connection", "garbled", "timeout",
+]  # fmt: skip
+PASSING: tuple[Cause, ...] = ("rate", "server", "connection", "garbled", "timeout")
+
+_NO_CREDIT = re.compile(
+    r"insufficient[_ ](quota|credit|balance|funds)|credit[_ ]balance|spend[_ ]limit|usage[_ ]limit"
+    r"|billing_(error|hard_limit|not_active)"
+)
+_BAD_KEY = re.compile(r"api[_ ]key[_ ](not valid|invalid|expired)|(invalid|incorrect)[_ ]api[_ ]key")
+_NO_MODEL = re.compile(
+    r"model_(not_found|decommissioned|deprecated|retired)|(unknown|invalid|not a valid) model"
+    r"|model\b.{0,80}(not found|does not exist|been (deprecated|retired|decommissioned)|is retired)"
+)
+_OVERFLOW = re.compile(
+    r"context[_ ](length|window|size|limit)|(prompt|input) is too long|request[_ ]too[_ ]large"
+    r"|maximum (prompt|model) length|exceeds the maximum number of tokens|input tokens exceed"
+)
+_MODEL_SETTINGS = "--model or `models` (or `verifier_models`, `panel_models`)"
+_SENTENCES: dict[Cause, str] = {
+    "key": "{model} was refused for its key{detail}. Check {key}.",
+    "credit": "{model} cannot be used: the account of {key} has no credit or is at its spend limit{detail}.",
+    "forbidden": "{model} may not be used with the key in {key}{detail}. Change the key, or {settings}.",
+    "model": "{model} is retired or unknown to its provider{detail}. Change {settings}, or check {url}.",
+    "overflow": "The prompt does not fit the context of {model}{detail}. Lower `shard_tokens`.",
+    "rejected": "{model} rejected the request{detail}.",
+    "oversized": "{model} sent a response that is far too long.",
+    "rate": "{model} stayed over its rate limit{detail}. Lower `concurrency`, or try again later.",
+    "server": "{model} is down or overloaded{detail}.",
+    "connection": "{model} could not be reached{detail}. Check {url}.",
+    "garbled": "{model} answered with something other than a model's reply{detail}. Check {url}.",
+    "timeout": "{model} timed out.",
+}
+
+
+@dataclass
+class Fault(Exception):
+    """One HTTP request that gave no reply."""
+
+    cause: Cause
+    detail: str = ""  # the server's own words, not yet masked
+    status: int = 0
+    retry_after: float | None = None
+
+
+def classify(status: int, body: str, headers: Mapping[str, str]) -> Fault:
+    message, code = _error_fields(body)
+    status = code if status == 200 and code else status
+    return Fault(_cause(status, body[:4000].lower()), message, status, _retry_after(headers))
+
+
+def explain(fault: Fault, model: Model, provider: Provider, mask: Mask) -> Failure:
+    words = clip(" ".join(mask(fault.detail).split()), 200).rstrip(".")
+    detail = ": ".join(filter(None, (f"HTTP {fault.status}" if fault.status else "", words)))
+    message = _SENTENCES[fault.cause].format(
+        model=model,
+        detail=f" ({detail})" if detail else "",
+        key=key_variable(provider.name),
+        url=provider.url_setting,
+        settings=_MODEL_SETTINGS,
+    )
+    kind: FailureKind = "overflow" if fault.cause == "overflow" else "unavailable"
+    return Failure(kind, message, model)
+
+
+def _cause(status: int, body: str) -> Cause:
+    if status == 401 or (status < 500 and _BAD_KEY.search(body)):
+        return "key"
+    if status == 402 or (status < 500 and _NO_CREDIT.search(body)):
+        return "credit"
+    if status == 413 or _OVERFLOW.search(body):
+        return "overflow"
+    if status == 429:
+        return "rate"
+    if status in (404, 410) or (status < 500 and _NO_MODEL.search(body)):
+        return "model"
+    if status == 403:
+        return "forbidden"
+    if status >= 500 or status in (408, 409):
+        return "server"
+    return "rejected" if status >= 400 else "garbled"
+
+
+def _error_fields(body: str) -> tuple[str, int | None]:
+    """The message in an error body, and the status that it claims, if any."""
+    try:
+        error = json.loads(body)
+    except (ValueError, RecursionError):
+        return "an HTML page" if body.lstrip().startswith("<") else body, None
+    if isinstance(error, list) and error:
+        error = error[0]
+    if isinstance(error, dict):
+        error = error.get("error") or error
+    if not isinstance(error, dict):
+        return str(error), None
+    message, parameter, code = str(error.get("message") or body), error.get("param"), error.get("code")
+    if isinstance(parameter, str) and parameter not in message:
+        message = f"{parameter}: {message}"
+    return message, code if isinstance(code, int) and 400 <= code < 600 else None
+
+
+def _retry_after(headers: Mapping[str, str]) -> float | None:
+    for name, unit in (("retry-after-ms", 0.001), ("retry-after", 1.0)):
+        if re.fullmatch(r"\d+(\.\d+)?", value := headers.get(name, "").strip()):
+            return float(value) * unit
+    date = parsedate_tz(headers.get("retry-after", ""))
+    return max(mktime_tz(date) - time.time(), 0.0) if date and date[0] < 10_000 else None

@@ -1,0 +1,72 @@
+"""Choosing the models for each role."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import get_args
+
+from quorum_review.config import Config, Tier
+from quorum_review.errors import UsageError
+from quorum_review.models.call import Lineup, Model
+from quorum_review.models.catalog import TIERS, family_of, is_vendor_model, tier_of
+from quorum_review.models.providers import VENDOR_URLS, Provider, key_variable
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The models that this run's providers and config make available."""
+
+    config: Config
+    providers: Mapping[str, Provider]
+    stored_replies: bool = False
+
+    def parse(self, text: str) -> Model:
+        provider, colon, name = (part.strip() for part in text.partition(":"))
+        if not (provider and colon and name):
+            raise UsageError(f"the model {text!r} must be written provider:model, such as anthropic:claude-haiku-5-5")
+        if provider.lower() not in self.providers:
+            near = get_close_matches(provider.lower(), self.providers, 1)
+            advice = f"did you mean {near[0]}?" if near else f"add it with --provider {provider}=URL (or `providers`)"
+            raise UsageError(
+                f"the model {text!r} names an unknown provider; {advice} Known providers: {', '.join(self.providers)}"
+            )
+        return self._model(provider.lower(), name)
+
+    def can_call(self, model: Model) -> bool:
+        """A keyless OPENAI_BASE_URL may be a local server, but then the model is not one of the vendors' own."""
+        provider = self.providers[model.provider]
+        if provider.key or provider.needs_key:
+            return bool(provider.key)
+        return provider.name not in VENDOR_URLS or not (self.stored_replies or is_vendor_model(model.name))
+
+    def lineup(self) -> tuple[Lineup, tuple[str, ...]]:
+        """The lineup and, where it is empty for a reason other than having no key and naming no model, that reason."""
+        config = self.config
+        workers = self._role(config.models, "cheap")
+        verifiers = self._role(config.verifier_models or config.models, "mid")
+        panel = self._role(config.panel_models or config.models, "mid")
+        everyone = dict.fromkeys((*workers, *verifiers, *panel))
+        if not everyone:
+            unused = [name for name in self.providers if name not in VENDOR_URLS]
+            return Lineup(), tuple(f"Provider {name} has no model: name one as {name}:MODEL." for name in unused)
+        if self.stored_replies or any(map(self.can_call, everyone)):
+            return Lineup(workers, verifiers, panel), ()
+        return Lineup(), tuple(map(missing_key, everyone))
+
+    def at_tier(self, model: Model, tier: Tier) -> Model:
+        own, order = tier_of(model.name), get_args(Tier)
+        if model.provider not in TIERS or own is None or order.index(own) >= order.index(tier):
+            return model
+        return self._model(model.provider, TIERS[model.provider][tier])
+
+    def _role(self, named: tuple[str, ...], tier: Tier) -> tuple[Model, ...]:
+        if named:
+            return tuple(dict.fromkeys(map(self.parse, named)))
+        return tuple(self._model(name, tiers[tier]) for name, tiers in TIERS.items() if self.providers[name].key)
+
+    def _model(self, provider: str, name: str) -> Model:
+        return Model(provider, name, family_of(provider, name, self.config.families))
+
+
+def missing_key(model: Model) -> str:
+    return f"{model} has no key: set {key_variable(model.provider)}."

@@ -1,0 +1,131 @@
+"""Chat Completions, as OpenAI and compatible servers speak it."""
+
+import os
+import re
+from typing import Any
+from urllib.parse import parse_qsl
+
+import openai
+from pydantic import BaseModel, Field, NonNegativeInt
+
+from quorum_review.models.call import Request
+from quorum_review.models.dialect import Dialect
+from quorum_review.models.providers import Provider, parse_headers
+from quorum_review.models.schema import strict_schema, system_prompt
+from quorum_review.models.transport import faults_of, http_timeout
+from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body, split_prompt
+from quorum_review.text import estimate_tokens, squash
+
+_ENDINGS: dict[str | None, Ending] = {"length": "cut off", "error": "cut off", "content_filter": "refused"}
+_SMALLEST_CONTEXT = 256  # a lower count of prompt tokens is a placeholder
+_USUAL_CONTEXTS = [2**power for power in range(11, 19)]
+
+
+class _Part(BaseModel):
+    type: str
+    text: str | None = None
+
+
+class _Message(BaseModel):
+    content: str | list[_Part] | None = None
+    refusal: str | None = None
+
+
+class _Choice(BaseModel):
+    message: _Message
+    finish_reason: str | None = None
+
+
+class _CacheUsage(BaseModel):
+    cached_tokens: NonNegativeInt | None = None
+    cache_write_tokens: NonNegativeInt | None = None
+
+
+class _Usage(BaseModel):
+    prompt_tokens: NonNegativeInt | None = None
+    completion_tokens: NonNegativeInt | None = None
+    total_tokens: NonNegativeInt | None = None
+    prompt_tokens_details: _CacheUsage | None = None
+
+
+class _Completion(BaseModel):
+    choices: list[_Choice] = Field(min_length=1)
+    usage: _Usage | None = None
+
+
+class Client:
+    def __init__(self, provider: Provider) -> None:
+        url, _, query = provider.url.partition("?")
+        self._headers = _headers(provider)
+        client = openai.OpenAI(
+            api_key=provider.key or "none",
+            base_url=url,
+            default_headers=self._headers,
+            default_query=dict(parse_qsl(query)),
+            max_retries=0,
+        )
+        self._create = client.chat.completions.with_streaming_response.create  # as in anthropic_api
+
+    def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
+        parameters = {**_parameters(request, dialect), "extra_headers": self._headers}
+        with faults_of(openai), self._create(**parameters, timeout=http_timeout(seconds)) as response:
+            completion = read_body(response.iter_bytes(), _Completion, seconds)
+        choice, usage = completion.choices[0], completion.usage or _Usage()
+        content = choice.message.content or ""
+        text = content if isinstance(content, str) else "".join(p.text or "" for p in content if p.type == "text")
+        ending = "refused" if choice.message.refusal else _ENDINGS.get(choice.finish_reason, "done")
+        sent = system_prompt(request, dialect) + request.prompt
+        if not dialect.trusted and was_truncated(sent, usage.prompt_tokens or 0):
+            ending = "truncated prompt"
+        return Reply(text, ending, _tokens(usage, estimated_tokens(request, text)))
+
+
+def was_truncated(prompt: str, counted: int) -> bool:
+    """Ollama cuts a prompt to its context and answers as usual. Only its count of tokens gives that away."""
+    fewest = min(len(squash(prompt)) / 6, len(re.findall(r"\w+|[^\w\s]+", prompt)) * 0.6)
+    fills_context = any(abs(counted - size) <= 8 for size in _USUAL_CONTEXTS)
+    return _SMALLEST_CONTEXT <= counted < fewest or (fills_context and estimate_tokens(prompt) > counted * 1.2)
+
+
+def _headers(provider: Provider) -> dict[str, Any]:
+    """The SDK adds OpenAI's organisation, project and custom headers from the process, whoever the server is."""
+    ambient = ("OpenAI-Organization", "OpenAI-Project", *parse_headers(os.environ.get("OPENAI_CUSTOM_HEADERS", "")))
+    headers = {
+        **dict.fromkeys(ambient, openai.omit),
+        "Authorization": f"Bearer {provider.key}" if provider.key else openai.omit,
+    }
+    own = {name.lower() for name in provider.headers}
+    return {**{name: value for name, value in headers.items() if name.lower() not in own}, **provider.headers}
+
+
+def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
+    schema = strict_schema(request.schema)
+    forms = {
+        "json_schema": {"type": "json_schema", "json_schema": {"name": "reply", "schema": schema, "strict": True}},
+        "json_object_with_schema": {"type": "json_object", "schema": schema},
+        "json_object": {"type": "json_object"},
+        "plain": openai.omit,
+    }
+    cached = request.cached_prefix > 0 and dialect.cache_marks
+    content = split_prompt(request, {"prompt_cache_breakpoint": {"mode": "explicit"}}) if cached else request.prompt
+    return {
+        "model": request.model.name,
+        "messages": [
+            {"role": "system", "content": system_prompt(request, dialect)},
+            {"role": "user", "content": content},
+        ],
+        "response_format": forms[dialect.forms[0]],
+        dialect.cap_fields[0]: dialect.cap(request.max_output_tokens),
+        "reasoning_effort": "low" if dialect.low_effort else openai.omit,
+        # Left to itself OpenAI writes every prompt to its cache, at 1.25 times the price.
+        "prompt_cache_options": {"mode": "explicit"} if dialect.cache_marks else openai.omit,
+    }
+
+
+def _tokens(usage: _Usage, estimate: Tokens) -> Tokens:
+    sent, cache = usage.prompt_tokens or estimate.input, usage.prompt_tokens_details or _CacheUsage()
+    received = usage.completion_tokens or estimate.output
+    if usage.prompt_tokens and usage.total_tokens:  # Gemini counts its reasoning only in the total
+        received = max(usage.completion_tokens or 0, usage.total_tokens - sent)
+    read = min(cache.cached_tokens or 0, sent)
+    return Tokens(sent, received, read, min(cache.cache_write_tokens or 0, sent - read))

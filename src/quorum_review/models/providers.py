@@ -1,0 +1,86 @@
+"""Where models are served and with which key. Both come only from the environment and from flags."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+from quorum_review.errors import UsageError
+
+VENDOR_URLS = {"anthropic": "https://api.anthropic.com", "openai": "https://api.openai.com/v1"}
+_OPENAI_HEADERS = {"OpenAI-Organization": "OPENAI_ORG_ID", "OpenAI-Project": "OPENAI_PROJECT_ID"}
+
+
+@dataclass(frozen=True)
+class Provider:
+    name: str
+    url: str = field(repr=False)
+    key: str = field(default="", repr=False)
+    needs_key: bool = True
+    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def url_setting(self) -> str:
+        return f"{self.name.upper()}_BASE_URL" if self.name in VENDOR_URLS else f"the URL of provider {self.name}"
+
+
+def key_variable(provider: str) -> str:
+    return f"{provider.upper().replace('-', '_')}_API_KEY"
+
+
+def read_providers(environ: Mapping[str, str], specs: Sequence[str]) -> dict[str, Provider]:
+    """The two vendors, and a provider for each NAME=URL."""
+    urls: dict[str, str] = {}
+    for name, url in map(_parse_spec, specs):
+        if urls.setdefault(name, url) != url:
+            raise UsageError(f"provider {name} is given twice, with different URLs")
+    vendors = {name: _vendor(name, urls.pop(name, ""), environ) for name in VENDOR_URLS}
+    return vendors | {name: _compatible(name, url, environ) for name, url in urls.items()}
+
+
+def parse_headers(lines: str) -> dict[str, str]:
+    """The `Name: value` lines of a *_CUSTOM_HEADERS variable."""
+    fields = (line.partition(":") for line in lines.split("\n"))
+    return {name.strip(): value.strip() for name, colon, value in fields if colon}
+
+
+def _vendor(name: str, url: str, environ: Mapping[str, str]) -> Provider:
+    variable = f"{name.upper()}_BASE_URL"
+    url = url or _checked_url(environ.get(variable, "").strip() or VENDOR_URLS[name], variable)
+    headers = parse_headers(environ.get(f"{name.upper()}_CUSTOM_HEADERS", ""))
+    if name == "openai":
+        values = {header: environ.get(source, "").strip() for header, source in _OPENAI_HEADERS.items()}
+        headers |= {header: value for header, value in values.items() if value}
+    return Provider(name, url, _key(name, environ), name == "anthropic" or url == VENDOR_URLS[name], headers)
+
+
+def _compatible(name: str, url: str, environ: Mapping[str, str]) -> Provider:
+    # A workflow that maps a secret to the variable leaves it empty on a fork, where a hosted service would answer 401.
+    needs_key = url.startswith("https:") and key_variable(name) in environ
+    return Provider(name, url, _key(name, environ), needs_key)
+
+
+def _key(provider: str, environ: Mapping[str, str]) -> str:
+    key = environ.get(key_variable(provider), "").strip()
+    if not (key.isascii() and key.isprintable()):
+        raise UsageError(f"{key_variable(provider)} holds a line break or a character that no key has; set it again")
+    return key
+
+
+def _parse_spec(spec: str) -> tuple[str, str]:
+    """Errors do not repeat the text, which may hold a credential."""
+    name, equals, url = (part.strip() for part in spec.partition("="))
+    if not equals or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
+        raise UsageError("a provider is written NAME=URL, such as ollama=http://localhost:11434/v1")
+    return name.lower(), _checked_url(url, f"the URL of provider {name}")
+
+
+def _checked_url(url: str, setting: str) -> str:
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid or " " in url or not url.isprintable():
+        raise UsageError(f"{setting} is not an http:// or https:// address")
+    return parts._replace(path=parts.path.rstrip("/").removesuffix("/chat/completions")).geturl()

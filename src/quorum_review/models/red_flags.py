@@ -1,0 +1,70 @@
+"""Reading a reply, or naming why it cannot be trusted. Nothing here repairs one."""
+
+import json
+import re
+from typing import Any
+
+from pydantic import ValidationError
+
+from quorum_review.limits import MAX_REPLY_BYTES
+from quorum_review.models.call import Request, T
+from quorum_review.text import clip
+
+_MOST_PROSE = 1000  # characters around the JSON
+_OBJECT_START = re.compile(r'\{\s*"')
+_JSON_DEBRIS = re.compile(r'\{\s*["\']|"\s*:\s*["\[{\d]')
+_NOT_AN_ANSWER = re.compile(r"\b(example|e\.g|such as|sorry|unable|cannot|can['’]t|could ?n[o'’]t)\b", re.IGNORECASE)
+_THINKING_START = re.compile(r"\s*<think(ing)?>")
+_THINKING_END = re.compile(r"</think(?:ing)?>")
+
+
+class RedFlag(Exception):
+    """Its text is a clause about the reply, such as "it was cut off"."""
+
+
+def read_reply(text: str, request: Request[T]) -> T:
+    if len(text.encode(errors="replace")) > MAX_REPLY_BYTES:
+        raise RedFlag("it is far too long")
+    try:
+        value = request.schema.model_validate_json(_only_object(_without_thinking(text)))
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = clip(".".join(map(str, first["loc"])), 60) or "top level"
+        raise RedFlag(f"it does not fit the schema ({place}: {clip(first['msg'], 120)})") from None
+    if request.check and (problem := request.check(value)):
+        raise RedFlag(problem)
+    return value
+
+
+def _without_thinking(text: str) -> str:
+    """Some chat templates put the opening tag in the prompt. A closing tag inside the JSON is only quoted code."""
+    end = _THINKING_END.search(text)
+    if _THINKING_START.match(text):
+        if not end:
+            raise RedFlag("it was cut off while thinking")
+        return text[end.end() :]
+    end = re.search(rf"{_THINKING_END.pattern}[ \t]*\r?\n", text)  # a JSON string holds no raw line break
+    return text[end.end() :] if end else text
+
+
+def _only_object(text: str) -> str:
+    """The first JSON object, provided that it is whole and that only a fence or a little prose lies around it."""
+    start = _OBJECT_START.search(text)
+    if not start:
+        raise RedFlag("it holds no JSON object with fields" if text.strip() else "it is empty")
+    try:
+        _, end = json.JSONDecoder(object_pairs_hook=_unique_keys).raw_decode(text, start.start())
+    except (ValueError, RecursionError):
+        raise RedFlag("it is not valid JSON") from None
+    before, after = text[: start.start()].strip(), text[end:].strip()
+    prose = f"{before}\n{after}"
+    if before.endswith(("[", "{")) or after.startswith((",", "]", "}")) or _JSON_DEBRIS.search(prose):
+        raise RedFlag("it is not one JSON object")
+    if len(prose) > _MOST_PROSE or _NOT_AN_ANSWER.search(prose):
+        raise RedFlag("the prose around its JSON leaves in doubt that this is the answer")
+    return text[start.start() : end]
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> None:
+    if len({key for key, _ in pairs}) < len(pairs):
+        raise RedFlag("it gives one field twice")
