@@ -131,6 +131,7 @@ rules:
     severity: high
     title: TLS certificate is not checked
     check: Anyone on the network path can read and change this traffic. Remove `InsecureSkipVerify`, and put a private CA in `RootCAs`.
+    paths: ["*", "!*healthcheck*"]
     pattern:
       language: go
       rule:

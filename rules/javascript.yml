@@ -260,6 +260,7 @@ rules:
     severity: high
     title: TLS certificates are not checked
     check: Anyone on the network path can read and change this traffic. Leave the check on, and trust a private CA with `ca` or `NODE_EXTRA_CA_CERTS`.
+    paths: ["*", "!*healthcheck*"]
     pattern:
       language: [javascript, typescript, tsx]
       rule:

@@ -59,7 +59,7 @@ rules:
           stopBy: {any: [{kind: function_item}, {kind: closure_expression}]}
           kind: function_item
           has: {kind: function_modifiers, regex: async}
-          not: {follows: {kind: attribute_item, regex: test}}
+          not: {follows: {kind: attribute_item, regex: 'test|main'}}
     bad: "async fn poll() { std::thread::sleep(PAUSE); }"
     good: "async fn poll() { spawn_blocking(|| std::thread::sleep(PAUSE)).await; }"
   - id: rs-guard-dropped

@@ -76,7 +76,8 @@ rules:
     title: Private key is committed
     check: Anyone who can read the repository or its history has this key. Replace it, and load the new one from a secret store.
     # Tests hold throwaway keys and passwords. There they are masked but get no comment.
-    paths: &not-fixtures ["*", "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!**/spec/**", "!**/testdata/**", "!**/fixtures/**", "!**/e2e/**", "!test_*", "!*_test.*", "!*.test.*", "!*.spec.*", "!*Test.*", "!*Tests.*"]
+    paths: &not-fixtures ["*", "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!**/spec/**", "!**/testdata/**", "!**/fixtures/**",
+      "!**/e2e/**", "!**/*.Test/**", "!**/*.Tests/**", "!test_*", "!*_test.*", "!*.test.*", "!*.spec.*", "!*Test.*", "!*Tests.*"]
     pattern:
       secret: true
       regex: |-
@@ -109,7 +110,10 @@ rules:
     severity: high
     title: Credential is committed
     check: *rotate
-    paths: *not-fixtures
+    # Nor is there a comment on documentation and samples, or on mobile apps, which have to ship their client secrets.
+    paths: ["*", "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!**/spec/**", "!**/testdata/**", "!**/fixtures/**",
+      "!**/e2e/**", "!**/*.Test/**", "!**/*.Tests/**", "!test_*", "!*_test.*", "!*.test.*", "!*.spec.*", "!*Test.*", "!*Tests.*",
+      "!*.md", "!*.mdx", "!*.rst", "!*.http", "!**/*example*/**", "!**/*sample*/**", "!*.kt", "!*.swift", "!*.dart"]
     pattern:
       secret: true
       regex: |-
