@@ -12,7 +12,6 @@ import re
 import shlex
 import subprocess
 import sys
-import sysconfig
 import tempfile
 import venv
 from pathlib import Path
@@ -40,9 +39,8 @@ def install(folder: Path, locks: list[str], *, compile_bytecode: bool) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         options = ["--python", str(python), "--no-cache", *(["--compile-bytecode"] if compile_bytecode else [])]
         _run([str(_fetch_uv(Path(scratch))), "pip", "install", *options, *_requirements(locks)], Path(scratch))
-    (_place(folder, "purelib") / "quorum_review.pth").write_text(
-        f"import sys; sys.path.append({str(ROOT / 'src')!a})\n"
-    )
+    packages = next(folder.glob("Lib/site-packages" if os.name == "nt" else "lib/python3*/site-packages"))
+    (packages / "quorum_review.pth").write_text(f"import sys; sys.path.append({str(ROOT / 'src')!a})\n")
     command = python.with_name("quorum-review")
     command.write_text(f'#!/bin/sh\nexec {shlex.quote(str(python))} -P -m quorum_review "$@"\n', encoding="utf-8")
     command.chmod(0o755)
@@ -63,12 +61,8 @@ def _requirements(locks: list[str]) -> list[str]:
     return [*_LOCKED, *(part for lock in locks for part in ("-r", str(ROOT / "requirements" / f"{lock}.txt")))]
 
 
-def _place(folder: Path, name: str) -> Path:
-    return Path(sysconfig.get_path(name, "venv", {"base": str(folder), "platbase": str(folder)}))
-
-
 def _python_in(folder: Path) -> Path:
-    return _place(folder, "scripts") / ("python.exe" if os.name == "nt" else "python")
+    return folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
 def _run(command: list[str], folder: Path) -> None:

@@ -47,9 +47,8 @@ class _Handler(BaseHTTPRequestHandler):
         raw = isinstance(response.body, bytes)
         payload = response.body if raw else json.dumps(response.body).encode()
         self.send_response(response.status)
-        self.send_header("Content-Type", f"{'text/plain' if raw else 'application/json'}; charset=utf-8")
-        self.send_header("Content-Length", str(len(payload)))
-        for header in response.headers.items():
+        kind = f"{'text/plain' if raw else 'application/json'}; charset=utf-8"
+        for header in {"Content-Type": kind, "Content-Length": len(payload), **response.headers}.items():
             self.send_header(*header)
         self.end_headers()
         self.wfile.write(payload)

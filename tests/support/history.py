@@ -1,0 +1,150 @@
+"""The code of a pull request that changes at random, and the truth about which bugs it holds.
+
+Every line that the pull request adds is unique, so its text alone says which line it is, wherever it has moved.
+"""
+
+import copy
+import itertools
+from dataclasses import dataclass
+
+from support.repos import numbered, repo_with_change
+
+RULES = ("logic/wrong-value", "errors/house-rule", "stock/count")
+_RULE_FILES = {
+    ".github/review-rules/errors.yml": "group: errors\nrules:\n  - {id: house-rule, check: Failures are reported.}\n",
+    ".github/review-rules/stock.yml": "group: stock\nrules:\n  - {id: count, check: Stock is never negative.}\n",
+}
+_PATTERN_BUGS = ('ValueError("no item {0}")', "assert ({0}, 'is missing')", "{0} = tempfile.mktemp()")
+_MOST_BUGS = 8  # under the comment cap, so each is owed a comment
+
+
+@dataclass(frozen=True)
+class Bug:
+    line: str
+    words: tuple[str, ...] = ()  # what workers say of it, and of no other bug; none if a pattern finds it
+
+
+@dataclass
+class File:
+    functions: list  # each a list of lines
+    origin: str | None = None  # its path on the base branch, if it is there
+
+
+class History:
+    def __init__(self, root, rng):
+        self.rng, self.bugs = rng, []
+        self._numbers, self._pattern_bugs = itertools.count(1), list(_PATTERN_BUGS)
+        self._base = {f"app/{name}.py": numbered(name, 40) for name in ("cart", "stock")}
+        self._merged_base = dict(self._base)
+        self._files = {path: File([], path) for path in self._base}
+        self._earlier = []
+        self.add_bug()
+        self.add_bug()
+        self._written = self._tree()
+        self.repo = repo_with_change(root, self._written, {**self._base, **_RULE_FILES})
+
+    def lines(self):
+        return {line for function in self._functions() for line in function}
+
+    def present_bugs(self):
+        lines = self.lines()
+        return {bug for bug in self.bugs if bug.line in lines}
+
+    def path_of(self, line):
+        return next(path for path, file in self._files.items() if any(line in function for function in file.functions))
+
+    def add_code(self):
+        function = [f"def {self._name()}(item):", *(self._statement() for _ in range(self.rng.randint(1, 5)))]
+        self._place(function)
+        return function
+
+    def add_bug(self):
+        if len(self.bugs) == _MOST_BUGS:
+            return
+        if self._pattern_bugs and self.rng.random() < 0.2:
+            bug = Bug("    " + self._pattern_bugs.pop().format(self._name()))
+        else:
+            bug = Bug(self._statement(), tuple(self._word() for _ in range(10)))
+        function = self.rng.choice([*self._functions()[:1], None]) or self.add_code()
+        function.insert(self.rng.randint(1, len(function)), bug.line)
+        self.bugs.append(bug)
+
+    def fix(self):
+        self._rewrite_one({bug.line for bug in self.present_bugs()})
+
+    def edit(self):
+        self._rewrite_one({line for line in self.lines() if line[0] == " "} - {bug.line for bug in self.bugs})
+
+    def move(self):
+        if function := self.remove():
+            self._place(function)
+
+    def remove(self):
+        if files := [file for file in self._files.values() if file.functions]:
+            functions = self.rng.choice(files).functions
+            return functions.pop(self.rng.randrange(len(functions)))
+        return None
+
+    def rename(self):
+        self._files[f"lib/{self._name()}.py"] = self._files.pop(self.rng.choice(list(self._files)))
+
+    def revert(self):
+        """Go back to an earlier push, which may bring a fixed bug back."""
+        if self._earlier:
+            self._files = copy.deepcopy(self.rng.choice(self._earlier[-3:]))
+
+    def push(self, *, force=False):
+        self._earlier.append(copy.deepcopy(self._files))
+        tree = self._tree()
+        self.repo.commit(dict.fromkeys(self._written) | tree, amend=force and self._last_commit_is_ours())
+        self._written = tree
+
+    def advance_base(self):
+        path = self.rng.choice(list(self._base))
+        self._base[path] = numbered(self._name(), self.rng.randint(1, 6)) + self._base[path]
+        self.repo.commit_on("main", {path: self._base[path]})
+
+    def rebase(self):
+        self._take_base("reset", "--soft", "main")
+
+    def merge(self):
+        self._take_base("merge", "--strategy=ours", "--no-commit", "main")
+
+    def _take_base(self, *command):
+        """Git makes the commit's parents; its files come from here, so there is never a conflict."""
+        self.advance_base()
+        self.repo.git(*command)
+        self._merged_base = dict(self._base)
+        self.push()
+
+    def _last_commit_is_ours(self):
+        return self.repo.sha("topic") != self.repo.sha("main")
+
+    def _tree(self):
+        def text(file):
+            functions = "".join("\n\n" + "\n".join(function) + "\n" for function in file.functions)
+            return (self._merged_base.get(file.origin, "") + functions).lstrip("\n")
+
+        return {path: text(file) for path, file in self._files.items() if file.origin or file.functions}
+
+    def _functions(self):
+        return [function for file in self._files.values() for function in file.functions]
+
+    def _place(self, function):
+        path = self.rng.choice([*self._files, f"app/{self._name()}.py"])
+        functions = self._files.setdefault(path, File([])).functions
+        functions.insert(self.rng.randint(0, len(functions)), function)
+
+    def _rewrite_one(self, lines):
+        chosen = self.rng.choice(sorted(lines)) if lines else None
+        for function in self._functions():
+            function[:] = [self._statement() if line == chosen else line for line in function]
+
+    def _statement(self):
+        return f"    item.{self._name()} = {self._name()}(item)"
+
+    def _name(self):
+        return f"{self._word()}_{next(self._numbers)}"
+
+    def _word(self):
+        return "".join(self.rng.choice("bdfgklmnprtvz") + self.rng.choice("aiou") for _ in range(4))
