@@ -37,3 +37,8 @@ def test_a_file_in_the_way_is_named(repo, capsys):
     repo.write({".github": ""})
     assert cli.main(["init"]) == 2
     assert "cannot write" in capsys.readouterr().err
+
+
+def test_the_example_pattern_passes_its_examples(repo):
+    cli.main(["init"])
+    assert cli.main(["rules", "test", "example/do-not-merge"]) == 0

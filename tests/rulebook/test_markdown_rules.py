@@ -68,7 +68,7 @@ def test_ids_survive_edits_elsewhere():
         ),
         ("Never call any of:\n\n- `eval`\n- `exec`", ["Never call any of: `eval`; `exec`"]),
         ("> [!NOTE]\n> Cover **/*.py and src/** alike.", ["Cover **/*.py and src/** alike."]),
-        ("- Same.\n- Same.", ["Same."]),
+        ("- Café.\n-\xa0Cafe\u0301.", ["Café."]),
         ("\n".join(f"Line {n} says a thing" for n in range(40)), [f"Line {n} says a thing" for n in range(40)]),
         ("", []),
     ],

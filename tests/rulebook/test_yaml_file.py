@@ -42,6 +42,9 @@ TOWER = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in rang
     [
         ("a: 1\nb: 2\na: 3\n", 3, "first set on line 1"),
         ("a:\n\tb: 1\n", 2, "tab"),
+        ("a:\xa0x\nb: 1\n", 1, "no-break space"),
+        ("a:x\nb: 1\n", 1, "space after the colon"),
+        ("```yaml\na: 1\n```\n", 1, "code fence"),
         ("a: 1\nb: *.py\n", 2, "put quotes"),
         ("a: [*py]\n", 1, "put quotes"),
         ("a:\n  - !keep.py\n", 2, "put quotes"),

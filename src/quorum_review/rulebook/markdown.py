@@ -1,6 +1,7 @@
 """Cutting a Markdown file into passages that each make sense alone."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -54,6 +55,7 @@ def passages(body: str) -> Iterator[Passage]:
     """Each paragraph and list item. Code blocks, tables, HTML and bare links are passed over."""
     from markdown_it.tree import SyntaxTreeNode
 
+    body = unicodedata.normalize("NFC", body).replace("\xa0", " ")
     blocks = list(_unquoted(SyntaxTreeNode(_parser().parse(body)).children))
     open_headings: dict[str, str] = {}
     start = 0

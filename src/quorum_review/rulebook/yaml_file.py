@@ -23,6 +23,7 @@ _CHARACTERS_A_NODE = 100  # a long text counts as several nodes, so that aliases
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 _PROSE = (("check",), ("title",))
 _HASH_WORD = re.compile(r" #\S")  # as in "no #pragma once"
+_NO_BREAK_SPACE = re.compile(r"(^ *|[:-])\xa0")
 _NEEDS_QUOTES = re.compile(r"""(?::|^\s*-|[\[,])\s*[*@`%]|:\s+[^\s"'{\[].*:(\s|$)|: "[^"]*" \w""")
 
 
@@ -81,8 +82,12 @@ def _syntax_problem(path: str, text: str, error: yaml.MarkedYAMLError) -> Proble
     index = min(mark.line if mark else 0, len(lines) - 1)
     if re.match(r"[ -]*\t", lines[index]):
         cause = "the line is indented with a tab; YAML needs spaces"
-    elif re.match(r" *\xa0", lines[index]):
-        cause = "the line is indented with no-break spaces; YAML needs plain ones"
+    elif pasted := [near for near in range(max(index - 1, 0), index + 1) if _NO_BREAK_SPACE.search(lines[near])]:
+        index, cause = pasted[0], "the line holds a no-break space where YAML needs a plain one"
+    elif lines[index].startswith("```"):
+        cause = "this is a Markdown code fence; remove it"
+    elif index and re.match(r"[ -]*\w+:\w", lines[index - 1]):
+        index, cause = index - 1, "YAML needs a space after the colon"
     elif "escape" in (error.problem or ""):
         cause = "a backslash in double quotes starts an escape; use single quotes"
     elif _NEEDS_QUOTES.search(lines[index]):
@@ -109,7 +114,7 @@ class _Builder:
                 yield Sheet(self._path, self._node(event, ()), self._lines)
 
     def _node(self, event: Any, location: Location) -> Any:
-        line, depth = event.start_mark.line + 1, len(location)
+        line, end, depth = event.start_mark.line + 1, event.end_mark.index, len(location)
         self._lines.setdefault(location, line)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -123,7 +128,7 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             self._count(1 + len(event.value) // _CHARACTERS_A_NODE, depth, line)
             value = None if event.implicit[0] and event.value in _NULLS else event.value
-            if location[-1:] in _PROSE and not event.style and _HASH_WORD.match(self._text, event.end_mark.index):
+            if location[-1:] in _PROSE and not event.style and _HASH_WORD.match(self._text, end):
                 self._problems.append(Problem(self._path, line, "YAML drops all that follows ` #`; use quotes"))
         else:
             self._count(1, depth, line)
