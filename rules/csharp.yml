@@ -91,6 +91,7 @@ rules:
     severity: high
     title: Value is interpolated into SQL
     check: A quote in the value breaks the query or injects SQL. Use a parameter, or `FromSql` and `ExecuteSql`, which make one for each value.
+    paths: ["*", "!**/migrations/**", "!**/migration/**"]
     pattern:
       regex: '"(?<=^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(\$@?)?")[^"\n]*(?i:where|set) [^"\n]*= *''?(?(1)\{(?!\{)|" *\+ *[a-z])'
     bad: var users = db.Users.FromSqlRaw($"SELECT * FROM Users WHERE Name = '{name}'");

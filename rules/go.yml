@@ -148,6 +148,7 @@ rules:
     severity: high
     title: Value is formatted into SQL
     check: A quote in the value breaks the query or injects SQL. Leave a placeholder in the statement and pass the value as an argument.
+    paths: ["*", "!**/migrations/**", "!**/migration/**"]
     pattern:
       language: go
       rule:

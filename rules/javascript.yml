@@ -221,6 +221,7 @@ rules:
     severity: high
     title: Value is interpolated into SQL
     check: A quote in the value breaks the query or injects SQL. Leave a placeholder in the statement and pass the value as a parameter.
+    paths: ["*", "!**/migrations/**", "!**/migration/**"]
     pattern:
       language: [javascript, typescript, tsx]
       rule:
@@ -230,7 +231,7 @@ rules:
           nthChild: 1
           any: [{kind: template_string}, {kind: binary_expression}]
           regex: '(?is)^.\s*(select|update|delete)\b.*\b(where|set) .*([=<>]|like) *''?%?(\$\{|["''] *\+)'
-          not: {regex: '(?i)placeholder|escape|quote'}
+          not: {regex: '(?i)placeholder|escape|quote|information_schema|sqlite_master|pg_catalog'}
     bad: ["db.query(`SELECT * FROM users WHERE name = '${name}'`);", "db.query('DELETE FROM users WHERE id = ' + id);"]
     good: ["db.query('SELECT * FROM users WHERE id = $1', [id]);", "db.query(sql`SELECT * FROM users WHERE id = ${id}`);"]
   - id: js-eval-input

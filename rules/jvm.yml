@@ -124,6 +124,7 @@ rules:
     severity: high
     title: Value is concatenated into SQL
     check: A quote in the value breaks the query or injects SQL. Use a `PreparedStatement` with `?` and bind the value.
+    paths: ["*", "!**/migrations/**", "!**/migration/**"]
     pattern:
       language: java
       rule:

@@ -26,12 +26,13 @@ rules:
                   - pattern: $NAME.extend($$$)
                   - pattern: $NAME.add($$$)
                   - pattern: $NAME.update($$$)
-                  - pattern: $NAME[$_] = $_
+                  - {pattern: "$NAME[$KEY] = $_", not: {regex: '^[^\[]*\[-?[0-9]+\]'}}
               not: {has: {stopBy: end, pattern: $NAME = $_}}
     bad:
       - "def tag(name, tags=[]):\n    tags.append(name)\n    return tags"
       - "def put(key, into: dict = {}):\n    into[key] = 1"
     good:
+      - "def watch(window=[]):\n    if window:\n        window[0] = 1"
       - "def show(tags=[]):\n    return ', '.join(tags)"
       - "def tag(name, tags=[]):\n    tags = list(tags)\n    tags.append(name)"
   - id: py-frozen-default
@@ -258,6 +259,7 @@ rules:
     severity: high
     title: Value is formatted into SQL
     check: A quote in the value breaks the query or injects SQL. Leave a placeholder in the statement and pass the value as a parameter.
+    paths: ["*", "!**/migrations/**", "!**/migration/**", "!**/alembic/**"]
     pattern:
       language: python
       rule:
@@ -273,7 +275,7 @@ rules:
                   - kind: binary_operator
                   - {kind: call, has: {field: function, regex: '["'']\.format$'}}
                 regex: '(?is)\b(where|values|set) .*(([=<>]|like) *''?%?(\{|" *\+)|([=<>]|like) *''?%[sd].*["''] *% )'
-                not: {regex: '(?i)placeholder|param|quote|escape|\{int\(|^f?.SET '}
+                not: {regex: '(?i)information_schema|sqlite_master|pg_catalog|placeholder|param|quote|escape|\{int\(|^f?.SET '}
     bad:
       - cursor.execute(f"SELECT * FROM users WHERE name = '{name}'")
       - cursor.execute("SELECT * FROM users WHERE id = %s" % user_id)

@@ -110,10 +110,11 @@ rules:
     severity: high
     title: Credential is committed
     check: *rotate
-    # Nor is there a comment on documentation and samples, or on mobile apps, which have to ship their client secrets.
-    paths: ["*", "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!**/spec/**", "!**/testdata/**", "!**/fixtures/**",
-      "!**/e2e/**", "!**/*.Test/**", "!**/*.Tests/**", "!test_*", "!*_test.*", "!*.test.*", "!*.spec.*", "!*Test.*", "!*Tests.*",
-      "!*.md", "!*.mdx", "!*.rst", "!*.http", "!**/*example*/**", "!**/*sample*/**", "!*.kt", "!*.swift", "!*.dart"]
+    # Masked in every file. Outside configuration most such values are samples, or keys that an app has to ship.
+    paths: [".env*", "*.env", "*.yml", "*.yaml", "*.json", "*.toml", "*.ini", "*.properties", "*.conf", "*.tf", "*.tfvars",
+      "*.sql", "Dockerfile*", ".npmrc", ".pypirc", "*settings*", "config.*", "*secret*", "*credential*", "**/config/**",
+      "!*.md", "!*template*", "!**/*example*/**", "!**/*sample*/**", "!**/test/**", "!**/tests/**", "!**/__tests__/**",
+      "!**/spec/**", "!**/testdata/**", "!**/fixtures/**", "!**/e2e/**", "!test_*", "!*_test.*", "!*.test.*", "!*.spec.*"]
     pattern:
       secret: true
       regex: |-
@@ -140,3 +141,4 @@ rules:
       - "password = os.environ['DATABASE_PASSWORD']"
       - "API_KEY=your-api-key-goes-here-12345"
       - "token = 'CancellationRequestedByUser'"
+    example_path: .env

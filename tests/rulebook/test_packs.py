@@ -49,15 +49,15 @@ def test_masking_a_secret_leaves_nothing_to_find(rule):
     for code in rule.bad:
         masked = Mask().including(secret_values(RULES, "any/file.txt", code))(code)
         assert MASK in masked
-        assert found("any/file.txt", masked) == []
+        assert found(rule.example_path, masked) == []
 
 
 def test_a_password_in_a_test_is_masked_but_gets_no_comment():
     value = "Vq7Lm2Xt9Rb4Kw8Zn3Hc"
     code = f"password = '{value}'"
-    assert found("shop/db.py", code) == ["security/secret-assignment"]
-    assert found("tests/db.py", code) == []
-    assert secret_values(RULES, "tests/db.py", code) == {value}
+    assert found("shop/settings.py", code) == ["security/secret-assignment"]
+    assert found("tests/settings.py", code) == []
+    assert secret_values(RULES, "tests/settings.py", code) == {value}
 
 
 def test_packs_join_the_core_groups():
