@@ -14,7 +14,6 @@ from quorum_review.rulebook.markdown import Passage, passages, split_front_matte
 from quorum_review.rulebook.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
 from quorum_review.rulebook.names import file_group, slug
 from quorum_review.rulebook.overrides import is_disabled
-from quorum_review.rulebook.prose import Force, force
 from quorum_review.rulebook.rule import Rule
 from quorum_review.text import decode_document, plural
 
@@ -28,7 +27,7 @@ _FILES_NAMED = 3
 @dataclass(frozen=True)
 class Candidate:
     rule: Rule
-    force: Force
+    force: int  # see `prose.Force`
     for_review: bool
 
 
@@ -68,7 +67,7 @@ def read_conventions(
 def choose(candidates: Sequence[Candidate], own: Sequence[Rule], config: Config, notes: list[str]) -> list[Rule]:
     """The candidates that repeat no other rule and fit the cap. Disabled ones stay, and take no room."""
     distinct = list(_distinct(candidates, own))
-    turns: Counter[tuple[str, Force]] = Counter()
+    turns: Counter[tuple[str, int]] = Counter()
     order = {}
     for candidate in (candidate for candidate in distinct if not is_disabled(candidate.rule, config)):
         queue = candidate.rule.source.path, candidate.force
@@ -108,6 +107,8 @@ def _pointers(path: str, text: str) -> list[str]:
 
 
 def _candidates(path: str, text: str, scopes: tuple[tuple[str, ...], ...], for_review: bool) -> Iterator[Candidate]:
+    from quorum_review.rulebook.prose import force  # its regexes are slow to compile
+
     in_manual = not for_review and text.count("```") >= 2 * _CODE_BLOCKS_IN_MANUAL
     for whole in passages(split_front_matter(text)[1]):
         passage = replace(whole, text=whole.text[:_LONGEST_RULE] + "..." * (len(whole.text) > _LONGEST_RULE))
