@@ -9,7 +9,7 @@ from quorum_review.ensemble.filters import added_suppressions
 from quorum_review.ensemble.observe import Hits
 from quorum_review.ensemble.worker import Reading
 from quorum_review.job import Job
-from quorum_review.report import FileReport, Report, Status, WorkerReport
+from quorum_review.report import WOULD_BE_REVIEWED, FileReport, Report, Status, WorkerReport
 from quorum_review.scope.coverage import coverage
 from quorum_review.scope.survey import NO_MODEL_RULE
 from quorum_review.text import plural
@@ -96,7 +96,7 @@ def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequenc
 
 
 def dry_run_report(job: Job, work: Work) -> Report:
-    planned = {view.path: FileReport(view.path, False, "would be reviewed") for t in work.tasks for view in t.shard}
+    planned = {view.path: FileReport(view.path, False, WOULD_BE_REVIEWED) for t in work.tasks for view in t.shard}
     return Report(
         status="skipped",
         files=_files(work, planned, {}),

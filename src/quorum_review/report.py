@@ -7,6 +7,8 @@ from quorum_review.findings import Finding, SetAside, Severity
 
 Status = Literal["complete", "partial", "failed", "skipped"]
 
+WOULD_BE_REVIEWED = "would be reviewed"  # a dry run's reason for each file in scope
+
 
 @dataclass(frozen=True)
 class FileReport:

@@ -3,8 +3,17 @@
 from dataclasses import replace
 
 from quorum_review.findings import Anchor, Ballot, Finding, Place, RuleSource, SetAside, Support, Vote
-from quorum_review.render.wording import WOULD_BE_REVIEWED
-from quorum_review.report import Conflict, Estimate, FileReport, Report, Suppression, Synthesis, Usage, WorkerReport
+from quorum_review.report import (
+    WOULD_BE_REVIEWED,
+    Conflict,
+    Estimate,
+    FileReport,
+    Report,
+    Suppression,
+    Synthesis,
+    Usage,
+    WorkerReport,
+)
 
 CLAUDE = "anthropic:claude-haiku-5-5"
 GPT = "openai:gpt-6-luna"

@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Place, Verdict, Vote
-from quorum_review.report import Estimate, FileReport, Report, Suppression, Usage, WorkerReport
+from quorum_review.report import WOULD_BE_REVIEWED, Estimate, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
 
-WOULD_BE_REVIEWED = "would be reviewed"  # the reason that a dry run gives for a file in scope
 
 _VERDICTS: tuple[Verdict, ...] = ("CONFIRMED", "PLAUSIBLE", "REFUTED")
 _MOST_PLACES = 20
