@@ -1,0 +1,61 @@
+"""From the text of `/review decide …` or `/review deliberate …` to the comment that answers it."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from quorum_review.job import Job
+from quorum_review.panel.choice import LONGEST_OPTION
+from quorum_review.panel.decide import MOST_OPTIONS, decide
+from quorum_review.panel.deliberate import DEFAULT_ROUNDS, deliberate
+from quorum_review.render.decision import decision_page
+from quorum_review.render.deliberation import deliberation_page
+from quorum_review.render.panel import as_comment
+from quorum_review.report import Status
+
+_FLAG = r"(?<!\S)(?:--|[–—])"  # phones turn two hyphens into a dash
+_OPTION = rf"{_FLAG}option(?:=|[ \t]+)(?:[\"“]([^\"”\n]*)[\"”]|'([^'\n]*)'(?!\S)|(%s))"
+_OPTION_TO_LINE_END = re.compile(_OPTION % rf"(?:(?!{_FLAG}option\b).)*", re.IGNORECASE)
+_OPTION_OF_ONE_WORD = re.compile(_OPTION % r"\S+", re.IGNORECASE)
+_ITEM = re.compile(r"^(?:```(?s:.*?)^```| ?(?:[-*+]|\d{1,2}[.)]|[A-Za-z]\)) +(?:\[[ xX]\] +)?(\S.*))", re.MULTILINE)
+_WRITE = re.compile(rf"{_FLAG}write(?!\S)", re.IGNORECASE)
+_STRESS = re.compile(rf"{_FLAG}stress(?!\S)", re.IGNORECASE)
+_ROUNDS = re.compile(rf"{_FLAG}rounds[= ](\d{{1,4}})(?!\S)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class PanelReply:
+    markdown: str
+    status: Status
+
+
+def answer(job: Job, kind: Literal["decide", "deliberate"], text: str) -> PanelReply:
+    """`text` is all that follows the keyword."""
+    if kind == "decide":
+        page = decision_page(decide(job, *split_options(_WRITE.sub("", text))))
+        if _WRITE.search(text):
+            page = replace(page, notes=(*page.notes, "Nothing was written: `--write` works only in a terminal."))
+    else:
+        most_rounds = int(rounds[1]) if (rounds := _ROUNDS.search(text)) else DEFAULT_ROUNDS
+        question = _unquoted(_ROUNDS.sub("", _STRESS.sub("", text)))
+        page = deliberation_page(deliberate(job, question, stress=bool(_STRESS.search(text)), most_rounds=most_rounds))
+    return PanelReply(as_comment(page), page.conduct.status)
+
+
+def split_options(text: str) -> tuple[str, list[str]]:
+    """The question and its options, which are given with `--option` or else as a list."""
+    for flag in (_OPTION_TO_LINE_END, _OPTION_OF_ONE_WORD):
+        options = ["".join(forms).strip() for forms in flag.findall(text)]
+        if options and (question := _unquoted(flag.sub("", text))):
+            return question, options
+    if options:
+        return "", options
+    items = [item.strip() for item in _ITEM.findall(text) if item]
+    if 2 <= len(items) <= MOST_OPTIONS and max(map(len, items)) <= LONGEST_OPTION:
+        return _unquoted(_ITEM.sub(lambda item: "" if item[1] else item[0], text)) or "Which of these?", items
+    return _unquoted(text), []
+
+
+def _unquoted(text: str) -> str:
+    quoted = re.fullmatch(r"[\"“]([^\"“”]*)[\"”]", text.strip())
+    return (quoted[1] if quoted else text).strip()

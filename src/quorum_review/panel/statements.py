@@ -1,0 +1,40 @@
+"""What panel members say, tidied so that it can be compared and shown."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from quorum_review.text import clip
+
+LONGEST = 600
+
+
+@dataclass(frozen=True)
+class Ground:
+    point: str
+    path: str | None = None
+    quote: str | None = None
+    found: bool | None = None  # whether the file holds the quote; None if no file is cited
+
+    def __str__(self) -> str:
+        if self.found is None:
+            return self.point
+        if not self.found:
+            return f"{self.point} (unverified: the quote was not found in `{self.path}`)"
+        return f"{self.point} (`{self.path}`)"
+
+
+def tidy(text: str, limit: int = LONGEST) -> str:
+    return clip(" ".join(text.split()), limit)
+
+
+def wording(text: str) -> str:
+    """Equal for texts that differ only in case, spacing, quotation marks or a full stop."""
+    return " ".join(text.replace("`", "").casefold().split()).strip("\"'“”‘’ ").rstrip(".")
+
+
+def distinct(texts: Iterable[str], limit: int = LONGEST) -> tuple[str, ...]:
+    """The first spelling of each text that says anything."""
+    kept: dict[str, str] = {}
+    for text in (tidy(text, limit) for text in texts):
+        kept.setdefault(wording(text), text)
+    return tuple(text for key, text in kept.items() if key)
