@@ -7,6 +7,7 @@ rules:
     severity: medium
     title: "`async void` method"
     check: Callers cannot await it, and an exception in it ends the process. Return `Task`.
+    paths: ["*", "!**/test/**", "!**/tests/**"]
     pattern:
       language: csharp
       rule:

@@ -141,7 +141,7 @@ rules:
           any:
             - inside: {stopBy: end, any: [{kind: if_statement}, {kind: expression_case}, {has: {field: name, regex: '(?i)insecure|untrusted|unsafe'}}]}
             - inside: {regex: 'Verify(PeerCertificate|Connection)'}
-            - inside: {stopBy: end, kind: function_declaration, regex: 'nosec|nolint|codeql'}
+            - inside: {stopBy: end, any: [{kind: function_declaration}, {kind: method_declaration}], regex: 'nosec|nolint|codeql'}
     bad: "var config = &tls.Config{InsecureSkipVerify: true}"
     good: "var config = &tls.Config{InsecureSkipVerify: options.Insecure}"
   - id: go-sql-format

@@ -176,7 +176,7 @@ rules:
     check: Any error on its way out is silently dropped, and so is any earlier return value. Move the `return` after the `try` statement.
     pattern:
       language: [javascript, typescript, tsx]
-      rule: {kind: return_statement, inside: {inside: {kind: finally_clause, regex: '^finally'}}}
+      rule: {kind: return_statement, inside: {inside: {kind: finally_clause, regex: '^finally', not: {follows: {kind: catch_clause, not: {regex: throw}}}}}}
     bad: "function save() { try { write(); } finally { return true; } }"
     good: "function save() { try { return write(); } finally { close(); } }"
 ---

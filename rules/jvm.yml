@@ -15,6 +15,7 @@ rules:
       rule:
         kind: binary_expression
         all: [{has: {kind: string_literal}}, {has: {field: operator, regex: '^[!=]=$'}}]
+        not: {regex: 'intern\(\)|[lL]ocale\.get'}  # these strings are interned
     bad: 'class A { boolean admin(String role) { return role == "admin"; } }'
     good: 'class A { boolean admin(String role) { return "admin".equals(role); } }'
   - id: java-decimal-from-double

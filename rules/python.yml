@@ -202,7 +202,9 @@ rules:
     check: Any exception on its way out is silently dropped, and so is any earlier return value. Move the `return` after the `try` statement.
     pattern:
       language: python
-      rule: {kind: return_statement, inside: {kind: block, inside: {kind: finally_clause, regex: '^finally'}}}
+      rule:
+        kind: return_statement
+        inside: {inside: {kind: finally_clause, regex: '^finally', not: {follows: {regex: '^except( Exception|:)'}}}}
     bad: "def save():\n    try:\n        write()\n    finally:\n        return True"
     good: "def save():\n    try:\n        return write()\n    finally:\n        close()"
   - id: py-assert-tuple
