@@ -1,0 +1,115 @@
+import json
+import re
+from itertools import count
+
+import pytest
+
+from quorum_review.panel.deliberate import closing_from
+from quorum_review.panel.ledger import Claim, Ledger
+from quorum_review.panel.schemas import ClosingReply
+from support.model_server import error
+from support.repos import Repo
+
+ASK = ("deliberate", "Is it safe to retry a refund?")
+JSON = ("--format", "json")
+
+
+def check(result, *artifacts, **moves):
+    moved = [{"claim": claim, "status": status} for claim, status in moves.items()]
+    return {"artifacts": artifacts, "result": result, "reason": "No key is sent.", "moves": moved}
+
+
+def settling(call):
+    """The first round breaks one claim and confirms three. Later rounds change nothing."""
+    if role := re.match(r"You are (\w+), one of four", call.prompt):
+        return {"claims": [{"text": f"{role[1]} holds.", "test": "Retry it."}], "position": "breaks"}
+    return {
+        "attack_trace": check("BROKEN", "attack-1", "trace-1", C4="refuted", C1="confirmed"),
+        "invariant_walkthrough": check("ROBUST", "invariants-1", "walkthrough-1", C2="confirmed", C3="confirmed"),
+        "decisions": [{"text": "Send a key.", "claims": ["C4"], "checks": ["V1.1"]}, {"text": "Rewrite it."}],
+        "rests_on": ["C4"],
+        "answer": "No: a retry pays twice.",
+        "next_steps": [{"claim": "C4", "action": "Add a key."}],
+    }
+
+
+def test_it_stops_on_its_signals_answers_first_and_writes_the_ledger(server, run, tmp_path):
+    server.script = settling
+    lines = run(*ASK, "--format", "markdown", "--ledger", "out/ledger").out.splitlines()
+    assert lines[:5] == [
+        "### Is it safe to retry a refund?",
+        "- **Answer:** No: a retry pays twice.",
+        "- **Confidence:** high. Claims: 1 broke, 3 held, 0 open. It settled after 2 rounds.",
+        "- **Broke:** “Critic holds” (C4).",
+        "- **Held:** “Action holds” (C1); “Guardian holds” (C2); and 1 more.",
+    ]
+    assert "13 calls" in lines[-1]
+    files = {p.name: [*map(json.loads, p.read_text().splitlines())] for p in (tmp_path / "out/ledger").iterdir()}
+    assert [claim["status"] for claim in files["claims.jsonl"]] == ["confirmed"] * 3 + ["refuted"]
+    assert [made["id"] for made in files["verifications.jsonl"]] == ["V1.1", "V1.2", "V2.1", "V2.2"]
+    assert files["decisions.jsonl"] == [
+        {"version": 1, "id": "D1", "round": 1, "text": "Send a key.", "claims": ["C4"], "checks": ["V1.1"]}
+    ]
+
+
+def test_under_stress_three_roles_sit_out_and_all_lead(server, run):
+    server.script = settling
+    report = run(*ASK, *JSON, "--stress").report
+    assert [held["sat_out"] for held in report["rounds"]] == [None, "Action", "Guardian", "Observer"]
+    assert [held["lead"] for held in report["rounds"]] == ["Action", "Guardian", "Observer", "Critic"]
+    assert {"trace-2", "invariants-3", "walkthrough-4"}.isdisjoint(item["id"] for item in report["artifacts"])
+    assert all(report["signals"].values())
+
+
+def test_the_smallest_replies_use_eight_rounds_and_give_no_all_clear(server, run):
+    done = run(*ASK)
+    assert (done.code, len(server.calls)) == (0, 45)
+    assert "not an all-clear" in done.out.splitlines()[1]
+    assert not any({"findings", "verdict"} & set(call.schema["properties"]) for call in server.calls)
+
+
+def test_replies_that_are_asked_for_again_count_towards_the_eighty_calls(server, run):
+    turns = {}
+    server.script = lambda call: None if next(turns.setdefault(call.prompt, count())) % 2 else "not JSON"
+    report = run(*ASK, *JSON, "--rounds", "20").report
+    assert 60 < len(server.calls) <= 80
+    assert (report["ending"], report["provisional"]) == ("calls", True)
+
+
+def test_the_lead_can_ask_for_code_and_drift_is_passed_on(server, run, tmp_path):
+    Repo(tmp_path, {"bank.py": "def send_money(): ...\n"})
+    server.script = lambda call: (
+        {"needs": ["bank.py"] * ("You lead" in call.prompt), "drifted": True, "reason": "Back to retries."}
+    )
+    run(*ASK, "--rounds", "3")
+    critic = [call.prompt for call in server.calls if call.prompt.startswith("You are Critic")]
+    assert ["send_money" in prompt for prompt in critic] == [False, True, True]
+    assert ["Back to retries." in prompt for prompt in critic] == [False, False, True]
+
+
+def test_when_every_provider_goes_down_the_ledger_so_far_is_the_answer(server, run):
+    server.script = lambda call: error(401) if "round 2" in call.prompt else settling(call)
+    done = run(*ASK, *JSON)
+    report = done.report
+    assert (done.code, report["status"], report["provisional"], report["confidence"]) == (0, "partial", True, "low")
+    assert report["answer"].endswith("Send a key.")
+
+
+def test_a_run_past_its_deadline_fails_and_leaves_an_earlier_ledger_alone(server, run, config, tmp_path):
+    (tmp_path / "claims.jsonl").write_text("earlier\n")
+    done = run(*ASK, "--ledger", ".", *config("deadline_seconds: 0.000001"))
+    assert (done.code, (tmp_path / "claims.jsonl").read_text()) == (3, "earlier\n")
+    assert "deadline_seconds" in done.out
+
+
+def test_bad_flags_cost_nothing(server, run, tmp_path):
+    (tmp_path / "file").write_text("")
+    assert (run(*ASK, "--ledger", "file").code, run(*ASK, "--rounds", "0").code, server.calls) == (2, 2, [])
+
+
+@pytest.mark.parametrize(("rests_on", "stands"), [(["c1"], True), ([], False), (["C1", "C2"], False)])
+def test_the_closing_answer_rests_on_the_ledger_alone(rests_on, stands):
+    steps = [{"claim": "C1", "action": "Fix it."}, {"claim": "C7", "action": "Something new."}]
+    ledger = Ledger(claims=(Claim("C1", 1, "Critic", "text", "test", "refuted"),))
+    closing = closing_from(ClosingReply(rests_on=rests_on, answer="No.", next_steps=steps), ledger)
+    assert closing.next_steps == (("C1", "Fix it."),) if stands else closing is None
