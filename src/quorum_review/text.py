@@ -23,16 +23,23 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode_document(data: bytes) -> str:
-    """A config, rule or case file as people save it: any Unicode form or Windows-1252, with LF line ends."""
+def decode_saved(data: bytes) -> str:
+    """Any Unicode form. A line that is not UTF-8 is read as Windows-1252, which leaves the other lines whole."""
     if encoding := wide_encoding(data):
-        text = data.decode(encoding, errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        return data.decode(encoding, errors="replace").lstrip("\ufeff")
+    return "\n".join(map(_decode_line, data.removeprefix(codecs.BOM_UTF8).split(b"\n"))).lstrip("\ufeff")
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
+
+
+def decode_document(data: bytes) -> str:
+    """A config, rule or case file as people save it, with LF line ends."""
+    return decode_saved(data).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def decode_source(data: bytes) -> str:

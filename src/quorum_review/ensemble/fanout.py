@@ -7,8 +7,11 @@ from typing import get_args
 
 from quorum_review.config import GroupConfig, Tier
 from quorum_review.ensemble.plan import Assignment, plan
+from quorum_review.ensemble.schemas import WorkerReply
 from quorum_review.ensemble.worker import Reading, read_shard, worker_request
 from quorum_review.job import Job
+from quorum_review.models.budget import most_tokens
+from quorum_review.models.call import Request
 from quorum_review.parallel import in_parallel
 from quorum_review.report import Estimate
 from quorum_review.scope.change import Change
@@ -17,7 +20,7 @@ from quorum_review.scope.shards import Shard, by_importance, pack
 from quorum_review.text import estimate_tokens
 
 _TYPICAL_REPLY_TOKENS = 1000  # reasoning included
-_WORKERS_SHARE = 0.8  # of each budget; the rest is left for retries and votes
+_WORKERS_SHARE = 0.9  # of each budget; the rest is left for retries and votes
 _SURELY_AFFORDABLE = 1e-4  # USD a token: no model's price comes near, so below it prices need not be loaded
 
 
@@ -63,29 +66,39 @@ def _at_tier(job: Job, assignment: Assignment) -> Assignment:
     return replace(assignment, model=job.models.at_tier(assignment.model, max(tiers, key=get_args(Tier).index)))
 
 
-def _input_tokens(job: Job, change: Change, tasks: Sequence[Task]) -> list[int]:
-    requests = (worker_request(job, change, task.assignment, task.shard) for task in tasks)
-    return [estimate_tokens(request.system) + estimate_tokens(request.prompt) for request in requests]
+def _requests(job: Job, change: Change, tasks: Sequence[Task]) -> list[Request[WorkerReply]]:
+    return [worker_request(job, change, task.assignment, task.shard) for task in tasks]
 
 
-def _costs(job: Job, tasks: Sequence[Task], tokens: Sequence[int]) -> list[float | None]:
-    pairs = zip(tasks, tokens, strict=True)
-    return [job.models.estimate(task.assignment.model, sent, _TYPICAL_REPLY_TOKENS) for task, sent in pairs]
+def _input_tokens(request: Request[WorkerReply]) -> int:
+    return estimate_tokens(request.system) + estimate_tokens(request.prompt)
+
+
+def _cost(job: Job, request: Request[WorkerReply]) -> float | None:
+    return job.models.estimate(request.model, _input_tokens(request), _TYPICAL_REPLY_TOKENS)
 
 
 def _affordable(job: Job, change: Change, tasks: Sequence[Task]) -> bool:
-    tokens = _input_tokens(job, change, tasks)
-    if sum(tokens) > job.config.max_input_tokens * _WORKERS_SHARE:
-        return False
-    if sum(tokens) * _SURELY_AFFORDABLE <= job.budget_usd:
+    """A call starts only if the most that it could use still fits, so the last one needs that much room."""
+    requests = _requests(job, change, tasks)
+    if not requests:
         return True
-    return sum(cost or 0 for cost in _costs(job, tasks, tokens)) <= job.budget_usd * _WORKERS_SHARE
+    largest = max(requests, key=_input_tokens)
+    worst, tokens = most_tokens(largest), sum(map(_input_tokens, requests))
+    if tokens - _input_tokens(largest) + worst.input > job.config.max_input_tokens * _WORKERS_SHARE:
+        return False
+    if tokens * _SURELY_AFFORDABLE <= job.budget_usd:
+        return True
+    costs = [_cost(job, request) for request in requests if request is not largest]
+    costs.append(job.models.estimate(largest.model, worst.input, worst.output))
+    return sum(cost or 0 for cost in costs) <= job.budget_usd * _WORKERS_SHARE
 
 
 def estimate(job: Job, change: Change, tasks: Sequence[Task]) -> Estimate:
-    tokens = _input_tokens(job, change, tasks)
-    costs = _costs(job, tasks, tokens)
-    return Estimate(len(tasks), sum(tokens), None if None in costs else sum(cost or 0 for cost in costs))
+    requests = _requests(job, change, tasks)
+    costs = [_cost(job, request) for request in requests]
+    total = None if None in costs else sum(cost or 0 for cost in costs)
+    return Estimate(len(tasks), sum(map(_input_tokens, requests)), total)
 
 
 def fan_out(job: Job, change: Change, tasks: Sequence[Task]) -> list[tuple[Task, Reading]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_DIFF_BYTES
-from quorum_review.text import wide_encoding
+from quorum_review.text import decode_saved
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 _FILE_HEADER = re.compile(r"^(?:diff --git |\+\+\+ ).*", re.MULTILINE)
@@ -29,26 +29,13 @@ def read_input(name: str) -> bytes:
 
 
 def clean_patch(data: bytes) -> str:
-    text = _decode(data)
+    text = decode_saved(data)
     if re.search(r"^\x1b\[", text, re.MULTILINE):
         text = _COLOUR.sub("", text)
     # A CR after a header was added on saving. One after only some lines of code belongs to the code.
     if (header := _FILE_HEADER.search(text)) and header[0].endswith("\r"):
         text = text.replace("\r\n", "\n")
     return "".join(_without_message(mail) for mail in _MAIL_START.split(text))
-
-
-def _decode(data: bytes) -> str:
-    if encoding := wide_encoding(data):
-        return data.decode(encoding, errors="replace")
-    return "\n".join(map(_decode_line, data.split(b"\n"))).lstrip("\ufeff")
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")
 
 
 def _without_message(mail: str) -> str:
@@ -66,10 +53,10 @@ def _without_message(mail: str) -> str:
 
 def _transfer_decoded(body: str, headers: str) -> str:
     if "content-transfer-encoding: quoted-printable" in headers:
-        return _decode(binascii.a2b_qp(body.encode()))
+        return decode_saved(binascii.a2b_qp(body.encode()))
     if "content-transfer-encoding: base64" in headers:
         try:
-            return _decode(binascii.a2b_base64(body.encode()))
+            return decode_saved(binascii.a2b_base64(body.encode()))
         except binascii.Error as error:
             raise UsageError(f"the patch is a mail whose base64 body is damaged: {error}") from error
     return body
