@@ -19,7 +19,7 @@ _BY_PATH = {
         r"|Package\.resolved|\.terraform\.lock\.hcl|pylock\.[^/]*toml|[^/]*\.(lock|lockb|lockfile))$"
     ),
     "vendored": re.compile(
-        r"(^|/)(vendor|vendored|_vendor|node_modules|bower_components|third[_-]party|site-packages|\.venv|Pods)/"
+        r"(^|/)(vendor|vendored|_vendor|node_modules|bower_components|third[_-]party|site-packages|\.venv|\.yarn|Pods)/"
     ),
     "minified": re.compile(r"([.-]min\.(js|mjs|css)|\.(js|mjs|css)\.map)$"),
     "generated": re.compile(
