@@ -4,7 +4,9 @@ import pytest
 
 from quorum_review.github import client
 from support.github_server import GitHubServer
+from support.model_server import ModelServer
 from support.repos import repo_with_change
+from support.shop import CART, PATH, RULES, Shop
 
 
 @pytest.fixture(autouse=True)
@@ -22,5 +24,16 @@ def serve(tmp_path_factory):
         def start(change, base=None, **settings):
             repo = repo_with_change(tmp_path_factory.mktemp("hub") / "repo", change, base)
             return servers.enter_context(GitHubServer(repo, **settings))
+
+        yield start
+
+
+@pytest.fixture
+def shop(serve):
+    with ModelServer() as models:
+
+        def start(*issues, change=None, base=None, config="effort: low\n", **settings):
+            base = {**RULES, ".github/quorum-review.yml": config, **(base or {})}
+            return Shop(serve(change or {PATH: CART}, base, **settings), models, issues)
 
         yield start

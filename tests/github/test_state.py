@@ -1,3 +1,4 @@
+from quorum_review.findings import Ballot, Vote
 from quorum_review.github.markers import digest, find_marker, room_beside, with_marker
 from quorum_review.github.state import Record, Spot, State, pack_state, read_stored
 from quorum_review.report import Coverage
@@ -25,6 +26,14 @@ def test_a_small_state_is_kept_whole():
     coverage = Coverage(keys("file", 40), keys("edit", 200))
     state = stored(coverage, records(5))
     assert (state.coverage, list(state.records)) == (coverage, records(5))
+
+
+def test_a_disputed_finding_keeps_each_sides_reason():
+    vote = Vote(
+        "undecided", (Ballot("CONFIRMED", "It can", "", "a:b", "GPT"), Ballot("REFUTED", "No", "", "c:d", "Claude"))
+    )
+    (record,) = stored(Coverage(), [records(1)[0].but(vote=vote.outcome, ballots=vote.ballots)]).records
+    assert (record.finding.vote, record.finding.fails("low")) == (vote, False)
 
 
 def test_3000_files_fit_without_the_keys_of_their_edits():

@@ -75,6 +75,11 @@ def test_a_copy_that_was_never_flagged_does_not_keep_it_open():
     assert whereabouts(records, code({"a.py": FIRST.replace(BUG, f"    x = 1\n    y = 2\n{BUG}")})) == ["a.py:4"]
 
 
+def test_moved_code_is_followed_rather_than_the_copy_that_stays():
+    records = posted({"a.py": FIRST + SECOND}, finding(2))
+    assert whereabouts(records, code({"a.py": SECOND, "b.py": FIRST})) == ["b.py:2"]
+
+
 def test_the_same_line_in_unchanged_code_does_not_keep_it_open():
     base = {"a.py": SECOND}
     records = posted({"a.py": FIRST + SECOND}, finding(2), base=base)

@@ -11,7 +11,7 @@ from quorum_review.github.outcome import Outcome, failing, noting
 from quorum_review.github.runner import leave_results
 from quorum_review.report import Report
 
-_ASK_A_MAINTAINER = "A maintainer can comment `/review` on the pull request for the full review."
+_ASK_A_MAINTAINER = "A maintainer can comment /review on the pull request for the full review."
 _READ_ONLY = "Runs for forks and Dependabot have a read-only token, so nothing was posted."
 
 

@@ -1,10 +1,10 @@
 """Knowing a finding's code again in a later commit, wherever it has moved."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from itertools import accumulate
 
 from quorum_review.findings import Anchor, Finding, Place, Side
@@ -17,6 +17,9 @@ from quorum_review.text import decode_source, split_lines, squash
 _NEIGHBOURS = 4
 _DISTINCTIVE = 20  # characters; shorter code turns up in other files by chance
 
+Span = tuple[int, int]  # a first and a last line
+Copies = dict[str, list[Span]]  # by path
+
 
 @dataclass(frozen=True)
 class _Text:
@@ -24,6 +27,7 @@ class _Text:
 
     lines: Mapping[int, str]
     changed: frozenset[int]
+    _runs: dict[int, dict[str, list[Span]]] = field(default_factory=dict)
 
     @cached_property
     def _code(self) -> dict[int, str]:
@@ -39,12 +43,15 @@ class _Text:
         offsets = accumulate(map(len, self._code.values()), initial=0)
         return "".join(self._code.values()), {offset: index for index, offset in enumerate(offsets)}
 
-    def find(self, code: str, size: int) -> Iterator[tuple[int, int]]:
-        """Runs of whole lines with this digest, however they are indented or wrapped."""
-        text, starts = self._joined
-        for offset, index in starts.items():
-            if size > 0 and offset + size in starts and digest(text[offset : offset + size]) == code:
-                yield self._numbers[index], self._numbers[starts[offset + size] - 1]
+    def runs(self, size: int) -> dict[str, list[Span]]:
+        """Runs of whole lines with this much code, however they are indented or wrapped, by digest."""
+        if size not in self._runs:
+            (text, starts), runs = self._joined, defaultdict(list)
+            for offset in (offset for offset in starts if size > 0 and offset + size in starts):
+                span = self._numbers[starts[offset]], self._numbers[starts[offset + size] - 1]
+                runs[digest(text[offset : offset + size])].append(span)
+            self._runs[size] = dict(runs)
+        return self._runs[size]
 
     def quote(self, line: int, end_line: int) -> str:
         return "\n".join(self.lines[number] for number in range(line, end_line + 1) if number in self.lines)
@@ -60,8 +67,12 @@ class _Text:
 
 def likeness(a: Spot, b: Spot) -> int:
     """How many of their neighbouring lines two spots share."""
-    halves = (slice(0, 2), slice(2, 4))
-    return sum((Counter(a.around[half]) & Counter(b.around[half])).total() for half in halves)
+    return _shared(a.around[:2], b.around[:2]) + _shared(a.around[2:], b.around[2:])
+
+
+@lru_cache(maxsize=4096)
+def _shared(a: tuple[str, ...], b: tuple[str, ...]) -> int:
+    return (Counter(a) & Counter(b)).total()
 
 
 class Code:
@@ -74,7 +85,7 @@ class Code:
         self._texts = {(f.path, side): _from_diff(f, side) for f in change.files for side in ("RIGHT", "LEFT")}
         self._loaded: set[str] = set()
         self._whole: set[str] = set()
-        self._copies: dict[tuple[str, int, Side], list[Spot]] = {}
+        self._copies: dict[tuple[int, Side], dict[str, Copies]] = {}
 
     def load(self, paths: Collection[str]) -> None:
         """Read these files whole, in one go. Of the others, only the diff is searched."""
@@ -105,8 +116,8 @@ class Code:
     def among_copies(self, spot: Spot) -> Spot:
         """Note the other copies of its code, so that none is taken for it once it has gone."""
         copies = self._copies_of(spot)
-        rivals = [likeness(spot, copy) for copy in copies if copy.path == spot.path and copy.line != spot.line]
-        return spot.but(copies=len(copies), rival=max(rivals, default=-1))
+        rivals = [likeness(spot, copy) for copy in self._moved(spot, copies, [spot.path]) if copy.line != spot.line]
+        return spot.but(copies=sum(map(len, copies.values())), rival=max(rivals, default=-1))
 
     def candidates(self, spot: Spot) -> list[Spot]:
         """Where the spot may be now. Code that cannot be seen is taken to be where it was."""
@@ -116,7 +127,10 @@ class Code:
         if too_large or (file.unreadable if file else self._change.unlisted):
             return [] if spot.gone else [spot]
         copies = self._copies_of(spot)
-        return [copy for copy in copies if self._may_be(spot, copy, fewer=len(copies) < spot.copies)]
+        found, fewer = self._moved(spot, copies, [path]), sum(map(len, copies.values())) < spot.copies
+        if not any(likeness(spot, copy) == _NEIGHBOURS for copy in found):
+            found = self._moved(spot, copies, copies)
+        return [copy for copy in found if self._may_be(spot, copy, fewer=fewer)]
 
     def _may_be(self, spot: Spot, copy: Spot, *, fewer: bool) -> bool:
         shared = likeness(spot, copy)
@@ -127,20 +141,27 @@ class Code:
             return spot.path not in self._files and unmistakable and shared >= 3
         return shared > 0 or spot.size >= _DISTINCTIVE
 
-    def _copies_of(self, spot: Spot) -> list[Spot]:
+    def _copies_of(self, spot: Spot) -> Copies:
+        """Changed code is looked for among all changed lines, and unchanged code in its own file."""
         if not spot.changed:
             path = self._present_path(spot.path)
-            return list(self._find(spot, path)) if path in self._files else []
-        key = (spot.code, spot.size, spot.side)
-        if key not in self._copies:
-            found = (copy for path in self._files for copy in self._find(spot, path))
-            self._copies[key] = [c for c in found if self._text(c.path, c.side).touches(c.line, c.end_line)]
-        return self._copies[key]
+            return {path: self._text(path, spot.side).runs(spot.size).get(spot.code, [])} if path in self._files else {}
+        if (key := (spot.size, spot.side)) not in self._copies:
+            self._copies[key] = defaultdict(dict)
+            for path in self._files:
+                text = self._text(path, spot.side)
+                for code, spans in text.runs(spot.size).items():
+                    self._copies[key][code][path] = [span for span in spans if text.touches(*span)]
+        return self._copies[key][spot.code]
 
-    def _find(self, spot: Spot, path: str) -> Iterator[Spot]:
-        text = self._text(path, spot.side)
-        for line, end_line in text.find(spot.code, spot.size):
-            yield spot.but(path=path, line=line, end_line=end_line, around=text.around(line, end_line), gone=False)
+    def _moved(self, spot: Spot, copies: Copies, paths: Iterable[str]) -> list[Spot]:
+        return [
+            spot.but(
+                path=path, line=line, end_line=end, around=self._text(path, spot.side).around(line, end), gone=False
+            )
+            for path in paths
+            for line, end in copies.get(path, ())
+        ]
 
     def quoted(self, finding: Finding) -> Finding:
         """A remembered finding with its code filled in."""
@@ -159,7 +180,7 @@ class Code:
         inside = any({place.line, place.end_line} <= {_number(line, place.side) for line in hunk} for hunk in hunks)
         return Anchor(place.line, place.end_line, place.side) if inside else None
 
-    def new_span(self, place: Place) -> tuple[int, int]:
+    def new_span(self, place: Place) -> Span:
         """Its lines in the new file. Removed lines count as being where they were taken out."""
         file = self._files.get(place.path)
         if place.side == "RIGHT" or not file:

@@ -61,6 +61,7 @@ class Conversation:
                 explanation=own.explanation,
                 wordings=own.wordings,
                 vote=own.vote,
+                ballots=own.ballots,
                 withdrawn=known.withdrawn or own.withdrawn,
                 dismissed=any(other.resolved_by_person for other in threads),
                 rejected=any(other.thumbs_down for other in threads),

@@ -72,7 +72,7 @@ def _commented(payload: Any, pull: Any, kind: str, *, restricted: bool) -> Event
     if not user or user.get("type") == "Bot" or user["login"].endswith("[bot]") or find_marker(body):
         return Skip("Comments by bots start nothing.")
     if not (command := parse_command(body)):
-        return Skip("The comment does not start with `/review`.")
+        return Skip("The comment does not start with /review.")
     number = int(comment["id"])
     thread = int(comment.get("in_reply_to_id") or number) if kind == "pulls" else None
     asked = Comment(f"/{kind}/comments/{number}", user["login"], command, body, thread)

@@ -11,15 +11,15 @@ from quorum_review.github.address import address_of
 from quorum_review.github.client import Client, GitHubError
 from quorum_review.github.code import Code
 from quorum_review.github.command import Unknown, parse_arguments
-from quorum_review.github.conversation import Conversation, Thread, read_conversation
+from quorum_review.github.conversation import Conversation, Thread
 from quorum_review.github.events import Comment, Event, Skip
 from quorum_review.github.files import GitHubFiles
-from quorum_review.github.flow import review_pull
+from quorum_review.github.flow import open_pull, review_pull
 from quorum_review.github.outcome import Outcome
 from quorum_review.github.publish import publish_failure
 from quorum_review.github.pull import Pull, read_change, read_header
 from quorum_review.github.tracking import follow
-from quorum_review.job import PANEL_BUDGET_USD, Job, Options, configure, open_job
+from quorum_review.job import PANEL_BUDGET_USD, REVIEW_BUDGET_USD, Job, Options, configure
 from quorum_review.masking import credentials
 from quorum_review.models.gateway import warm_up
 from quorum_review.pipeline import Focus
@@ -34,18 +34,18 @@ def handle(event: Event, options: Options) -> Outcome | Skip:
         raise UsageError("there is no GitHub token: set the github_token input or GITHUB_TOKEN")
     comment = event.comment
     if comment and not _may_write(client, comment.author):
-        return Skip("`/review` needs write access to the repository.")
+        return Skip("The /review command needs write access to the repository.")
     header = read_header(client, event.number)
     if not header.is_open:
         return Skip("The pull request is closed.")
     if header.draft and not comment and not configure(GitHubFiles(client, header.base_commit), options).drafts:
-        return Skip("Drafts wait until they are ready for review, or until someone comments `/review`.")
+        return Skip("Drafts wait until they are ready for review, or until someone comments /review.")
     warm_up(options.environ)
     pull = read_change(client, header)
     try:
         if comment:
             return _obey(comment, pull, options)
-        return review_pull(pull, open_job(pull.change, pull.base, options), read_conversation(client, event.number))
+        return review_pull(pull, *open_pull(pull, options))
     except UsageError as error:
         _tell(pull, comment, credentials(options.environ)(str(error)))
         raise
@@ -70,21 +70,20 @@ def _tell(pull: Pull, comment: Comment | None, problem: str) -> None:
 
 
 def _obey(comment: Comment, pull: Pull, options: Options) -> Outcome | Skip:
-    command, conversation = comment.command, read_conversation(pull.client, pull.header.number)
+    command = comment.command
+    budget_usd = PANEL_BUDGET_USD if command.kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
+    job, conversation = open_pull(pull, options, budget_usd=budget_usd)
     thread = next((thread for thread in conversation.threads if thread.comment_id == comment.thread), None)
     if comment.thread and not thread and command.kind == "review":
-        return Skip("This thread is not about a finding. To review again, comment `/review` on the pull request.")
+        return Skip("This thread is not about a finding. To review again, comment /review on the pull request.")
     with suppress(GitHubError):
         pull.client.create(f"{comment.path}/reactions", {"content": "eyes"})
 
     if command.kind == "decide" or command.kind == "deliberate":
         from quorum_review.panel.comment import answer
 
-        job = open_job(pull.change, pull.base, options, budget_usd=PANEL_BUDGET_USD)
         reply = answer(job, command.kind, command.text)
         return _answer(pull, conversation, reply.markdown, Report(reply.status, usage=job.models.usage()))
-
-    job = open_job(pull.change, pull.base, options)
     if command.kind == "help":
         return _answer(pull, conversation, replies.usage(job.rulebook.groups), Report("skipped"), comment.thread)
     if thread:
@@ -117,7 +116,9 @@ def _hear_objection(pull: Pull, job: Job, conversation: Conversation, thread: Th
         text = replies.verdict(vote)
     try:
         if vote and (vote.outcome == "REFUTED" or (vote.outcome == "CONFIRMED" and record.finding.disputed)):
-            posting.mark_thread(pull, thread, record.but(vote=vote.outcome, withdrawn=vote.outcome == "REFUTED"))
+            posting.mark_thread(
+                pull, thread, record.but(vote=vote.outcome, ballots=(), withdrawn=vote.outcome == "REFUTED")
+            )
         posting.post_note(pull, text, thread.comment_id)
     except GitHubError as failure:
         error = failure

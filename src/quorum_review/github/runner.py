@@ -60,7 +60,8 @@ def _log(outcome: Outcome) -> str:
     if outcome.answer and not outcome.error:
         said = ["Answered the comment."]
     listed = [f"- {f.severity} {wording.location(f.place)} {f.title}" for f in report.findings]
-    lines = [log_text(one_line(line)) for line in (*said, *listed, wording.gate(report, report.findings)) if line]
+    closing = [wording.gate(report, report.findings), " · ".join(wording.spending(report.usage, report.seconds))]
+    lines = [log_text(one_line(line)) for line in (*said, *listed, *closing) if line]
     if outcome.error and outcome.ledger:
         lines += [annotation(entry.finding) for entry in outcome.ledger.open if not entry.inline]
     return "\n".join(lines)

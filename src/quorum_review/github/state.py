@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from quorum_review.findings import Finding, Place, RuleSource, Severity, Side, Support, Verdict, Vote
+from quorum_review.findings import Ballot, Finding, Place, RuleSource, Severity, Side, Support, Verdict, Vote
 from quorum_review.github.markers import pack
 from quorum_review.limits import MAX_STATE_BYTES
 from quorum_review.report import Coverage
@@ -62,6 +62,7 @@ class Record(Stored):
     families: tuple[str, ...] = ()
     uncorroborated: bool = False
     vote: Verdict | Literal["undecided", "failed"] | None = None
+    ballots: tuple[Ballot, ...] = ()  # without their evidence, which is code
     source: RuleSource | None = None
     overflow: bool = False
     owed: bool = False  # it should have an inline comment and has none yet
@@ -93,13 +94,13 @@ class Record(Stored):
             also=tuple(places[1:]),
             wordings=self.wordings,
             uncorroborated=self.uncorroborated,
-            vote=Vote(self.vote) if self.vote else None,
+            vote=Vote(self.vote, self.ballots) if self.vote else None,
             overflow=self.overflow,
             source=self.source,
         )
 
     def brief(self, length: int = 0) -> "Record":
-        return self.but(explanation=self.explanation[:length], wordings=())
+        return self.but(explanation=self.explanation[:length], wordings=(), ballots=())
 
 
 class State(Stored):

@@ -13,6 +13,7 @@ from quorum_review.report import Report
 _NEAR = 3  # lines, as when workers corroborate each other
 _LONGEST_TITLE = 300
 _LONGEST_CLAIM = 1000
+_LONGEST_REASON = 300
 _MOST_WORDINGS = 4
 
 
@@ -42,8 +43,10 @@ def follow(records: Sequence[Record], code: Code, *, may_fix: bool = True) -> tu
     return tuple(map(followed, records))
 
 
-def _distance(spot: Spot, found: Spot) -> tuple[bool, bool, int, int]:
-    return spot.gone, spot.path != found.path, -likeness(spot, found), abs(spot.line - found.line)
+def _distance(spot: Spot, found: Spot) -> tuple[bool, int, bool, int]:
+    """Being in the same file counts for as much as one more neighbour, and breaks ties."""
+    elsewhere = spot.path != found.path
+    return spot.gone, elsewhere - likeness(spot, found), elsewhere, abs(spot.line - found.line)
 
 
 def _at(record: Record, spots: Sequence[Spot], code: Code) -> Record:
@@ -151,6 +154,7 @@ def _only_at(finding: Finding, places: Sequence[Place], code: Code) -> Finding:
 
 def _record(finding: Finding, code: Code, commit: str) -> Record:
     wordings = [wording[:_LONGEST_CLAIM] for wording in dict.fromkeys(finding.wordings) if wording != finding.claim]
+    ballots = finding.vote.ballots if finding.vote else ()
     return Record(
         id=digest(repr((commit, finding.rule, finding.place, finding.claim))),
         rule=finding.rule,
@@ -164,6 +168,7 @@ def _record(finding: Finding, code: Code, commit: str) -> Record:
         families=finding.support.families,
         uncorroborated=finding.uncorroborated,
         vote=finding.vote.outcome if finding.vote else None,
+        ballots=tuple(replace(ballot, reason=ballot.reason[:_LONGEST_REASON], evidence="") for ballot in ballots),
         source=finding.source,
         overflow=finding.overflow,
         owed=finding.anchor is not None and not finding.overflow,

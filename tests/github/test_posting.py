@@ -1,0 +1,96 @@
+"""Faults while posting."""
+
+import pytest
+
+from quorum_review.github.markers import BODY_LIMIT
+from support.loopback import HANG_UP, Response
+from support.shop import PATH, PRICE, SHELL
+
+REVIEW, SUMMARY = "POST /pulls/1/reviews", "POST /issues/1/comments"
+FIVE = {
+    "a.py": SHELL,
+    "b.py": "import yaml\n\nconfig = yaml.load(text, Loader=yaml.Loader)\n",
+    "c.py": "import requests\n\nrequests.get(url, timeout=5, verify=False)\n",
+    "d.py": "def add(item, items=[]):\n    items.append(item)\n    return items\n",
+    "e.py": 'def find(cursor, name):\n    cursor.execute(f"SELECT * FROM users WHERE name = {name}")\n',
+}
+
+
+def refuse(hub, *paths):
+    def check(request):
+        if any(comment["path"] in paths for comment in request.json["comments"]):
+            return Response(422, {"message": "Unprocessable Entity", "errors": ["Line could not be resolved"]})
+        return None
+
+    hub.on(REVIEW, check, times=999)
+
+
+@pytest.mark.parametrize("route", [REVIEW, SUMMARY])
+@pytest.mark.parametrize(("fault", "after"), [(Response(502), True), (Response(502), False), (HANG_UP, True)])
+def test_a_create_that_fails_lands_exactly_once(shop, route, fault, after):
+    bot = shop(change={"run.py": SHELL})
+    bot.hub.on(route, lambda _: fault, after=after)
+    assert bot.open(keys=False).code == 0
+    assert (len(bot.pull.reviews), len(bot.pull.threads), len(bot.pull.comments)) == (1, 1, 1)
+
+
+def test_a_reply_that_was_created_is_not_sent_again(shop):
+    bot = shop()
+    bot.hub.fail(SUMMARY, after=True)
+    assert (bot.say("/review help").code, len(bot.pull.own_comments)) == (0, 1)
+
+
+def test_nothing_is_resent_when_it_cannot_be_looked_for(shop):
+    bot = shop(change={"run.py": SHELL})
+    bot.hub.on(REVIEW, lambda _: bot.hub.fail("POST /graphql query", times=99) or Response(502), after=True)
+    assert bot.open(keys=False).code == 3
+    bot.hub.clear_hooks()
+    assert (bot.push({}, keys=False).outputs["findings"], len(bot.pull.threads)) == ("1", 1)
+
+
+@pytest.mark.parametrize(("refused", "most_reviews"), [(["c.py"], 1), (["a.py", "e.py"], 3), (list(FIVE), 0)])
+def test_refused_comments_move_to_the_summary_and_the_others_land(shop, refused, most_reviews):
+    bot = shop(change=FIVE)
+    refuse(bot.hub, *refused)
+    run = bot.open(keys=False)
+    assert (run.code, run.outputs["findings"]) == (0, "5")
+    assert sorted(path for path, _ in bot.places) == sorted(FIVE.keys() - refused)
+    assert len(bot.pull.reviews) <= most_reviews and all(path in bot.summary for path in refused)
+    bot.hub.requests.clear()
+    assert bot.push({}, keys=False).outputs["findings"] == "5"
+    assert REVIEW not in bot.hub.requests
+
+
+def test_findings_that_could_not_be_posted_are_kept_and_posted_by_the_next_run(shop):
+    bot = shop(PRICE)
+    bot.hub.fail(REVIEW, times=99)
+    run = bot.open(sarif_file="out/review.sarif")
+    assert (run.code, run.outputs["status"], run.outputs["findings"]) == (3, "failed", "1")
+    for text in (run.step_summary, bot.summary, str(run.report), (run.workspace / "out/review.sarif").read_text()):
+        assert PRICE.title in text
+    bot.hub.clear_hooks()
+    assert (bot.push({}).outputs["findings"], bot.places) == ("1", [(PATH, 2)])
+
+
+def test_a_summary_deleted_at_the_last_moment_is_made_again(shop):
+    bot = shop(change={"run.py": SHELL})
+    bot.open(keys=False)
+    bot.hub.on(r"PATCH /issues/comments/\d+", lambda _: bot.pull.comments.clear())
+    assert (bot.push({}, keys=False).code, len(bot.pull.comments)) == (0, 1)
+
+
+def test_a_pending_review_is_not_taken_for_a_bad_anchor(shop):
+    bot = shop(change=FIVE)
+    bot.hub.fail(REVIEW, 422, "User can only have one pending review per pull request", times=99)
+    run = bot.open(keys=False)
+    assert (run.code, bot.hub.requests.count(REVIEW)) == (3, 1)
+    assert "pending review" in run.log
+
+
+def test_bodies_stay_within_the_limit(shop):
+    bot = shop(change={f"{'folder/' * 50}m{n}.py": SHELL.replace("host", f"host{n}") for n in range(210)})
+    bot.open(keys=False)
+    posted = len(bot.pull.threads)
+    run = bot.push({}, keys=False)
+    assert (run.code, bot.hub.rejected, len(bot.pull.threads)) == (0, [], posted)
+    assert posted and len(bot.summary) <= BODY_LIMIT
