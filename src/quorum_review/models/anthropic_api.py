@@ -3,6 +3,8 @@
 from typing import Any
 
 import anthropic
+from anthropic import Anthropic
+from anthropic.resources import Messages
 from pydantic import BaseModel, NonNegativeInt
 
 from quorum_review.models.call import Request
@@ -40,14 +42,14 @@ class _Message(BaseModel):
 
 class Client:
     def __init__(self, provider: Provider) -> None:
-        client = anthropic.Anthropic(
+        client = Anthropic(
             api_key=provider.key,
             base_url=provider.url,
             default_headers=provider.headers,
             max_retries=0,
             open_telemetry=False,
         )
-        self._create = client.messages.with_streaming_response.create  # a whole reply, whose bytes can be counted
+        self._create = Messages(client).with_streaming_response.create  # one whole reply, read in counted chunks
 
     def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
         parameters = _parameters(request, dialect)

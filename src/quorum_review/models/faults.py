@@ -49,7 +49,7 @@ _SENTENCES: dict[Cause, str] = {
 }
 
 
-@dataclass
+@dataclass(eq=False)
 class Fault(Exception):
     """One HTTP request that gave no reply."""
 

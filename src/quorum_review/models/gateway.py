@@ -26,7 +26,8 @@ from quorum_review.text import plural
 from quorum_review.trace import Trace
 
 NO_KEY_HINT = "Set ANTHROPIC_API_KEY or OPENAI_API_KEY (both, for two model families)."
-SHORTEST_CALL_TIMEOUT_SECONDS = 120.0  # otherwise a call gets a quarter of the run's deadline
+CALL_TIMEOUT_SECONDS = 120.0
+CALL_SHARE_OF_DEADLINE = 0.25  # where that is longer, so that one setting makes room for a slow local model
 
 
 class Gateway:
@@ -46,7 +47,7 @@ class Gateway:
         self._roster, self._mask, self._replies, self._trace, self._progress = roster, mask, replies, trace, progress
         self._budget, self._meter = Budget(Charge(budget_usd, config.max_input_tokens)), Meter()
         ends = time.monotonic() + config.deadline_seconds
-        call_seconds = max(config.deadline_seconds / 4, SHORTEST_CALL_TIMEOUT_SECONDS)
+        call_seconds = max(CALL_TIMEOUT_SECONDS, config.deadline_seconds * CALL_SHARE_OF_DEADLINE)
         self._callers = {
             name: Caller(Connection(provider, config.concurrency), self._budget, self._meter, ends, call_seconds)
             for name, provider in roster.providers.items()

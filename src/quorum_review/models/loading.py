@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
+from quorum_review.models import lazy_sdk
 from quorum_review.models.providers import Provider
 from quorum_review.models.wire import Adapter
 
@@ -50,5 +51,6 @@ def _load(providers: list[str]) -> None:
 
 
 def _adapter_module(provider: str) -> ModuleType:
+    lazy_sdk.install()
     api = "anthropic" if provider == "anthropic" else "openai"
     return importlib.import_module(f"quorum_review.models.{api}_api")

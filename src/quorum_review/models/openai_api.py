@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import openai
+from openai.resources.chat import Completions
 from pydantic import BaseModel, Field, NonNegativeInt
 
 from quorum_review.models.call import Request
@@ -64,7 +65,7 @@ class Client:
             default_query=dict(parse_qsl(query)),
             max_retries=0,
         )
-        self._create = client.chat.completions.with_streaming_response.create  # as in anthropic_api
+        self._create = Completions(client).with_streaming_response.create  # one whole reply, read in counted chunks
 
     def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
         parameters = {**_parameters(request, dialect), "extra_headers": self._headers}

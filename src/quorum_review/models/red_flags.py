@@ -38,9 +38,8 @@ def read_reply(text: str, request: Request[T]) -> T:
 
 def _without_thinking(text: str) -> str:
     """Some chat templates put the opening tag in the prompt. A closing tag inside the JSON is only quoted code."""
-    end = _THINKING_END.search(text)
     if _THINKING_START.match(text):
-        if not end:
+        if not (end := _THINKING_END.search(text)):
             raise RedFlag("it was cut off while thinking")
         return text[end.end() :]
     end = re.search(rf"{_THINKING_END.pattern}[ \t]*\r?\n", text)  # a JSON string holds no raw line break
@@ -58,7 +57,8 @@ def _only_object(text: str) -> str:
         raise RedFlag("it is not valid JSON") from None
     before, after = text[: start.start()].strip(), text[end:].strip()
     prose = f"{before}\n{after}"
-    if before.endswith(("[", "{")) or after.startswith((",", "]", "}")) or _JSON_DEBRIS.search(prose):
+    inside_another = before.count("{") > before.count("}") or before.endswith("[") or after.startswith((",", "]", "}"))
+    if inside_another or _JSON_DEBRIS.search(prose):
         raise RedFlag("it is not one JSON object")
     if len(prose) > _MOST_PROSE or _NOT_AN_ANSWER.search(prose):
         raise RedFlag("the prose around its JSON leaves in doubt that this is the answer")

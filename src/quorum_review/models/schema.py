@@ -1,7 +1,6 @@
 """The JSON schema of a reply, in the strict form that structured output needs."""
 
 import json
-from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -16,9 +15,8 @@ _SHARED_KEYWORDS = {"type", "enum", "const", "description", "$ref"}
 _DROPPED_KEYWORDS = {"title", "default", "required", "additionalProperties", "discriminator"}
 
 
-@cache
 def strict_schema(shape: type[BaseModel]) -> Schema:
-    """Closed objects with every field required, and only keywords that both vendors take. Do not change the result."""
+    """Closed objects with every field required, and only keywords that both vendors take."""
     return _strict(shape.model_json_schema())
 
 

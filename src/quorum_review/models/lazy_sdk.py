@@ -1,0 +1,79 @@
+"""Importing only the parts of an SDK that are used.
+
+The SDKs' `__init__` files re-export thousands of generated classes, and building those is most of their import time.
+Here such a package gets a module `__getattr__` that runs each `from .x import Y` line when Y is first asked for.
+Releases that this has not been tested with are imported as usual.
+"""
+
+import ast
+import importlib
+import re
+import sys
+from collections.abc import Sequence
+from functools import cache
+from importlib import metadata
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any, TypeGuard
+
+TESTED_RELEASES = {"anthropic": "2.23.", "openai": "3.74."}
+_PACKAGES = re.compile(r"(anthropic|openai)\.types(\..+)?|anthropic(\.resources|\.lib\._tracing|\.lib\.streaming)?")
+_WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources")  # they also set `__all__`, class names and debug logging
+
+
+def install() -> None:
+    if _Finder not in sys.meta_path:
+        sys.meta_path = [_Finder, *sys.meta_path]  # a new list, as another thread may be walking the old one
+
+
+@cache
+def is_tested(sdk: str) -> bool:
+    try:
+        return metadata.version(sdk).startswith(TESTED_RELEASES[sdk])
+    except metadata.PackageNotFoundError:
+        return False
+
+
+class _Finder:
+    @staticmethod
+    def find_spec(name: str, path: Sequence[str] | None, target: ModuleType | None = None, /) -> ModuleSpec | None:
+        if not (_PACKAGES.fullmatch(name) and is_tested(name.partition(".")[0])):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and spec.submodule_search_locations and type(spec.loader) is SourceFileLoader:
+            spec.loader = _Loader(name, spec.loader.path)
+        return spec
+
+
+class _Loader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        statements = ast.parse(self.get_data(self.path)).body
+        run_whole = super().exec_module
+        only_imports = all(_is_re_export(node) or "__future__" in ast.unparse(node) for node in statements)
+        if not (only_imports or self.name in _WITH_OPTIONAL_CODE):
+            run_whole(module)
+            return
+        exports = {
+            alias.asname or alias.name: ("." * node.level + str(node.module), alias.name)
+            for node in filter(_is_re_export, statements)
+            for alias in node.names
+        }
+
+        def resolve(name: str) -> Any:
+            if name in exports:
+                source, original = exports[name]
+                setattr(module, name, getattr(importlib.import_module(source, self.name), original))
+            elif PathFinder.find_spec(name, module.__path__):
+                importlib.import_module(f".{name}", self.name)
+            elif name == "__all__" or not name.startswith("_"):  # `import *`, or a name that other code defines
+                vars(module).pop("__getattr__", None)
+                run_whole(module)
+            if name not in vars(module):
+                raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
+            return vars(module)[name]
+
+        vars(module)["__getattr__"] = resolve
+
+
+def _is_re_export(node: ast.stmt) -> TypeGuard[ast.ImportFrom]:
+    return isinstance(node, ast.ImportFrom) and bool(node.level and node.module) and node.names[0].name != "*"

@@ -1,0 +1,36 @@
+import json
+import time
+from email.utils import formatdate
+
+import pytest
+
+from quorum_review.models.faults import classify
+
+
+@pytest.mark.parametrize(
+    ("status", "error", "cause"),
+    [
+        (429, {"details": {"error_code": "enforced_spend_limit_reached"}}, "credit"),
+        (429, {"code": "organization_usage_limit_exceeded"}, "credit"),
+        (400, {"message": "Your credit balance is too low"}, "credit"),
+        (429, {"message": "You exceeded your current quota", "status": "RESOURCE_EXHAUSTED"}, "rate"),
+        (429, {"message": "Request too large for this model on tokens per min"}, "overflow"),
+        (400, {"message": "API key not valid"}, "key"),
+        (400, {"message": "The model `old` has been deprecated"}, "model"),
+        (400, {"code": "context_length_exceeded"}, "overflow"),
+        (500, {"message": "Requested tokens (9000) exceed context window of 2048"}, "overflow"),
+        (200, {"code": 429, "message": "upstream is busy"}, "rate"),
+        (400, "no", "rejected"),
+    ],
+)
+def test_cause_comes_from_status_and_body(status, error, cause):
+    assert classify(status, json.dumps({"error": error}), {}).cause == cause
+
+
+def test_retry_after_in_each_of_its_forms():
+    def wait(headers):
+        return classify(429, "", headers).retry_after
+
+    assert wait({"retry-after": "2", "retry-after-ms": "1500"}) == 1.5
+    assert 3000 < wait({"retry-after": formatdate(time.time() + 3600, usegmt=True)}) <= 3600
+    assert [wait({"retry-after": value}) for value in ("soon", "-1", "nan")] == [None] * 3

@@ -1,0 +1,46 @@
+"""Imports can be watched only in a fresh interpreter."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from quorum_review.models.lazy_sdk import TESTED_RELEASES, is_tested
+from support.model_requests import CLAUDE, GPT, request
+
+RUN = """
+import json, os, pathlib, sys
+from quorum_review.config import Config
+from quorum_review.models.gateway import open_gateway
+from quorum_review.parallel import in_parallel
+from quorum_review.trace import Trace
+from support.model_requests import CLAUDE, GPT, request
+
+replies = pathlib.Path(sys.argv[1]) if sys.argv[1:] else None
+gateway = open_gateway(
+    Config(), environ=os.environ, providers=[], replies=replies, budget_usd=2, trace=Trace(), progress=None
+)
+gateway.warm_up()
+assert all(answer.value.notes == [] for answer in in_parallel(gateway.ask, [request(CLAUDE), request(GPT)] * 4))
+print(json.dumps(list(sys.modules)))
+"""
+
+
+def modules_after_a_run(server, *arguments):
+    command = [sys.executable, "-c", RUN, *arguments]
+    done = subprocess.run(command, env=server.environ, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return set(json.loads(done.stdout))
+
+
+def test_calls_may_race_the_warm_up_and_unused_parts_stay_unloaded(server):
+    modules = modules_after_a_run(server)
+    assert len(server.calls) == 8
+    if all(map(is_tested, TESTED_RELEASES)):
+        assert not {"anthropic.resources.beta", "openai.types.batch"} & modules
+
+
+def test_replaying_imports_no_sdk(connect, server, tmp_path):
+    for model in (CLAUDE, GPT):
+        connect(replies=tmp_path).ask(request(model))
+    assert not {"anthropic", "openai"} & modules_after_a_run(server, tmp_path)

@@ -1,0 +1,25 @@
+import pytest
+
+from quorum_review.models.catalog import TIERS
+from quorum_review.models.prices import ceiling, price
+from quorum_review.models.providers import read_providers
+from quorum_review.models.wire import Tokens
+from support.model_requests import CLAUDE, GPT
+
+
+@pytest.mark.parametrize("model", [CLAUDE, GPT], ids=str)
+@pytest.mark.parametrize("tokens", [Tokens(900_000, cache_write=900_000), Tokens(300_000, 10**8), Tokens(1, 8000)])
+def test_the_ceiling_is_above_the_list_price(model, tokens):
+    assert ceiling(model, tokens) >= price(model, read_providers({}, [])[model.provider], tokens)
+
+
+def test_every_default_model_has_a_price(connect):
+    gateway = connect()
+    names = [f"{provider}:{name}" for provider, tiers in TIERS.items() for name in tiers.values()]
+    assert all(gateway.estimate(gateway.resolve(name), 1000, 1000) > 0 for name in names)
+
+
+def test_a_proxy_for_a_vendor_is_priced_and_an_open_model_is_not(connect):
+    gateway = connect()
+    names = ["local:gpt-6-luna", "local:gpt-oss:20b", "local:mistral-large", "openai:unheard-of"]
+    assert [gateway.estimate(gateway.resolve(name), 1000, 0) for name in names] == [0.0001, None, None, None]
