@@ -110,6 +110,13 @@ def test_members_read_real_code_and_citations_are_checked(server, run, tmp_path)
     assert not any(secret in everything for secret in (TOKEN, KEYS["OPENAI_API_KEY"], "unshown-value"))
 
 
+def test_the_reader_sees_which_quotes_were_found(server, run, tmp_path):
+    Repo(tmp_path, {"jobs.py": "db.insert(job)\n"})
+    reasons = [{"point": "So.", "path": "jobs.py", "quote": quote} for quote in ("redis.push(job)", "db.insert(job)")]
+    server.script = panel(lambda *_: {"option": "Postgres", "reasons": reasons})
+    assert "- So. (`jobs.py`: `db.insert(job)`)\n  - So. (unverified:" in run(*ASK).out
+
+
 def test_without_context_only_the_change_is_shown(server, run, config, tmp_path):
     repo = Repo(tmp_path, {"jobs.py": "def enqueue(): ...\n", "README.md": "One data store.\n"})
     repo.write({"refund.py": "def refund(): ...\n"})

@@ -39,7 +39,7 @@ def test_it_stops_on_its_signals_answers_first_and_writes_the_ledger(server, run
     assert lines[:5] == [
         "### Is it safe to retry a refund?",
         "- **Answer:** No: a retry pays twice.",
-        "- **Confidence:** high. Claims: 1 broke, 3 held, 0 open. It settled after 2 rounds.",
+        "- **Confidence:** high. Claims: 1 broke, 3 held, 0 open. It ended after 2 rounds.",
         "- **Broke:** “Critic holds” (C4).",
         "- **Held:** “Action holds” (C1); “Guardian holds” (C2); and 1 more.",
     ]

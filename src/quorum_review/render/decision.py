@@ -6,11 +6,12 @@ from typing import Any
 
 from quorum_review.panel.choice import Round, Stance
 from quorum_review.panel.decide import Decision
-from quorum_review.panel.statements import distinct
+from quorum_review.panel.statements import Ground, distinct
 from quorum_review.render.panel import Page, Part, as_document, as_json
 from quorum_review.text import clip, plural
 
-_MOST_EVIDENCE = 6
+_MOST_EVIDENCE = 8
+_LONGEST_QUOTE = 160
 
 
 def decision_page(decision: Decision) -> Page:
@@ -106,10 +107,13 @@ def _evidence(decision: Decision) -> list[str]:
     """One row for each quote, those that were found first."""
     stances = (*decision.count.backers, *decision.count.dissenters)
     cited = {(ground.path, ground.quote): ground for s in reversed(stances) for ground in s.reasons if ground.path}
-    return [
-        *[str(ground) for ground in cited.values() if ground.found][-_MOST_EVIDENCE:],
-        *[str(ground) for ground in cited.values() if not ground.found][-_MOST_EVIDENCE:],
-    ]
+    ranked = sorted(reversed(cited.values()), key=lambda ground: not ground.found)
+    return [_quoted(ground) if ground.found else str(ground) for ground in ranked[:_MOST_EVIDENCE]]
+
+
+def _quoted(ground: Ground) -> str:
+    quote = clip(ground.quote or "", _LONGEST_QUOTE).replace("`", "'")
+    return f"{ground.point} (`{ground.path}`: `{quote}`)"
 
 
 def _course(decision: Decision) -> list[str]:

@@ -13,7 +13,7 @@ from quorum_review.text import clip, plural
 
 LEDGER_VERSION = 1
 _ENDINGS = {
-    "signals": "It settled after",
+    "signals": "It ended after",
     "rounds": "It used its budget of",
     "calls": "It reached the call limit after",
     "halted": "It was cut short after",
@@ -43,7 +43,7 @@ def deliberation_page(result: Deliberation) -> Page:
         Part("What held", [f"{claim.id}: {claim.text}" for claim in ledger.held]),
         Part("Still open", [f"{claim.id}: {claim.text} To find out: {claim.test}" for claim in ledger.open]),
         Part("Ledger", [*decisions, *checks], background=True),
-        Part("Rejected by the ledger", [f"{entry.entry}: {entry.why}" for entry in ledger.rejected], background=True),
+        Part("Rejected by the ledger", [f"{entry.entry} ({entry.why})" for entry in ledger.rejected], background=True),
     ]
     warnings = [signals.WARNINGS[name] for name in signals.warnings(ledger, result.rounds)]
     return Page(result.question, answer, parts, [*result.conduct.notes, *warnings], result.conduct)
