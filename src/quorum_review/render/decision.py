@@ -106,8 +106,8 @@ def _dissenter(decision: Decision, stance: Stance) -> str:
 def _evidence(decision: Decision) -> list[str]:
     """One row for each quote, those that were found first."""
     stances = (*decision.count.backers, *decision.count.dissenters)
-    cited = {(ground.path, ground.quote): ground for s in reversed(stances) for ground in s.reasons if ground.path}
-    ranked = sorted(reversed(cited.values()), key=lambda ground: not ground.found)
+    cited = {(ground.path, ground.quote): ground for stance in stances for ground in stance.reasons if ground.path}
+    ranked = sorted(cited.values(), key=lambda ground: not ground.found)
     return [_quoted(ground) if ground.found else str(ground) for ground in ranked[:_MOST_EVIDENCE]]
 
 
