@@ -20,7 +20,7 @@ from support.model_server import ModelServer, Says, error
 
 STEPS = 10
 FAMILIES = ("anthropic", "openai")
-EDITS = ("add_bug", "add_bug", "add_code", "fix", "fix", "edit", "move", "move", "rename", "remove", "revert")
+EDITS = ("add_code", "add_twin", "edit", "rename", "remove", "revert", *("add_bug", "fix", "move") * 2)
 AT_ONCE = {"retry-after-ms": "1"}
 MODEL_FAULTS = {
     "bad key": error(401, code="authentication_error"),
@@ -49,7 +49,7 @@ class Life:
     def __init__(self, rng, history, hub, models):
         self.rng, self.history, self.hub, self.pull, self.models = rng, history, hub, hub.pull, models
         self.readers = defaultdict(set)  # a line of code and a rule, to the families that gave a usable reply on them
-        self.dismissed, self.refused, self.bug_of = set(), set(), {}
+        self.refused, self.bug_of = set(), {}
         self.model_fault, self.runs = None, 0
         models.script = self.answer
 
@@ -99,12 +99,12 @@ class Life:
         return self.pull.say(command)
 
     def dismiss(self):
-        present = self.history.present_bugs()
+        present = {bug for bug in self.history.present_bugs() if self.history.with_twins(bug) == {bug}}
         if threads := [t for t in self.pull.threads if self.bug_of[t] in present and not self.marked_fixed(t)]:
             thread, how = self.rng.choice(threads), self.rng.choice(["resolve", "thumbs-down"])
             print(how, self.bug_of[thread].line.strip())
             thread.resolve() if how == "resolve" else thread.react("-1")
-            self.dismissed.add(self.bug_of[thread])
+            self.history.dismissed.add(self.bug_of[thread])
 
     def marked_fixed(self, thread):
         return thread.resolved_by == self.hub.viewer or "**Fixed**" in thread.body
@@ -133,7 +133,7 @@ class Life:
         def refuse(request):
             bugs = [self.bug_at(request.json["commit_id"], c["path"], c["line"]) for c in request.json["comments"]]
             victims.extend(bugs)
-            self.refused.add(victims[0])
+            self.refused |= self.history.with_twins(victims[0])
             return Response(422, {"message": "Line could not be resolved"}) if victims[0] in bugs else None
 
         if self.rng.random() < 0.5:
@@ -172,16 +172,18 @@ class Life:
                 assert bug, f"a comment on a line with no bug: {thread}"
                 print("  comment on", bug.line.strip())
                 assert not bug.words or any(word in thread.body for word in bug.words), f"another bug's words: {thread}"
-                assert bug not in self.dismissed, f"dismissed, and raised again: {bug}"
+                assert bug not in self.history.dismissed, f"dismissed, and raised again: {bug}"
                 # Only a bug that comes back after the bot has resolved its thread gets a second one.
                 earlier = [other for other in self.pull.threads[:index] if self.bug_of[other] == bug]
                 assert all(other.resolved_by == self.hub.viewer for other in earlier), f"a repeated comment: {bug}"
 
     def check_report(self, run):
-        findings, open_bugs = run.report["findings"], self.history.present_bugs() - self.dismissed
-        reported = [self.bug_at(self.pull.commit, finding["path"], finding["line"]) for finding in findings]
+        findings, open_bugs = run.report["findings"], self.history.present_bugs() - self.history.dismissed
+        places = [place for finding in findings for place in (finding, *finding["also"])]
+        reported = [self.bug_at(self.pull.commit, place["path"], place["line"]) for place in places]
         in_open_threads = {self.bug_of[thread] for thread in self.pull.threads if not thread.resolved_by}
-        assert len(reported) == len(set(reported)) == int(run.outputs["findings"]), f"counted twice: {findings}"
+        assert len(findings) == int(run.outputs["findings"])
+        assert len(reported) == len(set(reported)), f"counted twice: {findings}"
         assert set(reported) <= open_bugs, f"fixed, dismissed or misplaced, yet open: {findings}"
         assert open_bugs & in_open_threads <= set(reported), "a finding with a thread was lost"
         assert run.code == (1 if reported else 0)
@@ -191,7 +193,8 @@ class Life:
             }
             assert not unread, "complete, though not read by both families"
             assert set(reported) == open_bugs, "a finding was lost"
-            assert open_bugs - self.refused <= in_open_threads, "a finding has no open thread"
+            for bug in open_bugs - self.refused:
+                assert self.history.with_twins(bug) & in_open_threads, f"a finding has no open thread: {bug}"
             summary = re.sub(r"<!--.*-->", "", self.pull.own_comments[0].body)
             assert all(finding["title"] in summary for finding in findings), "a finding is not in the summary"
 

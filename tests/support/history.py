@@ -21,7 +21,7 @@ _MOST_BUGS = 8  # under the comment cap, so each is owed a comment
 @dataclass(frozen=True)
 class Bug:
     line: str
-    words: tuple[str, ...] = ()  # what workers say of it, and of no other bug; none if a pattern finds it
+    words: tuple[str, ...] = ()  # what workers say of it and of its twins alone; none if a pattern finds it
 
 
 @dataclass
@@ -32,14 +32,14 @@ class File:
 
 class History:
     def __init__(self, root, rng):
-        self.rng, self.bugs = rng, []
+        self.rng, self.bugs, self.dismissed = rng, [], set()
         self._numbers, self._pattern_bugs = itertools.count(1), list(_PATTERN_BUGS)
         self._base = {f"app/{name}.py": numbered(name, 40) for name in ("cart", "stock")}
         self._merged_base = dict(self._base)
         self._files = {path: File([], path) for path in self._base}
         self._earlier = []
-        self.add_bug()
-        self.add_bug()
+        for start in (self.add_code, self.add_bug, self.add_bug, self.add_bug):
+            start()
         self._written = self._tree()
         self.repo = repo_with_change(root, self._written, {**self._base, **_RULE_FILES})
 
@@ -50,6 +50,9 @@ class History:
         lines = self.lines()
         return {bug for bug in self.bugs if bug.line in lines}
 
+    def with_twins(self, bug):
+        return {bug, *(other for other in self.bugs if bug.words and other.words == bug.words)}
+
     def path_of(self, line):
         return next(path for path, file in self._files.items() if any(line in function for function in file.functions))
 
@@ -59,7 +62,7 @@ class History:
         return function
 
     def add_bug(self):
-        if len(self.bugs) == _MOST_BUGS:
+        if len(self.bugs) >= _MOST_BUGS:
             return
         if self._pattern_bugs and self.rng.random() < 0.2:
             bug = Bug("    " + self._pattern_bugs.pop().format(self._name()))
@@ -69,6 +72,13 @@ class History:
         function.insert(self.rng.randint(1, len(function)), bug.line)
         self.bugs.append(bug)
 
+    def add_twin(self):
+        """The same mistake in a new function. One comment may stand for both."""
+        present = self.present_bugs() - self.dismissed
+        if originals := [bug for bug in self.bugs if bug.words and bug in present]:
+            self.bugs.append(twin := Bug(self._statement(), self.rng.choice(originals).words))
+            self.add_code().insert(1, twin.line)
+
     def fix(self):
         self._rewrite_one({bug.line for bug in self.present_bugs()})
 
@@ -76,14 +86,11 @@ class History:
         self._rewrite_one({line for line in self.lines() if line[0] == " "} - {bug.line for bug in self.bugs})
 
     def move(self):
-        if function := self.remove():
-            self._place(function)
+        self._place(self._take_function())
 
     def remove(self):
-        if files := [file for file in self._files.values() if file.functions]:
-            functions = self.rng.choice(files).functions
-            return functions.pop(self.rng.randrange(len(functions)))
-        return None
+        if len(self._functions()) > 1:
+            self._take_function()
 
     def rename(self):
         self._files[f"lib/{self._name()}.py"] = self._files.pop(self.rng.choice(list(self._files)))
@@ -96,7 +103,7 @@ class History:
     def push(self, *, force=False):
         self._earlier.append(copy.deepcopy(self._files))
         tree = self._tree()
-        self.repo.commit(dict.fromkeys(self._written) | tree, amend=force and self._last_commit_is_ours())
+        self.repo.commit(dict.fromkeys(self._written) | tree, amend=force)
         self._written = tree
 
     def advance_base(self):
@@ -117,9 +124,6 @@ class History:
         self._merged_base = dict(self._base)
         self.push()
 
-    def _last_commit_is_ours(self):
-        return self.repo.sha("topic") != self.repo.sha("main")
-
     def _tree(self):
         def text(file):
             functions = "".join("\n\n" + "\n".join(function) + "\n" for function in file.functions)
@@ -129,6 +133,10 @@ class History:
 
     def _functions(self):
         return [function for file in self._files.values() for function in file.functions]
+
+    def _take_function(self):
+        functions = self.rng.choice([file.functions for file in self._files.values() if file.functions])
+        return functions.pop(self.rng.randrange(len(functions)))
 
     def _place(self, function):
         path = self.rng.choice([*self._files, f"app/{self._name()}.py"])
