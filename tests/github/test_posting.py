@@ -2,6 +2,7 @@
 
 import pytest
 
+from quorum_review.github import tracking
 from quorum_review.github.markers import BODY_LIMIT
 from support.loopback import HANG_UP, Response
 from support.shop import PATH, PRICE, SHELL
@@ -87,10 +88,12 @@ def test_a_pending_review_is_not_taken_for_a_bad_anchor(shop):
     assert "pending review" in run.log
 
 
-def test_bodies_stay_within_the_limit(shop):
-    bot = shop(change={f"{'folder/' * 50}m{n}.py": SHELL.replace("host", f"host{n}") for n in range(210)})
-    bot.open(keys=False)
-    posted = len(bot.pull.threads)
-    run = bot.push({}, keys=False)
-    assert (run.code, bot.hub.rejected, len(bot.pull.threads)) == (0, [], posted)
-    assert posted and len(bot.summary) <= BODY_LIMIT
+def test_bodies_stay_within_the_limit_and_a_flood_is_not_repeated(shop, monkeypatch):
+    monkeypatch.setattr(tracking, "MOST_SPOTS", 2)
+    rule = "  - {{id: r{0}, check: {1}, pattern: {{regex: 'w{0};'}}}}\n"
+    rules = "group: words\nrules:\n" + "".join(rule.format(n, f"w{n} " * 300) for n in range(80))
+    words = "".join(f"w{n};\n\n\n\n\n" for n in range(80)) + "".join(f"w0; {n}\n" for n in range(12))
+    bot = shop(change={f"{'folder/' * 50}words.txt": words}, base={".github/review-rules/words.yml": rules})
+    first, second = bot.open(keys=False), bot.push({}, keys=False)
+    assert (first.outputs["findings"], second.outputs["findings"], len(bot.pull.threads)) == ("80", "80", 5)
+    assert BODY_LIMIT / 2 < len(bot.summary) <= BODY_LIMIT and not bot.hub.rejected

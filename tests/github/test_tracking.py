@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from quorum_review.config import Config
 from quorum_review.findings import Anchor, Finding, Place, Support
 from quorum_review.github.code import Code
 from quorum_review.github.tracking import follow, is_known, settle
@@ -21,11 +22,11 @@ WORDS = {"title": "Price held as a float", "explanation": "Binary floats lose ce
 OTHER = {"rule": "errors/null", "title": "Item may be None", "explanation": "An empty basket yields no item."}
 
 
-def code(files, base=None, **fields):
+def code(files, base=None, config=None, **fields):
     base = base or {}
     diffs = [FileDiff(path, hunks=hunks_between(base.get(path, ""), text)) for path, text in files.items()]
     head = MemoryRepository({path: text.encode() for path, text in files.items()})
-    return Code(replace(Change(tuple(diff for diff in diffs if diff.hunks), head), **fields))
+    return Code(replace(Change(tuple(diff for diff in diffs if diff.hunks), head), **fields), Config(**config or {}))
 
 
 def finding(*lines, path="a.py", side="RIGHT", **fields):
@@ -69,6 +70,19 @@ def test_a_finding_follows_its_code(files, expected):
     assert whereabouts(posted({"a.py": FIRST}, finding(2)), code(files)) == [expected]
 
 
+@pytest.mark.parametrize("config", [{"disable": "money"}, {"disable": "money/float"}, {"ignore": "*.py"}])
+def test_switching_a_rule_or_file_off_dismisses_its_findings_until_it_is_back_on(config):
+    records, _ = run(posted({"a.py": FIRST}, finding(2)), code({"a.py": FIRST}, config=config))
+    assert [record.fate for record in records] == ["dismissed"]
+    assert whereabouts(records, code({"a.py": FIRST})) == ["a.py:2"]
+
+
+def test_a_finding_on_a_replaced_line_is_known_from_either_side():
+    base = {"a.py": FIRST.replace(BUG, SOUND)}
+    records = posted({"a.py": FIRST}, finding(2, side="LEFT"), base=base)
+    assert is_known(finding(2), records, code({"a.py": FIRST}, base))
+
+
 def test_a_copy_that_was_never_flagged_does_not_keep_it_open():
     records = posted({"a.py": FIRST + SECOND, "b.py": FIRST}, finding(2))
     assert whereabouts(records, code({"a.py": FIRST.replace(BUG, SOUND) + SECOND, "b.py": FIRST})) == ["fixed"]
@@ -88,7 +102,7 @@ def test_the_same_line_in_unchanged_code_does_not_keep_it_open():
 
 def test_code_that_cannot_be_seen_is_not_called_fixed():
     records = posted({"a.py": FIRST}, finding(2))
-    unreadable = Code(Change((FileDiff("a.py", unreadable="too large"),), MemoryRepository()))
+    unreadable = Code(Change((FileDiff("a.py", unreadable="too large"),), MemoryRepository()), Config())
     assert whereabouts(records, unreadable) == whereabouts(records, code({}, unlisted=1)) == ["a.py:2"]
 
 

@@ -7,9 +7,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import accumulate
 
+from quorum_review.config import Config
 from quorum_review.findings import Anchor, Finding, Place, Side
 from quorum_review.github.markers import digest
 from quorum_review.github.state import Spot
+from quorum_review.globs import matches
+from quorum_review.rulebook.config_file import listed
+from quorum_review.rulebook.names import names_rule
 from quorum_review.rulebook.suppress import is_suppressed
 from quorum_review.scope.change import Change, FileDiff, Line
 from quorum_review.text import decode_source, split_lines, squash
@@ -78,8 +82,8 @@ def _shared(a: tuple[str, ...], b: tuple[str, ...]) -> int:
 class Code:
     """A change whose secrets are masked, as quotes are."""
 
-    def __init__(self, change: Change) -> None:
-        self._change = change
+    def __init__(self, change: Change, config: Config) -> None:
+        self._change, self._config = change, config
         self._files = {file.path: file for file in change.files}
         self._renamed = {file.old_path: file.path for file in change.files if file.old_path}
         self._texts = {(f.path, side): _from_diff(f, side) for f in change.files for side in ("RIGHT", "LEFT")}
@@ -170,6 +174,10 @@ class Code:
         return replace(finding, place=replace(place, quote=quote))
 
     def is_ignored(self, rule: str, spot: Spot) -> bool:
+        """Whether the config or a comment in the code has since asked not to be told of this."""
+        disabled = any(names_rule(name, rule) for name in listed(*self._config.disable))
+        if disabled or matches(self._config.ignore, spot.path):
+            return True
         lines = self._text(spot.path, spot.side).lines
         return spot.side == "RIGHT" and is_suppressed(rule, lines, spot.line, spot.end_line)
 

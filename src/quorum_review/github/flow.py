@@ -42,7 +42,7 @@ def open_pull(
 def review_pull(
     pull: Pull, job: Job, before: Conversation, *, again: bool = False, focus: pipeline.Focus | None = None
 ) -> Outcome:
-    code = Code(hide_secrets(pull.change, job.rulebook))
+    code = Code(hide_secrets(pull.change, job.rulebook), job.config)
     records, covered = follow(before.records, code), before.state.coverage
     memory = pipeline.Memory(covered.files | covered.edits, again, lambda finding: is_known(finding, records, code))
     report = pipeline.review(job, memory, focus or pipeline.Focus())

@@ -107,7 +107,7 @@ def _answer(pull: Pull, conversation: Conversation, text: str, report: Report, t
 
 def _hear_objection(pull: Pull, job: Job, conversation: Conversation, thread: Thread, comment: Comment) -> Outcome:
     """Vote again and answer in the thread. The review after it brings the summary and outputs up to date."""
-    code = Code(hide_secrets(pull.change, job.rulebook))
+    code = Code(hide_secrets(pull.change, job.rulebook), job.config)
     record = next(record for record in follow(conversation.records, code) if record.id == thread.record.id)
     text, vote, error = replies.ALREADY_WITHDRAWN if record.withdrawn else replies.ALREADY_FIXED, None, None
     if not record.withdrawn and not record.gone:

@@ -69,7 +69,7 @@ class Record(Stored):
     dismissed: bool = False  # a person resolved its thread or gave it a thumbs-down
     rejected: bool = False  # by a thumbs-down, which says that it was wrong even once its code is gone
     withdrawn: bool = False  # a second vote refuted it
-    ignored: bool = False  # an ignore comment now covers every place
+    ignored: bool = False  # the config or an ignore comment now covers every place
 
     @property
     def gone(self) -> bool:

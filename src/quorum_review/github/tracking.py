@@ -113,8 +113,11 @@ def _match(known: Sequence[Spot], fresh: dict[Place, Spot], code: Code, near: in
     spots, matched = list(known), set()
     for index, spot in enumerate(known):
         if not spot.gone:
-            gaps = {place: _gap(spot.place, place, code) for place in fresh if place.path == spot.path}
-            beside = [place for place, gap in gaps.items() if gap <= near and fresh[place].code != spot.code]
+            here = spot.place
+            gaps = {
+                place: gap for place in fresh if place.path == here.path and (gap := _gap(here, place, code)) <= near
+            }
+            beside = [place for place in gaps if fresh[place].code != spot.code]
             matched |= {place for place, gap in gaps.items() if gap <= 0} or set(beside[:1])
         elif edited := [p for p in fresh if p not in matched and _took_the_place_of(spot, fresh[p], known)]:
             spots[index] = fresh[edited[0]]
@@ -123,8 +126,11 @@ def _match(known: Sequence[Spot], fresh: dict[Place, Spot], code: Code, near: in
 
 
 def _gap(a: Place, b: Place, code: Code) -> int:
-    spans = [(p.line, p.end_line) if a.side == b.side else code.new_span(p) for p in (a, b)]
-    return max(start for start, _ in spans) - min(end for _, end in spans)
+    """How many lines further on the later one starts: 0 or less if they overlap."""
+    if a.side == b.side:
+        return max(a.line, b.line) - min(a.end_line, b.end_line)
+    (a_start, a_end), (b_start, b_end) = code.new_span(a), code.new_span(b)
+    return max(a_start, b_start) - min(a_end, b_end)
 
 
 def _took_the_place_of(old: Spot, new: Spot, others: Collection[Spot]) -> bool:
