@@ -3,7 +3,7 @@
 import random
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tenacity import RetryCallState, Retrying, retry_if_exception
@@ -69,8 +69,9 @@ class Caller:
                 try:
                     return self._pay_for(request, dialect)
                 except Fault as fault:
-                    on_fault(fault, time.monotonic() - started)
-                    if not (plainer := dialect.after(fault)):
+                    plainer = dialect.after(fault)
+                    on_fault(replace(fault, cause="rejected") if plainer else fault, time.monotonic() - started)
+                    if not plainer:
                         raise
                     dialect = plainer
 

@@ -18,7 +18,8 @@ from typing import Any, TypeGuard
 
 TESTED_RELEASES = {"anthropic": "2.23.", "openai": "3.74."}
 _PACKAGES = re.compile(r"(anthropic|openai)\.types(\..+)?|anthropic(\.resources|\.lib\._tracing|\.lib\.streaming)?")
-_WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources")  # they also set `__all__`, class names and debug logging
+# Beside re-exports these set only `__all__`, aliases, class names and debug logging, none of which a call needs.
+_WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources", "anthropic.lib.streaming")
 
 
 def install() -> None:
