@@ -71,4 +71,5 @@ def plural(count: int, noun: str) -> str:
 
 
 def clip(text: str, limit: int) -> str:
-    return text if len(text) <= limit else text[: limit - 1].rstrip() + "…"
+    """Plain text of at most `limit` characters."""
+    return text if len(text) <= limit else text[: max(limit - 1, 0)] + "…"[:limit]

@@ -36,7 +36,7 @@ def assert_inert(markdown, own_tags=()):
         if token.type in ("html_inline", "html_block"):
             assert set(re.findall(r"</?(\w+)", token.content)) <= {"code", *own_tags}
         if token.type == "text":
-            assert not re.search(r"@\w|#\d|GH-\d|://|www\.", token.content)
+            assert not re.search(r"@\w|#\d|(?<![a-zA-Z])GH-\d|://|www\.", token.content)
 
 
 def assert_safe_in_log(text):

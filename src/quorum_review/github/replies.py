@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from quorum_review.findings import Ballot, Verdict, Vote
 from quorum_review.github.command import Unknown
-from quorum_review.render.escape import code_block, code_span, markdown_prose, shorten
+from quorum_review.render.escape import code_block, code_span, markdown_prose
 from quorum_review.render.wording import tally
+from quorum_review.text import clip
 
 _USAGE = """\
 | Comment | What it does |
@@ -38,7 +39,7 @@ def usage(groups: Sequence[str], unknown: Unknown | None = None) -> str:
     lead = "These comments need write access to the repository."
     if unknown:
         guess = f" Did you mean {code_span(unknown.nearest)}?" if unknown.nearest else ""
-        word = code_span(shorten(unknown.word, 100))
+        word = code_span(clip(unknown.word, 100))
         lead = f"Nothing was reviewed: {word} is not an effort, a rule group or a changed path.{guess}"
     return f"{lead}\n\n{_USAGE}\n\nRule groups: {', '.join(map(code_span, groups)) or 'none'}."
 
@@ -51,5 +52,5 @@ def verdict(vote: Vote) -> str:
 
 
 def _grounds(ballot: Ballot) -> str:
-    reason = markdown_prose(shorten(ballot.reason, _LONGEST_REASON))
-    return f"{reason}\n\n{code_block(shorten(ballot.evidence, _LONGEST_REASON))}" if ballot.evidence.strip() else reason
+    reason = markdown_prose(clip(ballot.reason, _LONGEST_REASON))
+    return f"{reason}\n\n{code_block(clip(ballot.evidence, _LONGEST_REASON))}" if ballot.evidence.strip() else reason

@@ -2,7 +2,8 @@
 
 from quorum_review.findings import Finding
 from quorum_review.render import wording
-from quorum_review.render.escape import log_text, one_line, shorten
+from quorum_review.render.escape import log_text, one_line
+from quorum_review.text import clip
 
 _LEVELS = {"critical": "error", "high": "error", "medium": "warning", "low": "notice"}
 _LONGEST_TITLE = 255
@@ -14,10 +15,10 @@ def annotation(finding: Finding) -> str:
     properties = {"file": finding.place.path}
     if lines := wording.head_lines(finding):
         properties |= {"line": str(lines[0]), "endLine": str(lines[1])}
-    properties["title"] = shorten(one_line(f"{finding.severity.capitalize()}: {finding.title}"), _LONGEST_TITLE)
+    properties["title"] = clip(one_line(f"{finding.severity.capitalize()}: {finding.title}"), _LONGEST_TITLE)
     level = "notice" if finding.disputed else _LEVELS[finding.severity]
     listed = ",".join(f"{name}={_property(value)}" for name, value in properties.items())
-    return f"::{level} {listed}::{_data(shorten(wording.account(finding), _LONGEST_MESSAGE))}"
+    return f"::{level} {listed}::{_data(clip(wording.account(finding), _LONGEST_MESSAGE))}"
 
 
 def _data(text: str) -> str:

@@ -2,8 +2,9 @@
 
 from quorum_review.findings import Finding
 from quorum_review.render import wording
-from quorum_review.render.escape import code_block, fit, markdown_prose, markdown_text, shorten, suggestion_block
+from quorum_review.render.escape import code_block, fit, markdown_prose, markdown_text, suggestion_block
 from quorum_review.render.links import Links, place_link, rule_link
+from quorum_review.text import clip
 
 COMMENT_LIMIT = 50_000  # GitHub takes 65,536 characters; the rest is for the caller's marker
 _LONGEST_TITLE = 300
@@ -18,7 +19,7 @@ def comment_body(finding: Finding, links: Links | None = None) -> str:
 
 
 def title_line(finding: Finding) -> str:
-    title = markdown_text(shorten(finding.title, _LONGEST_TITLE))
+    title = markdown_text(clip(finding.title, _LONGEST_TITLE))
     lead = ": ".join(filter(None, [finding.severity.capitalize(), title]))
     return " · ".join(f"**{part}**" for part in [lead, *wording.flags(finding)])
 
@@ -26,7 +27,7 @@ def title_line(finding: Finding) -> str:
 def details(finding: Finding, links: Links | None, *, committable: bool = False) -> str:
     """All that follows the title. Only a comment on the finding's own lines can be `committable`."""
     blocks = [
-        markdown_prose(shorten(finding.explanation, _LONGEST_EXPLANATION)),
+        markdown_prose(clip(finding.explanation, _LONGEST_EXPLANATION)),
         f"This is about {place_link(finding.place, links)}." if committable and _sits_elsewhere(finding) else "",
         wording.elsewhere(finding, lambda place: place_link(place, links)),
         "\n- ".join(map(sentence, wording.dispute(finding))),
@@ -38,7 +39,7 @@ def details(finding: Finding, links: Links | None, *, committable: bool = False)
 
 def sentence(text: str) -> str:
     """Untrusted text as one inert line of bounded length."""
-    return markdown_text(shorten(text, _LONGEST_SENTENCE))
+    return markdown_text(clip(text, _LONGEST_SENTENCE))
 
 
 def _sits_elsewhere(finding: Finding) -> bool:

@@ -34,8 +34,9 @@ _PUNCTUATION = re.compile(
 )
 _HTML = re.compile(r"&(?=#?\w+;)|<(?!=? )|(?<=--)>|(?<=--!)>")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
-_AUTOLINK = re.compile(r"@(?=\S)|#(?=\d)|GH-(?=\d)|:(?=//)|www(?=\.)|(?<![\w:]):(?=[\w+-]+:)", re.IGNORECASE)
-_LIVE_IN_CODE = re.compile(r"<(?=!--)|--(?=!?>)|(?:```|~~~)(?=suggestion)|^[ \t]*(?=/review)", re.I | re.MULTILINE)
+_AUTOLINK = re.compile(r"@(?=\S)|#(?=\d)|(?<![a-z])GH-(?=\d)|:(?=//)|www(?=\.)|(?<![\w:]):(?=[\w+-]+:)", re.IGNORECASE)
+_LIVE_IN_CODE = re.compile(r"<(?=!--)|--(?=!?>)|(?:```|~~~)(?=suggestion)", re.IGNORECASE)
+_COMMAND_IN_BLOCK = re.compile(r"^[ \t]*(?=/review)", re.IGNORECASE | re.MULTILINE)
 
 
 def printable(text: str) -> str:
@@ -92,7 +93,8 @@ def code_span(text: str) -> str:
 
 def code_block(text: str, info: str = "") -> str:
     """`info` is the caller's own word, never a model's."""
-    return _fenced(_inert_code(printable(text)).removesuffix("\n"), info)
+    code = _COMMAND_IN_BLOCK.sub(rf"\g<0>{_BREAK}", _inert_code(printable(text)))
+    return _fenced(code.removesuffix("\n"), info)
 
 
 def suggestion_block(code: str) -> str | None:
@@ -101,11 +103,6 @@ def suggestion_block(code: str) -> str | None:
     if _HIDDEN.search(shown) or "<!--" in shown or "-->" in shown:
         return None
     return _fenced(code, "suggestion")
-
-
-def shorten(text: str, limit: int) -> str:
-    """Plain text of at most `limit` characters."""
-    return text if len(text) <= limit else text[: max(limit - 1, 0)] + _ELLIPSIS[:limit]
 
 
 def fit(text: str, limit: int) -> str:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from quorum_review.findings import Finding, Place
-from quorum_review.render.escape import code_span, shorten
+from quorum_review.render.escape import code_span
 from quorum_review.render.wording import location, side_note
+from quorum_review.text import clip
 
 _LONGEST_NAME = 500
 _LONGEST_URL = 2000
@@ -36,7 +37,7 @@ def url_path(path: str) -> str:
 
 
 def linked_name(name: str, url: str | None) -> str:
-    label = code_span(shorten(name, _LONGEST_NAME))
+    label = code_span(clip(name, _LONGEST_NAME))
     return f"[{label}]({quote(url, safe=':/?#=&%')})" if url and len(url) <= _LONGEST_URL else label
 
 

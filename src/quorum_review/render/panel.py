@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from quorum_review.panel.sitting import Conduct
-from quorum_review.render.escape import json_text, log_text, markdown_text, one_line, shorten
+from quorum_review.render.escape import json_text, log_text, markdown_text, one_line
 from quorum_review.render.json_report import usage_json
 from quorum_review.render.markdown import usage_line
 from quorum_review.render.sections import Section, assemble
 from quorum_review.render.wording import spending
+from quorum_review.text import clip
 
 PANEL_VERSION = 1
 _COMMENT_CHARACTERS = 60_000  # leaves room for markers under GitHub's limit
@@ -93,7 +94,7 @@ def as_json(panel: str, conduct: Conduct, **fields: Any) -> dict[str, Any]:
 
 
 def _title(page: Page) -> str:
-    return shorten(one_line(page.question), _LONGEST_TITLE)
+    return clip(one_line(page.question), _LONGEST_TITLE)
 
 
 def _answer(page: Page) -> list[str]:

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from quorum_review import __version__
 from quorum_review.findings import SEVERITIES, Finding, Place
 from quorum_review.render import wording
-from quorum_review.render.escape import one_line, printable, shorten
+from quorum_review.render.escape import one_line, printable
 from quorum_review.render.json_report import Json
 from quorum_review.render.links import url_path
 from quorum_review.report import Report
-from quorum_review.text import squash
+from quorum_review.text import clip, squash
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 _LEVELS = {"critical": "error", "high": "error", "medium": "warning", "low": "note"}
@@ -41,7 +41,7 @@ def report_sarif(report: Report) -> Json:
 
 def _message(text: str) -> Json:
     """In a SARIF message `[text](target)` is a link and `{0}` a placeholder."""
-    shown = shorten(printable(text), _LONGEST_MESSAGE)
+    shown = clip(printable(text), _LONGEST_MESSAGE)
     if "](" in shown:
         shown = re.sub(r"[\\\[\]]", r"\\\g<0>", shown)
     return {"text": re.sub(r"\{(\d+)\}", r"{{\1}}", shown)}

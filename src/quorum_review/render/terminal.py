@@ -7,9 +7,9 @@ from rich.text import Text
 
 from quorum_review.findings import Finding
 from quorum_review.render import wording
-from quorum_review.render.escape import log_text, one_line, printable, shorten
+from quorum_review.render.escape import log_text, one_line, printable
 from quorum_review.report import FileReport, Report
-from quorum_review.text import plural, split_lines
+from quorum_review.text import clip, plural, split_lines
 
 _SEVERITY_STYLES = {"critical": "bold reverse red", "high": "bold red", "medium": "bold yellow", "low": "bold blue"}
 _STATUS_STYLES = {"complete": "bold green", "partial": "bold yellow", "failed": "bold red", "skipped": "bold"}
@@ -76,7 +76,7 @@ def _excerpt(finding: Finding) -> Iterator[Text]:
         return Text.assemble((f"{label:>{width}} │ ", "dim"), (code.removeprefix(margin), style), no_wrap=True)
 
     for number, line in enumerate(quoted[:_MOST_ROWS], finding.place.line):
-        yield row(number, shorten(line, _LONGEST_CODE_LINE), "" if finding.suggestion is None else "red")
+        yield row(number, clip(line, _LONGEST_CODE_LINE), "" if finding.suggestion is None else "red")
     if len(quoted) > _MOST_ROWS:
         yield row("", f"… {plural(len(quoted) - _MOST_ROWS, 'more line')}", "dim")
     for number, line in enumerate(suggested):
