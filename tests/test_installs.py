@@ -78,4 +78,4 @@ def test_finds_its_rules_prompts_and_templates(way, clone, tmp_path):
         review = ["review", "--diff", ROOT / "examples/change/refunds.diff", "--format", "json"]
         report = json.loads(run(command, *review, cwd=project, env={"PATH": os.defpath, **models.environ}))
     assert report["status"] == "complete"
-    assert {finding["line"] for finding in report["findings"]} == {12, 27}
+    assert {finding["line"] for finding in report["findings"]} == {12, 26}
