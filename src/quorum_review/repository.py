@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from quorum_review.globs import matches
+
 
 class Repository(Protocol):
     """The files of one commit, of the index or of the working tree. Read-only and safe to share between threads."""
@@ -36,3 +38,23 @@ class MemoryRepository:
     def search(self, words: Collection[str]) -> Sequence[str]:
         wanted = [word.encode() for word in words]
         return sorted(path for path, data in self.files.items() if any(word in data for word in wanted))
+
+
+@dataclass(frozen=True)
+class Without:
+    """A repository less the files that match some globs."""
+
+    below: Repository
+    globs: tuple[str, ...]
+
+    def paths(self) -> Sequence[str]:
+        return self._others(self.below.paths())
+
+    def read(self, paths: Collection[str]) -> dict[str, bytes]:
+        return self.below.read(self._others(paths))
+
+    def search(self, words: Collection[str]) -> Sequence[str]:
+        return self._others(self.below.search(words))
+
+    def _others(self, paths: Collection[str]) -> list[str]:
+        return [path for path in paths if not (self.globs and matches(self.globs, path))]

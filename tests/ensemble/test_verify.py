@@ -62,6 +62,7 @@ def test_a_verifier_can_read_a_caller_and_refute_with_it(shop):
     )
     assert shop.review(verify="all").report["findings"] == []
     assert len(shop.review(verify="all", context=False).report["findings"]) == 1
+    assert len(shop.review(verify="all", ignore="cart.py").report["findings"]) == 1
 
 
 def test_requests_for_context_are_bounded(shop):

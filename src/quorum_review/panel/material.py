@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from quorum_review.errors import QuorumError, UsageError
-from quorum_review.globs import matches
 from quorum_review.job import Job
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.masking import credentials
 from quorum_review.panel.schemas import RawGround
 from quorum_review.panel.statements import Ground, distinct, tidy
 from quorum_review.prompts import data_block
+from quorum_review.repository import Without
 from quorum_review.scope.context import shown_path
 from quorum_review.scope.lookup import Lookup
 from quorum_review.scope.secrets import hide_secrets
@@ -42,7 +42,8 @@ class Material:
         lines = [" ".join(option.split()) for option in options]
         asked = credentials(os.environ)("\n".join([*lines, question.strip()]))
         about = f"{job.change.title}\n{job.change.description}"
-        self._change = hide_secrets(replace(job.change, title=asked, description=about), job.rulebook)
+        head = Without(job.change.head, job.config.ignore)
+        self._change = hide_secrets(replace(job.change, head=head, title=asked, description=about), job.rulebook)
         *self.options, self.question = self._change.title.split("\n", len(lines))
         self._job, self._topic = job, _stems(self._change.title)
         self._lookup = Lookup(self._change.head, job.rulebook, [file.path for file in job.change.files])
@@ -93,9 +94,8 @@ class Material:
             return False
 
     def _paths(self) -> list[str]:
-        config = self._job.config
-        paths = self._change.head.paths() if config.context else ()
-        return [p for p in paths if not (left_out_by_path(p) or is_key_file(p) or matches(config.ignore, p))]
+        paths = self._change.head.paths() if self._job.config.context else ()
+        return [path for path in paths if not (left_out_by_path(path) or is_key_file(path))]
 
     def _relevance(self, path: str) -> int:
         return len(_stems(path) & self._topic)

@@ -7,7 +7,6 @@ from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Place, V
 from quorum_review.report import WOULD_BE_REVIEWED, Estimate, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
 
-
 _VERDICTS: tuple[Verdict, ...] = ("CONFIRMED", "PLAUSIBLE", "REFUTED")
 _MOST_PLACES = 20
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from quorum_review.config import Config
 from quorum_review.errors import ServiceError
 from quorum_review.report import FileReport
-from quorum_review.repository import MemoryRepository, Repository
+from quorum_review.repository import MemoryRepository, Repository, Without
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change, FileDiff
 from quorum_review.scope.context import Caller, FileView, known_lines, read_after, view_of
@@ -54,7 +54,7 @@ def survey(change: Change, rulebook: Rulebook, config: Config, rules_from: Repos
         else:
             plain_lines[file.path] = lines
 
-    masked = hide_secrets(change, rulebook)
+    masked = hide_secrets(replace(change, head=Without(change.head, config.ignore)), rulebook)
     by_path = {file.path: file for file in masked.files}
     files = {path: by_path[path] for path in plain_lines}
     rules = {path: rulebook.for_models([path]) for path in files if path not in out}
