@@ -5,8 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from quorum_review.models.lazy_sdk import TESTED_RELEASES, is_tested
+from quorum_review.lazy_sdk import TESTED_RELEASES, is_tested
+from support.github_server import GitHubServer
 from support.model_requests import CLAUDE, GPT, request
+from support.repos import repo_with_change
 
 RUN = """
 import json, os, pathlib, sys
@@ -38,6 +40,15 @@ def test_calls_may_race_the_warm_up_and_unused_parts_stay_unloaded(server):
     assert len(server.calls) == 8
     if all(map(is_tested, TESTED_RELEASES)):
         assert not {"anthropic.resources.beta", "openai.types.batch"} & modules
+
+
+def test_github_is_reached_without_importing_its_object_model(tmp_path):
+    read = "import os, sys; from quorum_review.github.pull import read_pull; read_pull(sys.argv[1], os.environ)"
+    with GitHubServer(repo_with_change(tmp_path, {"app.py": "x = 1\n"})) as hub:
+        command = [sys.executable, "-c", f"{read}; print(*sys.modules)", hub.pull.url]
+        modules = subprocess.check_output(command, env=hub.environment(), text=True).split()
+    assert "github.Requester" in modules
+    assert "github.Repository" not in modules or not is_tested("github")
 
 
 def test_replaying_imports_no_sdk(connect, server, tmp_path):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
-from quorum_review import __version__
+from quorum_review import __version__, lazy_sdk
 from quorum_review.errors import ServiceError
 from quorum_review.github.address import Address
 
@@ -129,9 +129,11 @@ class Client:
         return reply.body
 
     def _send(self, method: str, url: str, parameters: Mapping[str, Any], body: Any) -> _Reply:
+        # Not through `github.Auth`, which imports every class of the API and a cryptography library.
+        authorization = {"Authorization": f"token {self.address.token}"} if self.address.token else {}
         try:
             with self._requester() as requester:
-                status, headers, text = requester.requestJson(method, url, dict(parameters), input=body)
+                status, headers, text = requester.requestJson(method, url, dict(parameters), authorization, body)
         except (OSError, RuntimeError) as error:  # PyGithub raises the second for a redirect that it will not follow
             return _Reply(0, {}, problem=f"{self.address.api_url}: {type(error).__name__}")
         return _read(status, headers, text)
@@ -142,17 +144,21 @@ class Client:
         try:
             requester = self._idle.get_nowait()
         except Empty:
-            from github import Auth, Github
+            lazy_sdk.install()
+            from github.Requester import Requester
 
-            requester = Github(
-                auth=Auth.Token(self.address.token) if self.address.token else None,
+            requester = Requester(
+                auth=None,
                 base_url=self.address.api_url,
                 timeout=_TIMEOUT,
                 user_agent=_USER_AGENT,
+                per_page=PAGE_SIZE,
+                verify=True,
                 retry=None,
+                pool_size=None,
                 seconds_between_requests=None,
                 seconds_between_writes=None,
-            ).requester
+            )
         yield requester
         self._idle.put(requester)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
-from quorum_review.models import lazy_sdk
+from quorum_review import lazy_sdk
 from quorum_review.models.providers import Provider
 from quorum_review.models.wire import Adapter
 

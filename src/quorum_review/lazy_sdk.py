@@ -16,10 +16,12 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any, TypeGuard
 
-TESTED_RELEASES = {"anthropic": "2.23.", "openai": "3.74."}
-_PACKAGES = re.compile(r"(anthropic|openai)\.types(\..+)?|anthropic(\.resources|\.lib\._tracing|\.lib\.streaming)?")
+TESTED_RELEASES = {"anthropic": ("anthropic", "2.23."), "openai": ("openai", "3.74."), "github": ("PyGithub", "2.11.")}
+_PACKAGES = re.compile(
+    r"(anthropic|openai)\.types(\..+)?|anthropic(\.resources|\.lib\._tracing|\.lib\.streaming)?|github"
+)
 # Beside re-exports these set only `__all__`, aliases, class names and debug logging, none of which a call needs.
-_WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources", "anthropic.lib.streaming")
+_WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources", "anthropic.lib.streaming", "github")
 
 
 def install() -> None:
@@ -29,8 +31,9 @@ def install() -> None:
 
 @cache
 def is_tested(sdk: str) -> bool:
+    distribution, release = TESTED_RELEASES[sdk]
     try:
-        return metadata.version(sdk).startswith(TESTED_RELEASES[sdk])
+        return metadata.version(distribution).startswith(release)
     except metadata.PackageNotFoundError:
         return False
 
