@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
@@ -25,11 +26,22 @@ def in_parallel(function: Callable[[A], B], items: Iterable[A]) -> list[B]:
                 item, future = queue.get_nowait()
             except Empty:
                 return
-            try:
-                future.set_result(function(item))
-            except BaseException as error:  # noqa: BLE001 - raised again in the caller's thread
-                future.set_exception(error)
+            _settle(future, partial(function, item))
 
     for _ in range(min(len(tasks), _MOST_THREADS)):
         threading.Thread(target=work, daemon=True).start()
     return [future.result() for _, future in tasks]
+
+
+def in_background(call: Callable[[], B]) -> Future[B]:
+    """Start a call on a daemon thread."""
+    future: Future[B] = Future()
+    threading.Thread(target=_settle, args=(future, call), daemon=True).start()
+    return future
+
+
+def _settle(future: Future[B], call: Callable[[], B]) -> None:
+    try:
+        future.set_result(call())
+    except BaseException as error:  # noqa: BLE001 - raised again in the caller's thread
+        future.set_exception(error)

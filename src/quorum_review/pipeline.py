@@ -13,7 +13,7 @@ from quorum_review.ensemble.synthesis import synthesise
 from quorum_review.ensemble.verify import verify
 from quorum_review.job import Job
 from quorum_review.models.call import Failure
-from quorum_review.parallel import in_parallel
+from quorum_review.parallel import in_background, in_parallel
 from quorum_review.report import Report
 from quorum_review.work import Focus, Memory, Work, prepare
 
@@ -25,8 +25,10 @@ def review(job: Job, memory: Memory = Memory(), focus: Focus = Focus(), dry_run:
     work = prepare(job, memory, focus)
     if dry_run:
         return dry_run_report(job, work)
+    job.models.connect(task.assignment.model for task in work.tasks)  # first, or patterns would slow the SDKs' import
+    asked = in_background(lambda: fan_out(job, work.scope.change, work.tasks))
     hits = match_patterns(work.scope, work.rules, work.scanned)
-    readings = fan_out(job, work.scope.change, work.tasks)
+    readings = asked.result()
     reduction = corroborate(job, work, hits, readings)
 
     def may_go_on() -> bool:

@@ -89,9 +89,12 @@ def _affordable(job: Job, change: Change, tasks: Sequence[Task]) -> bool:
         return False
     if tokens * _SURELY_AFFORDABLE <= job.budget_usd:
         return True
-    costs = [_cost(job, request) for request in requests if request is not largest]
-    costs.append(job.models.estimate(largest.model, worst.input, worst.output))
-    return sum(cost or 0 for cost in costs) <= job.budget_usd * _WORKERS_SHARE
+    calls = [(other.model, _input_tokens(other), _TYPICAL_REPLY_TOKENS) for other in requests if other is not largest]
+    calls.append((largest.model, worst.input, worst.output))
+    return any(
+        sum(cost(*call) or 0 for call in calls) <= job.budget_usd * _WORKERS_SHARE
+        for cost in (job.models.ceiling, job.models.estimate)
+    )
 
 
 def estimate(job: Job, change: Change, tasks: Sequence[Task]) -> Estimate:

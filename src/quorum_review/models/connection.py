@@ -4,7 +4,6 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +14,7 @@ from quorum_review.models.faults import PASSING, Fault
 from quorum_review.models.loading import open_adapter
 from quorum_review.models.providers import Provider
 from quorum_review.models.wire import Adapter, Reply
+from quorum_review.parallel import in_background
 
 _STRIKES = 2  # calls in a row that ran out of retries. One alone may be down to its prompt
 
@@ -76,16 +76,7 @@ class Connection:
 
 def _within(seconds: float, call: Callable[[], Reply]) -> Reply:
     """Socket timeouts start again with each byte. Only leaving the call to a daemon thread bounds the whole of it."""
-    future: Future[Reply] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(call())
-        except BaseException as error:  # noqa: BLE001 - raised again in the caller's thread
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
     try:
-        return future.result(seconds)
+        return in_background(call).result(seconds)
     except TimeoutError:
         raise Fault("timeout") from None

@@ -1,7 +1,7 @@
 """The one way to ask a model: stored replies, red flags and the trace, over retries and the budget."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from quorum_review.models.connection import Connection
 from quorum_review.models.faults import Fault, explain
 from quorum_review.models.lineup import Roster, missing_key
 from quorum_review.models.loading import load_in_background
-from quorum_review.models.prices import price
+from quorum_review.models.prices import ceiling, price
 from quorum_review.models.providers import VENDOR_URLS, key_variable, read_providers
 from quorum_review.models.red_flags import RedFlag, read_reply
 from quorum_review.models.stored import Slot
@@ -90,11 +90,22 @@ class Gateway:
     def estimate(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
         return self._price(model, Tokens(input_tokens, output_tokens))
 
+    def ceiling(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
+        """At least the estimate, found without the price list where that is possible."""
+        tokens = Tokens(input_tokens, output_tokens)
+        return ceiling(model, tokens) or self._price(model, tokens)
+
     def warm_up(self) -> None:
         """Start importing what the lineup needs. With stored replies that may be nothing."""
         models = (*self.lineup.workers, *self.lineup.verifiers, *self.lineup.panel)
         if not self._replies:
             load_in_background(model.provider for model in models if self._roster.can_call(model))
+
+    def connect(self, models: Iterable[Model]) -> None:
+        """Wait until calls to these models can be sent at once. Stored replies may make that needless."""
+        for model in models:
+            if not self._replies and self._roster.can_call(model):
+                self._callers[model.provider].connection.open()
 
     def _obtain(self, request: Request[T]) -> T | Failure:
         model = request.model
