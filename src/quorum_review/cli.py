@@ -1,6 +1,7 @@
 """Arguments, and the one place where an error becomes a message and an exit code."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -136,4 +137,8 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(main())
+    # Most objects come from imports and live to the end, so searching them for garbage often, or at exit, is waste.
+    gc.set_threshold(100_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)

@@ -1,11 +1,14 @@
 """Rules, once loaded."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any
 
 from quorum_review.findings import RuleSource, Severity
 from quorum_review.globs import matches
+
+Scopes = tuple[tuple[str, ...], ...]  # lists of globs; a path must match every list
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Rule:
     check: str
     source: RuleSource
     severity: Severity | None = None
-    scopes: tuple[tuple[str, ...], ...] = ()  # lists of globs; a path must match every list
+    scopes: Scopes = ()
     title: str | None = None  # heads the comment on a pattern hit, with `check` as its explanation
     pattern: Pattern | None = None  # a rule with a pattern is never sent to a model
     bad: tuple[str, ...] = ()
@@ -51,5 +54,11 @@ class Rulebook:
 
     def for_models(self, paths: Iterable[str]) -> tuple[Rule, ...]:
         """The rules that a model must read for these files."""
-        paths = list(paths)
-        return tuple(rule for rule in self.rules if not rule.pattern and any(map(rule.applies_to, paths)))
+        met = set().union(*map(self._scopes_met, paths))
+        return tuple(rule for rule in self.rules if not rule.pattern and rule.scopes in met)
+
+    @cached_property
+    def _scopes_met(self) -> Callable[[str], set[Scopes]]:
+        """Remembered for each path, as planning a large change asks about each many times."""
+        distinct = {rule.scopes: rule for rule in self.rules if not rule.pattern}
+        return cache(lambda path: {scopes for scopes, rule in distinct.items() if rule.applies_to(path)})

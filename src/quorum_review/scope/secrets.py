@@ -1,7 +1,7 @@
 """Masking the secrets in a change before any of it is shown to a model or quoted in a comment."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from quorum_review.masking import Mask
 from quorum_review.repository import Repository
@@ -17,6 +17,7 @@ class MaskedRepository:
     below: Repository
     rulebook: Rulebook
     mask: Mask
+    searched: Mapping[str, bytes] = field(default_factory=dict)  # files whose secrets `mask` already holds
 
     def paths(self) -> Sequence[str]:
         return self.below.paths()
@@ -31,7 +32,8 @@ class MaskedRepository:
         if is_binary(data):
             return data
         text = decode_source(data)
-        return self.mask.including(secret_values(self.rulebook.secrets, path, text))(text).encode()
+        own = () if self.searched.get(path) == data else secret_values(self.rulebook.secrets, path, text)
+        return self.mask.including(own)(text).encode()
 
 
 def hide_secrets(change: Change, rulebook: Rulebook) -> Change:
@@ -45,7 +47,7 @@ def hide_secrets(change: Change, rulebook: Rulebook) -> Change:
     return replace(
         change,
         files=tuple(_masked(file, mask) for file in change.files) if mask.values else change.files,
-        head=MaskedRepository(change.head, rulebook, mask),
+        head=MaskedRepository(change.head, rulebook, mask, edited),
         title=mask(change.title),
         description=mask(change.description),
     )
