@@ -1,0 +1,151 @@
+"""Time this tool beside PR-Agent and ai-review, on loopback servers where every model call takes 3 s.
+
+    .venv/bin/python benchmarks/speed.py --peers /tmp/peers --output benchmarks/speed.json
+
+It needs Linux, the test environment that `make test` sets up, and a package index to install from.
+"""
+
+import argparse
+import json
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+
+from speed_changes import diff_lines, edited, large_change, path_of, pull_request
+from speed_reviews import CALL_SECONDS, review
+from speed_tools import OURS, PEERS, expect, fetch_uv, install_ours, install_peer, measure_install, timed
+
+from support.github_server import GitHubServer
+from support.model_server import KEYS
+
+# One file of 100,000 lines is past the size limit and goes unread, so one just inside the limit is timed as well.
+_LARGE_CHANGES = {
+    "new files": ((10_000, 100_000), {"new": True, "one_file": False}),
+    "edited files": ((10_000, 100_000), {"new": False, "one_file": False}),
+    "one new file": ((10_000, 60_000, 100_000), {"new": True, "one_file": True}),
+    "one edited file": ((10_000, 45_000, 100_000), {"new": False, "one_file": True}),
+}
+
+
+@dataclass(frozen=True)
+class Bench:
+    python: Path
+    uv: Path
+    tools: dict[str, Path]  # environments: the peers' with bytecode, ours with none, as the action has it
+    command: Path  # our command with bytecode, as pip installs it
+    runs: int
+
+
+def pull_requests(bench, scratch):
+    for files in (1, 40, 400):
+        repo = pull_request(scratch / str(files), files)
+        for run, (tool, folder) in product(range(bench.runs), bench.tools.items()):
+            if run == 0 or (tool, files) != ("ai-review", 400):  # that one takes three minutes
+                with GitHubServer(repo) as hub:
+                    yield {"tool": tool, "files": files}, review(tool, folder, hub)
+
+
+def pushes(bench, scratch):
+    for run in range(bench.runs):
+        repo = pull_request(scratch / str(run), 40)
+        with GitHubServer(repo) as hub:
+            ours = partial(review, OURS, bench.tools[OURS], hub)
+            yield {"step": "first review"}, ours()
+            repo.commit({path_of(7): edited(repo.read(path_of(7)))})
+            yield {"step": "push to one file"}, ours("synchronize")
+            repo.commit_on("main", {"README.md": "# The shop\n"})
+            repo.git("rebase", "--quiet", "main")
+            yield {"step": "rebase"}, ours("synchronize")
+
+
+def startup(bench, scratch):
+    repo = pull_request(scratch, 3)
+    repo.commit({"shop/client.py": "import requests\n\nrequests.get(URL, timeout=5, verify=False)\n"})
+    for _ in range(3 * bench.runs):
+        yield {"command": "--help"}, timed([bench.command, "--help"], repo.root, {})[0]
+        figures, output = timed([bench.command, "review", "--base", "main"], repo.root, {})
+        expect("shop/client.py:3" in output, "no pattern matched", output)
+        yield {"command": "patterns only"}, figures
+
+
+def dry_runs(bench, scratch):
+    command = [bench.command, "review", "--base", "main", "--dry-run", "--format", "json"]
+    for shape, (sizes, options) in _LARGE_CHANGES.items():
+        repos = {lines: large_change(scratch / f"{shape} {lines}", lines, **options) for lines in sizes}
+        for _, (lines, repo) in product(range(bench.runs), repos.items()):
+            figures, output = timed(command, repo.root, KEYS)
+            calls = json.loads(output)["estimate"]["calls"]
+            yield {"shape": shape, "lines": lines}, figures | {"diff_lines": diff_lines(repo), "planned_calls": calls}
+
+
+def installs(bench, scratch):
+    repo = pull_request(scratch, 40)
+    installers = {OURS: install_ours, "PR-Agent": partial(install_peer, "PR-Agent", uv=bench.uv)}
+    for _, compiled, (tool, install) in product(range(bench.runs), (False, True), installers.items()):
+        with tempfile.TemporaryDirectory() as folder, GitHubServer(repo) as hub:
+            figures = measure_install(partial(install, python=bench.python, compiled=compiled), Path(folder))
+            figures |= review(tool, Path(folder), hub)
+            total = figures["install_seconds"] + figures["seconds"]
+            yield {"tool": tool, "compiled": compiled}, figures | {"total_seconds": total}
+
+
+_CASES = {case.__name__: case for case in (pull_requests, pushes, startup, dry_runs, installs)}
+
+
+def set_up(args, scratch):
+    uv = fetch_uv(args.peers / "uv", args.python)
+    tools = {OURS: install_ours(scratch / "action", args.python, compiled=False)}
+    for name in PEERS:
+        tools[name] = args.peers / name.lower()
+        if not (tools[name] / "bin" / name.lower()).exists():
+            install_peer(name, tools[name], args.python, uv, compiled=True)
+    command = install_ours(scratch / "command", args.python, compiled=True) / "bin/quorum-review"
+    return Bench(args.python, uv, tools, command, args.runs)
+
+
+def medians(samples):
+    """One row for each set of labels, with the median of each figure and the seconds of every run."""
+    runs = defaultdict(list)
+    for labels, figures in samples:
+        print(*labels.values(), f"{figures['seconds']:.2f} s, load {figures['load']:.2f}", sep=" | ", flush=True)
+        runs[tuple(labels.items())].append(figures)
+    return [
+        dict(labels)
+        | {name: round(statistics.median(run[name] for run in group), 2) for name in group[0]}
+        | {"runs": [round(run["seconds"], 2) for run in group]}
+        for labels, group in runs.items()
+    ]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--peers", type=Path, required=True, help="where the peers are; missing ones are installed")
+    parser.add_argument("--output", type=Path, required=True, help="the JSON file to write")
+    parser.add_argument("--python", default="python3.13", help="runs every tool; default: python3.13, as the action")
+    parser.add_argument("--runs", type=int, default=3, help="of each measurement; default: 3")
+    parser.add_argument("--only", action="append", choices=_CASES, help="renew only these in the output; repeatable")
+    args = parser.parse_args()
+    args.peers = args.peers.resolve()
+    version = subprocess.check_output([args.python, "--version"], text=True).strip()
+    machine = {"system": platform.system(), "cpu": platform.machine(), "cores": os.cpu_count(), "python": version}
+    results = json.loads(args.output.read_bytes()) if args.only and args.output.exists() else {}
+    results |= {"version": 1, "machine": machine, "peers": PEERS, "call_seconds": CALL_SECONDS}
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = set_up(args, Path(scratch))
+        for name in args.only or _CASES:
+            results[name] = medians(_CASES[name](bench, Path(scratch, name)))
+            args.output.write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
