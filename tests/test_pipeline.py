@@ -3,7 +3,7 @@ import json
 import pytest
 
 from support.local_review import CODE, LINE, OVERSOLD, PATH, reporting
-from support.model_server import Says, error
+from support.model_server import KEYS, Says, error
 from support.repos import numbered
 
 TOKEN = "ghp_" + "u7Kq2mZx9RvT4bNc8LwY3hJd6FsA1gEp5oXi"
@@ -92,6 +92,13 @@ def test_secrets_reach_neither_a_model_nor_any_output(local, tmp_path):
     sent = "".join(call.prompt for call in shop.server.calls)
     assert TOKEN not in sent + run.out + run.err + (tmp_path / "trace").read_text()
     assert "inner.example" not in sent
+
+
+def test_the_runs_own_key_is_masked_where_the_change_holds_it(local):
+    key = KEYS["OPENAI_API_KEY"]
+    shop = local({PATH: CODE.replace(LINE, f"{LINE}  # {key}")})
+    shop.worker = reporting(OVERSOLD)
+    assert shop.review().report["findings"][0]["quote"] == f"{LINE}  # [secret]"
 
 
 def test_an_ignore_comment_sets_a_finding_aside_and_is_listed(local):

@@ -1,6 +1,5 @@
 """What a panel is shown: the question, the change and parts of the repository, all masked."""
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +7,6 @@ from dataclasses import replace
 from quorum_review.errors import QuorumError, UsageError
 from quorum_review.job import Job
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
-from quorum_review.masking import credentials
 from quorum_review.panel.schemas import RawGround
 from quorum_review.panel.statements import Ground, distinct, tidy
 from quorum_review.prompts import data_block
@@ -40,7 +38,7 @@ class Material:
             raise UsageError(f"the question is longer than {MAX_QUESTION_CHARACTERS:,} characters")
         # What was asked is masked as a part of the change, so a secret found in either is hidden in both.
         lines = [" ".join(option.split()) for option in options]
-        asked = credentials(os.environ)("\n".join([*lines, question.strip()]))
+        asked = "\n".join([*lines, question.strip()])
         about = f"{job.change.title}\n{job.change.description}"
         head = Without(job.change.head, job.config.ignore)
         self._change = hide_secrets(replace(job.change, head=head, title=asked, description=about), job.rulebook)

@@ -1,9 +1,10 @@
 """Masking the secrets in a change before any of it is shown to a model or quoted in a comment."""
 
+import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from quorum_review.masking import Mask
+from quorum_review.masking import Mask, credentials
 from quorum_review.repository import Repository
 from quorum_review.rulebook.patterns import secret_values
 from quorum_review.rulebook.rule import Rulebook
@@ -37,13 +38,14 @@ class MaskedRepository:
 
 
 def hide_secrets(change: Change, rulebook: Rulebook) -> Change:
-    """A value found anywhere in the change is masked everywhere in it. Line numbers stay as they are."""
+    """This run's own keys, and any value found anywhere in the change, are masked everywhere in it."""
     files = [file for file in change.files if file.hunks and not left_out_by_path(file.path)]
     edited = change.head.read([file.path for file in files if file.status in ("modified", "renamed")])
     texts = [(file.path, _text(file)) for file in files]
     texts += [(path, decode_source(data)) for path, data in edited.items()]
     texts.append(("", f"{change.title}\n{change.description}"))
-    mask = Mask().including(value for path, text in texts for value in secret_values(rulebook.secrets, path, text))
+    found = (value for path, text in texts for value in secret_values(rulebook.secrets, path, text))
+    mask = credentials(os.environ).including(found)
     return replace(
         change,
         files=tuple(_masked(file, mask) for file in change.files) if mask.values else change.files,
