@@ -1,8 +1,9 @@
 """From observations to ranked findings. Everything here is pure, and the order of the input does not matter."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
-from itertools import combinations, groupby
+from itertools import groupby
 from statistics import fmean
 
 from quorum_review.ensemble.similarity import ELSEWHERE, needed, overlap, terms
@@ -76,7 +77,8 @@ def _cluster(observations: Sequence[Observation]) -> list[Cluster]:
     """Join the most alike first, and only while two clusters agree on average, so one vague wording chains nothing."""
     margins = {
         (i, j): margin
-        for i, j in combinations(range(len(observations)), 2)
+        for i, seen in enumerate(observations)
+        for j in range(i + 1, bisect_right(observations, seen.place.end_line + NEAR_LINES, key=lambda o: o.place.line))
         if (margin := _margin(observations[i], observations[j])) is not None
     }
     clusters: dict[int, tuple[int, ...]] = {index: (index,) for index in range(len(observations))}
@@ -141,11 +143,11 @@ def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> F
 
 def _distinct(main: Place, others: Iterable[Place]) -> tuple[Place, ...]:
     """The other places, without any that overlaps one before it."""
-    places = [main]
-    for place in sorted(others):
-        if not any(place.overlaps(other) for other in places):
+    places: list[Place] = []
+    for place in sorted(others, key=lambda place: (place.path, place.side, place)):
+        if not any(place.overlaps(other) for other in (main, *places[-1:])):
             places.append(place)
-    return tuple(places[1:])
+    return tuple(places)
 
 
 def _same_cause(a: Finding, b: Finding) -> bool:
