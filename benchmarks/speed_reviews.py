@@ -19,8 +19,10 @@ def review(tool, folder, hub, action="opened"):
     hub.requests.clear()
     with ModelServer(reply, CALL_SECONDS) as models, tempfile.TemporaryDirectory() as scratch:
         figures, output = start(folder, hub, models, hub.pull.event(action), Path(scratch))
-    posted = [comment for comment in hub.pull.threads if comment.path == DEFECT["path"]]
-    expect(len(posted) == len(hub.pull.threads) == 1, f"{tool} did not leave exactly the one inline comment", output)
+    inline = [comment.path for comment in hub.pull.threads]
+    # On a large change PR-Agent does not load every file, and keeps findings about the others in its summary.
+    summarised = tool == "PR-Agent" and any(DEFECT["title"] in comment.body for comment in hub.pull.comments)
+    expect(inline == [DEFECT["path"]] or summarised, f"{tool} did not post the finding once", output)
     prompts = "\n".join(call.prompt for call in models.calls)
     return figures | {
         "github_requests": len(hub.requests),
