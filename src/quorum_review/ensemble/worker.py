@@ -61,9 +61,11 @@ def worker_request(job: Job, change: Change, assignment: Assignment, shard: Shar
     framings = prompt("worker_framings").split("\n")
     turn = variant % len(shard)
     code = "\n\n".join(view.text for view in (*shard[turn:], *shard[:turn]))
+    in_force = job.rulebook.for_models(view.path for view in shard)
     system = prompt(
         "worker",
         framing=framings[variant % len(framings)],
+        share=f" {prompt('worker_share')}" if len(assignment.rules) < len(in_force) else "",
         language=job.config.language,
         rules="\n".join(map(describe_rule, assignment.rules)),
     )
