@@ -55,3 +55,11 @@ def test_callers_of_an_altered_or_removed_signature():
 
 def test_an_edit_to_a_body_needs_no_callers():
     assert callers(FILES["shop/tax.py"].replace("// 5", "// 4")) == []
+
+
+def test_a_much_used_namesake_does_not_crowd_out_the_caller():
+    altered = FILES["shop/tax.py"].replace("(amount)", "(amount, rate)")
+    head = repository({**FILES, "shop/tax.py": altered, "shop/bills.py": "def tax(): ...\n" + "tax()\n" * 10})
+    found = find_callers([view(FILES["shop/tax.py"], altered, "shop/tax.py")], head)["shop/tax.py"]
+    assert len(found) == 6
+    assert ("shop/cart.py", 3) in [(caller.path, caller.line) for caller in found]

@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from quorum_review.repository import Repository
@@ -19,6 +20,8 @@ _LONGEST_LINE = 400
 _CONSTRUCTORS = ("__init__", "constructor", "__construct", "initialize")
 _RELATED = {"javascript": "typescript", "tsx": "typescript", "c": "cpp", "kotlin": "java", "scala": "java"}
 _COMMENT = re.compile(r"\s*(//|#(?!include)|/?\*)")
+
+Site = tuple[str, int]  # a path and a line
 
 
 def word(name: str) -> re.Pattern[str]:
@@ -38,7 +41,7 @@ def files_naming(repository: Repository, names: Sequence[str], near: Sequence[st
     return {p: split_lines(decode_source(files[p])) for p in chosen if p in files and not is_binary(files[p])}
 
 
-def uses(name: str, files: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, int]]:
+def uses(name: str, files: Mapping[str, Sequence[str]]) -> Iterator[Site]:
     pattern = word(name)
     for path, lines in files.items():
         for number, text in enumerate(lines, 1):
@@ -58,12 +61,22 @@ def find_callers(views: Sequence[FileView], head: Repository) -> dict[str, tuple
         files = files_naming(head, [name], [path])
         related = {other: lines for other, lines in files.items() if _kin(other) == _kin(path)}
         sites = [site for site in uses(name, related) if site not in shown]
-        calls_first = sorted(sites, key=lambda site: f"{name}(" not in files[site[0]][site[1] - 1])
         callers.setdefault(path, []).extend(
             Caller(name, other, number, context_block(files[other], number - 2, number + 3), changed_line)
-            for other, number in sorted(calls_first[:_MOST_CALLERS])
+            for other, number in sorted(_most_telling(name, sites, files)[:_MOST_CALLERS])
         )
     return {path: tuple(found) for path, found in callers.items()}
+
+
+def _most_telling(name: str, sites: Sequence[Site], files: Mapping[str, Sequence[str]]) -> list[Site]:
+    """Calls before other mentions and source before tests. Files take turns, so a namesake cannot fill the list."""
+    turns: Counter[tuple[str, bool]] = Counter()
+    ranks = {}
+    for path, number in sites:
+        mention = f"{name}(" not in files[path][number - 1]
+        turns[path, mention] += 1
+        ranks[path, number] = mention, priority(path), turns[path, mention]
+    return sorted(sites, key=ranks.__getitem__)
 
 
 def _kin(path: str) -> str | None:
