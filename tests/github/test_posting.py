@@ -1,8 +1,9 @@
 """Faults while posting."""
 
 import pytest
+import requests
 
-from quorum_review.github import tracking
+from quorum_review.github import client, tracking
 from quorum_review.github.markers import BODY_LIMIT
 from support.loopback import HANG_UP, Response
 from support.shop import PATH, PRICE, SHELL
@@ -33,6 +34,23 @@ def test_a_create_that_fails_lands_exactly_once(shop, route, fault, after):
     bot.hub.on(route, lambda _: fault, after=after)
     assert bot.open(keys=False).code == 0
     assert (len(bot.pull.reviews), len(bot.pull.threads), len(bot.pull.comments)) == (1, 1, 1)
+
+
+@pytest.mark.parametrize("route", [REVIEW, SUMMARY])
+def test_a_create_that_lands_seconds_after_its_error_is_not_sent_again(shop, monkeypatch, route):
+    bot, held, waited = shop(change={"run.py": SHELL}), [], []
+    bot.hub.on(route, lambda request: held.append(request) or Response(502))
+
+    def pause(seconds):
+        waited.append(seconds)
+        if sum(waited) >= 5 and held:
+            late = held.pop()
+            headers = {"Authorization": f"token {bot.hub.token}"}
+            requests.post(bot.hub.url + late.path, json=late.json, headers=headers, timeout=5).raise_for_status()
+
+    monkeypatch.setattr(client, "pause", pause)
+    assert bot.open(keys=False).code == 0
+    assert (held, len(bot.pull.reviews), len(bot.pull.comments)) == ([], 1, 1)
 
 
 def test_a_reply_that_was_created_is_not_sent_again(shop):

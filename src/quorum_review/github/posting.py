@@ -18,6 +18,7 @@ from quorum_review.render.escape import fit
 from quorum_review.text import plural
 
 _MOST_ATTEMPTS = 50  # GitHub allows 80 writes a minute
+_MOST_SENDS = 3
 _BANNER = re.compile(r"\A> \*\*(Fixed|Withdrawn)\*\*.*\s*")
 _RESOLVE = "mutation($id: ID!) { resolveReviewThread(input: {threadId: $id}) { thread { id } } }"
 
@@ -41,18 +42,20 @@ class Delivery:
 
 
 def _create_once(pull: Pull, path: str, body: Mapping[str, Any], find: Callable[[], Any]) -> Any:
-    """GitHub can create a thing and still answer with an error, so look for it before sending it again."""
-    pauses = iter(api.RETRY_PAUSES)
+    """GitHub can answer with an error and still create the thing, even late, so watch for it before sending again."""
+    sent = 0
     while True:
+        sent += 1
         try:
             return pull.client.create(path, body)
         except GitHubError as error:
             if not error.uncertain:
                 raise
-            api.pause((wait := next(pauses, None)) or 0)
-            if found := find():
-                return found
-            if wait is None:
+            for wait in api.RETRY_PAUSES:
+                api.pause(wait)
+                if found := find():
+                    return found
+            if sent == _MOST_SENDS:
                 raise
 
 
