@@ -1,6 +1,7 @@
 """Imports can be watched only in a fresh interpreter."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -28,8 +29,8 @@ print(json.dumps(list(sys.modules)))
 """
 
 
-def modules_after_a_run(server, *arguments):
-    command = [sys.executable, "-c", RUN, *arguments]
+def modules_after_a_run(server, *arguments, first=""):
+    command = [sys.executable, "-c", first + RUN, *arguments]
     done = subprocess.run(command, env=server.environ, cwd=Path(__file__).parents[1], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     return set(json.loads(done.stdout))
@@ -40,6 +41,18 @@ def test_calls_may_race_the_warm_up_and_unused_parts_stay_unloaded(server):
     assert len(server.calls) == 8
     if all(map(is_tested, TESTED_RELEASES)):
         assert not {"anthropic.resources.beta", "openai.types.batch"} & modules
+
+
+def test_an_untested_release_is_imported_whole(server):
+    untested = "from quorum_review import lazy_sdk; lazy_sdk.is_tested = lambda sdk: False"
+    assert "openai.types.batch" in modules_after_a_run(server, first=untested)
+    assert len(server.calls) == 8
+
+
+def test_the_lock_holds_the_releases_that_are_imported_in_part():
+    lock = (Path(__file__).parents[2] / "requirements/runtime.txt").read_text()
+    for distribution, release in TESTED_RELEASES.values():
+        assert re.search(rf"^{distribution}=={re.escape(release)}", lock, re.I | re.M), "update TESTED_RELEASES"
 
 
 def test_github_is_reached_without_importing_its_object_model(tmp_path):
