@@ -63,7 +63,7 @@ def test_a_member_who_keeps_moving_leaves_it_provisional_with_dissent_shown(serv
         "### Where do refunds queue?",
         "- **Decision (proposed, provisional):** Postgres. It is there already.",
         "- **Confidence:** medium. 2 of 3 members chose it. The panel did not converge in 5 rounds.",
-        "- **Dissent:** TitleC chose Redis. Polling is slow.",
+        "- **Dissent:** TitleC chose “Redis”. Polling is slow.",
     ]
     assert lines[5].startswith("<details>")
 
@@ -114,7 +114,7 @@ def test_the_reader_sees_which_quotes_were_found(server, run, tmp_path):
     Repo(tmp_path, {"jobs.py": "db.insert(job)\n"})
     reasons = [{"point": "So.", "path": "jobs.py", "quote": quote} for quote in ("redis.push(job)", "db.insert(job)")]
     server.script = panel(lambda *_: {"option": "Postgres", "reasons": reasons})
-    assert "- So. (`jobs.py`: `db.insert(job)`)\n  - So. (unverified:" in run(*ASK).out
+    assert "- `jobs.py`: `db.insert(job)`\n  - So. (unverified:" in run(*ASK).out
 
 
 def test_without_context_only_the_change_is_shown(server, run, config, tmp_path):

@@ -93,7 +93,7 @@ def _case(stance: Stance) -> tuple[str, ...]:
 def _dissent(decision: Decision) -> str:
     if not (dissenters := decision.count.dissenters):
         return "none."
-    sides = "; ".join(f"{_role(decision, stance)} chose {stance.option}" for stance in dissenters)
+    sides = "; ".join(f"{_role(decision, stance)} chose “{stance.option}”" for stance in dissenters)
     return f"{sides.rstrip('.')}. {clip(''.join(_case(dissenters[0])[:1]), 300)}"
 
 
@@ -104,7 +104,7 @@ def _dissenter(decision: Decision, stance: Stance) -> str:
 
 
 def _evidence(decision: Decision) -> list[str]:
-    """One row for each quote, those that were found first."""
+    """One row for each quote, those that were found first. The reasons above have made the points."""
     stances = (*decision.count.backers, *decision.count.dissenters)
     cited = {(ground.path, ground.quote): ground for stance in stances for ground in stance.reasons if ground.path}
     ranked = sorted(cited.values(), key=lambda ground: not ground.found)
@@ -113,7 +113,7 @@ def _evidence(decision: Decision) -> list[str]:
 
 def _quoted(ground: Ground) -> str:
     quote = clip(ground.quote or "", _LONGEST_QUOTE).replace("`", "'")
-    return f"{ground.point} (`{ground.path}`: `{quote}`)"
+    return f"`{ground.path}`: `{quote}`"
 
 
 def _course(decision: Decision) -> list[str]:

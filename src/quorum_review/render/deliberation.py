@@ -19,6 +19,7 @@ _ENDINGS = {
     "halted": "It was cut short after",
 }
 _IN_THE_ANSWER = 2
+_LONGEST_IN_THE_ANSWER = 200
 
 
 def deliberation_page(result: Deliberation) -> Page:
@@ -37,10 +38,11 @@ def deliberation_page(result: Deliberation) -> Page:
         if check.result != "NOT_APPLICABLE"
     ]
     decisions = [f"{d.id}: {d.text} ({', '.join(d.claims + d.checks)})" for d in ledger.decisions]
+    told = len(ledger.held) <= _IN_THE_ANSWER and all(len(c.text) <= _LONGEST_IN_THE_ANSWER for c in ledger.held)
     parts = [
         Part("What broke", [_broken(ledger, claim) for claim in ledger.broke]),
         Part("Next steps", [f"{action} ({claim})" for claim, action in result.closing.next_steps]),
-        Part("What held", [f"{claim.id}: {claim.text}" for claim in ledger.held]),
+        Part("What held", [f"{claim.id}: {claim.text}" for claim in ledger.held if not told]),
         Part("Still open", [f"{claim.id}: {claim.text} To find out: {claim.test}" for claim in ledger.open]),
         Part("Ledger", [*decisions, *checks], background=True),
         Part("Rejected by the ledger", [f"{entry.entry} ({entry.why})" for entry in ledger.rejected], background=True),
@@ -100,7 +102,10 @@ def _answer(result: Deliberation) -> str:
 def _foremost(result: Deliberation, claims: Sequence[Claim]) -> str:
     """The claims that the answer rests on come first."""
     ranked = sorted(claims, key=lambda claim: claim.id not in result.closing.rests_on)
-    shown = [f"“{clip(claim.text.rstrip('.'), 200)}” ({_name(claim)})" for claim in ranked[:_IN_THE_ANSWER]]
+    shown = [
+        f"“{clip(claim.text.rstrip('.'), _LONGEST_IN_THE_ANSWER)}” ({_name(claim)})"
+        for claim in ranked[:_IN_THE_ANSWER]
+    ]
     more = [f"and {len(claims) - len(shown)} more"] * (len(claims) > len(shown))
     return "; ".join(shown + more) + "." if shown else "none of the claims that were checked."
 
