@@ -34,7 +34,7 @@ def test_the_arms_share_replies_and_are_scored(shop):
     assert scores == {"one-pass": (0.5, 0.5), "union": (0.5, 0.5), "corroborated": (0.5, 0.5), "verified": (1, 0.5)}
     assert len(shop.calls("worker")) == 6 + 1
     assert result["agreement"] == [{"workers": 3, "comments": 2, "matched": 1, "precision": 0.5}]
-    assert (result["k"]["favoured"], result["families"]["GPT"]["found_alone"]) == (1, 0)
+    assert (result["k"]["favoured"], result["families"]["GPT"]["found_alone"]) == (2, 0)
     assert result["arms"]["verified"]["median_cost_usd"] > result["arms"]["corroborated"]["median_cost_usd"] > 0
 
 

@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         "models": sorted({model for usage in usages for model in usage.models}),
         "matcher": args.judge or "place and wording",
         **(summarise(votes) if votes else {}),
-        **(evaluate(trials, config.vote) if trials and config else {}),
+        **(evaluate(trials, config) if trials and config else {}),
     }
     print(json.dumps(result, indent=2) if args.format == "json" else evaluation_text(result))
     return 0 if scored else 3

@@ -7,7 +7,7 @@ from itertools import permutations
 from statistics import median
 from typing import Any
 
-from quorum_review.config import Voting
+from quorum_review.config import Config, Voting
 from quorum_review.ensemble.tally import tally
 from quorum_review.ensemble.verify import settle
 from quorum_review.findings import Finding, Observation
@@ -18,7 +18,8 @@ _MOSTLY = 0.5
 _FEWEST_SHARED = 3
 
 
-def evaluate(trials: Sequence[Trial], voting: Voting) -> dict[str, Any]:
+def evaluate(trials: Sequence[Trial], config: Config) -> dict[str, Any]:
+    voting = config.vote
     counts = {arm: [_count(trial, trial.findings[arm]) for trial in trials] for arm in ARMS}
     quorums = {
         q: [_count(t, t.by_quorum[q]) for t in trials]
@@ -32,8 +33,8 @@ def evaluate(trials: Sequence[Trial], voting: Voting) -> dict[str, Any]:
         "workers": _contributions(trials, lambda seen: seen.worker),
         "families": _contributions(trials, lambda seen: seen.family),
         "overlapping_lenses": _overlapping_lenses(trials),
-        "quorum": _favoured(quorums),
-        "k": _favoured(leads),
+        "quorum": _favoured(quorums, config.quorum),
+        "k": _favoured(leads, voting.k),
         "cases": [{"id": t.case.id, **{arm: counts[arm][i]._asdict() for arm in ARMS}} for i, t in enumerate(trials)],
     }
 
@@ -122,10 +123,11 @@ def _kept_at(trial: Trial, k: int, voting: Voting) -> list[Finding]:
     return list(filter(survives, trial.voted))
 
 
-def _favoured(settings: Mapping[int, Sequence[Counts]]) -> dict[str, Any]:
+def _favoured(settings: Mapping[int, Sequence[Counts]], in_force: int) -> dict[str, Any]:
+    """A tie is no reason to change a setting."""
     totals = {value: total(cases) for value, cases in settings.items()}
     rows = [
         {"value": value, "comments": c.comments, **{n: round(getattr(c, n), 4) for n in ("precision", "recall", "f1")}}
         for value, c in totals.items()
     ]
-    return {"favoured": max(totals, key=lambda value: totals[value].f1), "settings": rows}
+    return {"favoured": max(totals, key=lambda value: (totals[value].f1, value == in_force)), "settings": rows}
