@@ -71,6 +71,17 @@ def test_a_pattern_hit_is_kept_alone_and_takes_a_workers_suggestion():
     assert (finding.title, finding.suggestion, finding.uncorroborated) == (LEAK[0], "close()", False)
 
 
+def test_a_workers_specific_words_join_a_patterns_general_ones():
+    general = ("Exception is created but not raised", "This line does nothing, and the code carries on as if well.")
+    specific = (
+        "Error for non-positive refunds is created but never raised",
+        "With negative `cents`, the `ValueError` is built and discarded, so the amount goes to `gateway.refund`.",
+    )
+    hit = seen(PATTERN_FAMILY, words=general, name="errors/not-raised")
+    assert [f.support.agreed for f in run(hit, seen("w0", words=specific), seen("w1", words=specific)).kept] == [2]
+    assert len(run(hit, seen("w0", words=PAGING), seen("w1", words=PAGING)).kept) == 2
+
+
 def test_rank_is_severity_then_families_then_workers():
     words = {line: (f"topic{line}a", f"thing{line}b") for line in (10, 20, 30, 40)}
     words = dict(zip(words, [("alpha", "one"), ("bravo", "two"), ("delta", "six"), ("gamma", "ten")], strict=True))

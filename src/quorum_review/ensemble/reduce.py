@@ -70,7 +70,8 @@ def _margin(a: Observation, b: Observation) -> float | None:
         return None
     # A worker that reports one rule twice means two occurrences or two problems, unless it says the same of both.
     same_rule = a.rule == b.rule and a.worker != b.worker
-    return overlap(_terms(a), _terms(b)) - needed(same_lines=gap == 0, same_rule=same_rule)
+    pattern = PATTERN_FAMILY in (a.family, b.family)
+    return overlap(_terms(a), _terms(b)) - needed(same_lines=gap == 0, same_rule=same_rule, one_is_pattern=pattern)
 
 
 def _cluster(observations: Sequence[Observation]) -> list[Cluster]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 # The cosine of two term sets that is needed. A shared rule lowers it and distance raises it.
 SAME_LINES = 0.27
 SAME_LINES_AND_RULE = 0.12
+SAME_LINES_AS_PATTERN = 0.15  # a pattern's text is general, and shares no identifier with a worker's
 NEARBY = 0.30
 NEARBY_AND_RULE = 0.24
 ELSEWHERE = 0.45
@@ -47,9 +48,9 @@ def overlap(a: frozenset[str], b: frozenset[str]) -> float:
     return len(a & b) / math.sqrt(len(a) * len(b)) if a and b else float(a == b)
 
 
-def needed(*, same_lines: bool, same_rule: bool) -> float:
+def needed(*, same_lines: bool, same_rule: bool, one_is_pattern: bool = False) -> float:
     if same_lines:
-        return SAME_LINES_AND_RULE if same_rule else SAME_LINES
+        return SAME_LINES_AND_RULE if same_rule else SAME_LINES_AS_PATTERN if one_is_pattern else SAME_LINES
     return NEARBY_AND_RULE if same_rule else NEARBY
 
 

@@ -145,8 +145,10 @@ def _same_problem(record: Record, finding: Finding, *, same_lines: bool = True) 
         return False  # a pattern always points at the same lines
     if record.title == finding.title or (same_rule and (finding.by_pattern or PATTERN_FAMILY in record.families)):
         return True
+    one_is_pattern = finding.by_pattern != (PATTERN_FAMILY in record.families)
     return any(
-        overlap(terms(old), terms(new)) >= needed(same_lines=same_lines, same_rule=same_rule)
+        overlap(terms(old), terms(new))
+        >= needed(same_lines=same_lines, same_rule=same_rule, one_is_pattern=one_is_pattern)
         for old in (f"{record.title}. {record.explanation}", *record.wordings)
         for new in (finding.claim, *finding.wordings[:_MOST_WORDINGS])
     )
