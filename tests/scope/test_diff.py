@@ -161,3 +161,27 @@ def test_nothing_is_an_empty_change():
 def test_hunks_as_github_sends_them():
     (hunk,) = parse_hunks("@@ -7,2 +7,2 @@ def f():\n a\n-b\n+c\n\\ No newline at end of file")
     assert hunk == ((" ", 7, 7, "a"), ("-", 8, None, "b"), ("+", None, 8, "c"))
+
+
+def test_padded_lines_and_bare_crs(repo):
+    clean = repo.git("diff", "main", "--", "a", "logo.png", "link", "notes.sql")
+    assert parse(clean.replace(b"\n", b"  \n")) == parse(clean.replace(b"\n", b"\r")) == parse(clean)
+
+
+def test_a_plain_diff_before_one_of_gits_is_not_dropped(repo):
+    files = parse(b"--- f.orig\n+++ f\n@@ -1 +1 @@\n-a\n+b\n" + repo.git("diff", "main", "--", "notes.sql"))
+    assert [file.path for file in files] == ["f", "notes.sql"]
+
+
+def test_a_binary_file_in_two_folders_compared():
+    (file,) = parse(b"diff --git a/v1/f b/v2/f\nindex 1..2 100644\nBinary files a/v1/f and b/v2/f differ\n")
+    assert (file.path, file.kind) == ("v2/f", "binary")
+
+
+def test_a_log_is_read_only_oldest_first(tmp_path):
+    text = numbered("v", 40)
+    repo = repo_with_change(tmp_path, {"f.py": text + "last = 1\n"}, {"f.py": text})
+    repo.commit({"f.py": "first = 1\n" + repo.read("f.py")})
+    assert parse(repo.git("log", "-p", "--reverse", "main..")) == parse(repo.git("diff", "main"))
+    with pytest.raises(UsageError, match="newest first"):
+        parse(repo.git("log", "-p", "main.."))

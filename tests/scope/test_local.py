@@ -25,6 +25,13 @@ def test_working_tree_includes_untracked_files_and_writes_nothing(tmp_path):
     assert before == {path: path.read_bytes() for path in (tmp_path / ".git").rglob("*") if path.is_file()}
 
 
+def test_a_sparse_checkout_in_a_folder_with_a_colon(tmp_path):
+    repo = Repo(tmp_path / "é 10:30", {"in/a.py": "a = 1\n", "out/b.py": "b = 1\n"})
+    repo.git("sparse-checkout", "set", "--sparse-index", "in")
+    repo.write({"in/a.py": "a = 2\n", "new/c.py": "c = 1\n"})
+    assert listed(working_change(WorkingTree(repo.root), None)) == [("in/a.py", "modified"), ("new/c.py", "added")]
+
+
 def test_before_the_first_commit(tmp_path):
     Repo(tmp_path).write({"a.py": "a = 1\n"})
     assert listed(working_change(WorkingTree(tmp_path), None)) == [("a.py", "added")]
@@ -55,6 +62,7 @@ def test_git_settings_do_not_alter_the_change(tmp_path):
     clean = working_change(WorkingTree(tmp_path), "main").files
     for setting in ("diff.noprefix=true", "color.ui=always", "diff.context=9", "diff.external=false"):
         repo.git("config", *setting.split("="))
+    repo.git("config", "diff.orderFile", "missing")
     assert working_change(WorkingTree(tmp_path), "main").files == clean
 
 

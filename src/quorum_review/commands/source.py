@@ -35,6 +35,8 @@ def options_from(args: argparse.Namespace) -> Options:
 
 def open_source(args: argparse.Namespace, options: Options) -> Source:
     """Outside a git repository and with no flag, the change is empty and `root` is None."""
+    if empty := next((flag for flag in ("base", "diff", "pr") if getattr(args, flag) == ""), None):
+        raise UsageError(f"--{empty} is empty")
     if args.base and (args.diff or args.pr):
         raise UsageError("--base goes with the working tree or --staged, not with --diff or --pr")
     if args.pr:

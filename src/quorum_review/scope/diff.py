@@ -17,6 +17,7 @@ from quorum_review.text import split_lines
 _GIT_FILE = re.compile(r"^(?=diff --git )", re.MULTILINE)
 _PLAIN_FILE = re.compile(r"^(?=--- .*\n\+\+\+ .*\n@@ -\d|Binary files .* differ$)", re.MULTILINE)
 _FIRST_HUNK = re.compile(r"^@@ -\d", re.MULTILINE)
+_BLOBS = re.compile(r"^index (\w{7})\w*\.\.(\w{7})", re.MULTILINE)
 _NO_FILE = "/dev/null"
 _KINDS: dict[str, FileKind] = {"120000": "symlink", "160000": "submodule"}
 
@@ -40,11 +41,15 @@ def parse_diff(text: str, source: str) -> tuple[FileDiff, ...]:
     """A clean diff. A file that a series of patches changes several times comes out once."""
     if re.search(r"^diff --(cc|combined) ", text, re.MULTILINE):
         raise UsageError(f"{source} is the combined diff of a merge; compare with one parent instead")
-    sections = (_GIT_FILE if _GIT_FILE.search(text) else _PLAIN_FILE).split(text)[1:]
+    plain, *sections = _GIT_FILE.split(text)
     files: dict[str, FileDiff] = {}
-    for section in sections:
+    latest: dict[str, str] = {}  # each file's last section
+    for section in (*_PLAIN_FILE.split(plain)[1:], *sections):
         try:
             file = _parse_file(section)
+            if _precedes(section, latest.get(file.path, "")):
+                raise UsageError("the commits are listed newest first; use `git log --reverse` or `git diff`")
+            latest[file.path] = section
             if earlier := files.pop(file.old_path or file.path, None):
                 file = _combine(earlier, file)
         except UsageError as error:
@@ -91,8 +96,8 @@ def _parse_file(section: str) -> FileDiff:
     old, new = (_unquote((field(mark) or "").partition("\t")[0]) for mark in ("--- ", r"\+\+\+ "))
     if new and not start:
         raise UsageError("the diff is damaged or cut off (a file header has no hunk)")
-    if binary := re.match(r"Binary files (.*) and (.*) differ", header):
-        old, new = binary.groups()
+    if binary := re.search(r"^Binary files (.*) and (.*) differ", header, re.MULTILINE):
+        old, new = map(_unquote, binary.groups())
     target, renamed_from = field("rename to |copy to "), field("rename from ")
     path = _unquote(target) if target else _git_path(field("diff --git ") or "") or _plain_path(old, new)
     if not path:
@@ -135,6 +140,12 @@ def _plain_path(old: str, new: str) -> str:
     if new == _NO_FILE:
         return old.removeprefix("a/")
     return (_shared_path(old, new) or new.removeprefix("b/")).removeprefix("./")
+
+
+def _precedes(section: str, other: str) -> bool:
+    """Whether, by their blob ids, the section makes the file that the other starts from, and not the reverse."""
+    own, others = _BLOBS.search(section), _BLOBS.search(other)
+    return bool(own and others and own[2] == others[1] and own[1] != others[2])
 
 
 def _combine(first: FileDiff, second: FileDiff) -> FileDiff:

@@ -35,7 +35,7 @@ def find_root(start: Path) -> Path | None:
 
 
 def resolve(root: Path, ref: str) -> str | None:
-    found = git(root, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{ref}^{{commit}}", ok=(0, 1))
+    found = git(root, "rev-parse", "--verify", "--quiet", "--end-of-options", f"{ref}^{{commit}}", ok=(0, 1, 128))
     return found.decode().strip() or None
 
 

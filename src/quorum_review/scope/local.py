@@ -1,5 +1,6 @@
 """Changes read from local git or from a patch file."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -17,10 +18,11 @@ from quorum_review.text import decode_source, split_lines
 
 # Each of these overrides a git setting that would change the bytes of the diff.
 _DIFF = (
-    *("-c", "core.quotePath=false", "-c", "diff.suppressBlankEmpty=false", "diff", "--no-color", "--no-ext-diff"),
+    *("-c", "core.quotePath=false", "-c", "diff.suppressBlankEmpty=false", "-c", "index.sparse=false"),
+    *("diff", "--no-color", "--no-ext-diff"),
     *("--no-textconv", "--no-relative", "--src-prefix=a/", "--dst-prefix=b/", "-M", "-l2000", "-U3"),
     *("--inter-hunk-context=0", "--diff-algorithm=myers", "--indent-heuristic", "--submodule=short"),
-    "--ignore-submodules=dirty",
+    *("--ignore-submodules=dirty", f"-O{os.devnull}"),
 )
 
 
@@ -34,6 +36,8 @@ def _starting_point(root: Path, base: str | None) -> str:
     head = resolve(root, "HEAD")
     if base is None:
         return head or git(root, "hash-object", "-t", "tree", "--stdin").decode().strip()
+    if ".." in base:
+        raise UsageError(f"--base {base}: give one branch or commit, not a range")
     commit = resolve(root, base)
     if commit is None:
         hint = f"; did you mean origin/{base}?" if resolve(root, f"origin/{base}") else ""
@@ -55,13 +59,14 @@ def working_change(tree: WorkingTree, base: str | None) -> Change:
         env = {
             "GIT_INDEX_FILE": f"{scratch}/index",
             "GIT_OBJECT_DIRECTORY": scratch,
-            "GIT_ALTERNATE_OBJECT_DIRECTORIES": str(objects),
+            "GIT_ALTERNATE_OBJECT_DIRECTORIES": json.dumps(str(objects), ensure_ascii=False),  # quoted: it is a list
         }
         if index.exists():
             shutil.copy2(index, env["GIT_INDEX_FILE"])
         if untracked:
-            add = ("-c", "core.splitIndex=false", "add", "-N", "--pathspec-from-file=-", "--pathspec-file-nul")
-            git(root, *add, stdin=b"\0".join(untracked), env=env)
+            settings = ("-c", "core.splitIndex=false", "-c", "core.sparseCheckout=false")
+            add = ("add", "-N", "--pathspec-from-file=-", "--pathspec-file-nul")
+            git(root, *settings, *add, stdin=b"\0".join(untracked), env=env)
         return Change(tuple(file for file in _diff(root, start, env=env) if tree.includes(file.path)), tree)
 
 

@@ -30,11 +30,16 @@ def read_input(name: str) -> bytes:
 
 def clean_patch(data: bytes) -> str:
     text = decode_saved(data)
+    if "\n" not in text:
+        text = text.replace("\r", "\n")
     if re.search(r"^\x1b\[", text, re.MULTILINE):
         text = _COLOUR.sub("", text)
     # A CR after a header was added on saving. One after only some lines of code belongs to the code.
     if (header := _FILE_HEADER.search(text)) and header[0].endswith("\r"):
         text = text.replace("\r\n", "\n")
+    # Git ends a name's last space with a tab, so a bare one is padding, as a copy from a terminal has.
+    if re.search(r"^\+\+\+ [^\t\n]* \n@@ -\d", text, re.MULTILINE):
+        text = "\n".join(line.rstrip(" ") for line in text.split("\n"))
     return "".join(_without_message(mail) for mail in _MAIL_START.split(text))
 
 
