@@ -87,14 +87,19 @@ def _function(node: SgNode) -> Function:
     span = node.range()
     body = node.field("body") or next((child for child in node.children() if "body" in child.kind()), None)
     text = node.text()
-    signature = text[: text.rfind(body.text())] if body else text.partition("\n")[0]
+    signature = text[: text.rfind(body.text())] if body else _without_body(node)
     line = span.start.line + 1
     return Function(_name(node), line, span.end.line + 1, signature, line + signature.rstrip().count("\n"))
 
 
+def _without_body(node: SgNode) -> str:
+    """An abstract method's parameters may run over several lines."""
+    return node.text() if node.field("parameters") else node.text().partition("\n")[0]
+
+
 def _name(node: SgNode) -> str:
     if name := node.field("name"):
-        return name.text()
+        return name.text().rpartition(".")[2].rpartition(":")[2]
     if declarator := node.field("declarator"):
         while inner := declarator.field("declarator"):
             declarator = inner
@@ -102,6 +107,8 @@ def _name(node: SgNode) -> str:
     parent = node.parent()
     if parent and parent.kind() in ("variable_declarator", "public_field_definition") and parent.field("name"):
         return _name(parent)
+    if parent and (target := (parent.field("left") or parent).field("property")):  # `exports.f = …`, a class field
+        return target.text()
     return next((child.text() for child in node.children() if child.kind() == "simple_identifier"), "")
 
 

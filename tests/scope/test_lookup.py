@@ -63,3 +63,25 @@ def test_a_much_used_namesake_does_not_crowd_out_the_caller():
     found = find_callers([view(FILES["shop/tax.py"], altered, "shop/tax.py")], head)["shop/tax.py"]
     assert len(found) == 6
     assert ("shop/cart.py", 3) in [(caller.path, caller.line) for caller in found]
+
+
+@pytest.mark.parametrize(
+    ("path", "before"),
+    [
+        ("a.py", "class A:\n    def tax(s, old): ...\nclass B:\n    def tax(s, old): ...\n"),
+        ("a.py", "class tax:\n    class Meta: ...\n    def __init__(s, old): ...\n"),
+        ("a.js", "exports.tax = function (old) {}\n"),
+        ("a.js", "class A {\n  tax = (old) => {}\n}\n"),
+        ("a.java", "interface A {\n  void tax(int a,\n    int old);\n}\n"),
+        ("a.lua", "function M.tax(old)\n  return 1\nend\n"),
+    ],
+)
+def test_the_ways_a_signature_is_declared(path, before):
+    found = find_callers([view(before, before.replace("old", "other", 1), path)], repository({f"b{path}": "tax(1)\n"}))
+    assert [caller.path for caller in found[path]] == [f"b{path}"]
+
+
+def test_a_file_name_is_not_taken_for_a_symbol():
+    lookup = Lookup(repository({"a/util.py": "py = 1\n", "b/util.py": ""}), Rulebook((), ()))
+    assert "no such file" in lookup.read(["gone.py"])
+    assert "a/util.py, b/util.py" in lookup.read(["util.py"])

@@ -12,7 +12,7 @@ from quorum_review.scope.context import context_block, numbered, shown_path
 from quorum_review.scope.secrets import MaskedRepository
 from quorum_review.scope.selection import is_key_file
 from quorum_review.scope.symbols import files_naming, uses
-from quorum_review.syntax import functions
+from quorum_review.syntax import functions, language_of
 from quorum_review.text import decode_source, is_binary, split_lines, squash
 
 MOST_NEEDS = 4
@@ -54,7 +54,9 @@ class Lookup:
             return f"### {shown_path(need)}\nKey and .env files are never shown."
         if path is None:
             names = re.findall(r"[A-Za-z_$][\w$]*", need.partition("(")[0])
-            if "/" in need or not names:
+            if several := [shown_path(other) for other in self._ending(name)[:_MOST_USES]]:
+                return f"### {shown_path(need)}\nSeveral files have this name: {', '.join(several)}"
+            if "/" in need or language_of(name) or not names:
                 return f"### {shown_path(need)}\nThe repository has no such file."
             return self._symbol(names[-1], files_naming(self._repository, names[-1:], self._near))
         lines = self._lines(path)
@@ -68,11 +70,13 @@ class Lookup:
         return _excerpt(path, lines, 1, len(lines))
 
     def _path(self, name: str) -> str | None:
-        paths, name = self._repository.paths(), name.removeprefix("./")
-        if name in paths:
+        name = name.removeprefix("./")
+        if name in self._repository.paths():
             return name
-        ending = [path for path in paths if path.endswith(f"/{name}")]
-        return ending[0] if len(ending) == 1 and ("." in name or "/" in name) else None
+        return ending[0] if len(ending := self._ending(name)) == 1 else None
+
+    def _ending(self, name: str) -> list[str]:
+        return [path for path in self._repository.paths() if path.endswith(f"/{name}") and ("." in name or "/" in name)]
 
     def _lines(self, path: str) -> list[str] | None:
         data = None if is_key_file(path) else self._repository.read([path]).get(path)

@@ -92,21 +92,28 @@ def _altered_signatures(view: FileView) -> dict[str, Line]:
     if not view.diff.lines("-") and not any(_edits_in(function, edits, "+") for function in view.functions):
         return {}
     before = unapply(view.diff.hunks, view.after)
-    kept = {(function.name, squash(function.signature)) for function in view.functions}
+    olds = functions(view.path, "\n".join(before))
+    # Counted, because two classes in a file may have the same method and only one of them change.
+    gone = Counter(map(_identity, olds)) - Counter(map(_identity, view.functions))
     altered = {}
-    for old in functions(view.path, "\n".join(before)):
-        if old.name and (old.name, squash(old.signature)) not in kept:
+    for old in olds:
+        if old.name and _identity(old) in gone:
             added = [line for new in view.functions if new.name == old.name for line in _edits_in(new, edits, "+")]
-            name = _class_before(before, old.line) if old.name in _CONSTRUCTORS else old.name
+            name = _class_around(before, old.line) if old.name in _CONSTRUCTORS else old.name
             if name and (lines := added or _edits_in(old, edits, "-")):
                 altered[name] = lines[0]
     return altered
+
+
+def _identity(function: Function) -> tuple[str, str]:
+    return function.name, squash(function.signature)
 
 
 def _edits_in(function: Function, edits: Sequence[Line], kind: str) -> list[Line]:
     return [e for e in edits if e.kind == kind and function.line <= (e.new or e.old or 0) <= function.body_line]
 
 
-def _class_before(lines: Sequence[str], number: int) -> str | None:
-    declarations = (re.match(r"\s*(?:\w+\s+)*class\s+(\w+)", text[:200]) for text in reversed(lines[:number]))
-    return next((found[1] for found in declarations if found), None)
+def _class_around(lines: Sequence[str], number: int) -> str | None:
+    depth = len(lines[number - 1]) - len(lines[number - 1].lstrip())
+    declarations = (re.match(r"(\s*)(?:\w+\s+)*class\s+(\w+)", text[:200]) for text in reversed(lines[:number]))
+    return next((found[2] for found in declarations if found and len(found[1]) < max(depth, 1)), None)
