@@ -42,7 +42,7 @@ def review(job: Job, memory: Memory = Memory(), focus: Focus = Focus(), dry_run:
     if rigour.review_fixes and may_go_on():
         new = [finding for finding in findings if not finding.overflow and not memory.knows(finding)]
         fixed = dict(zip(new, in_parallel(lambda f: with_reviewed_fix(job, work.scope, f), new), strict=True))
-        findings = tuple(fixed.get(finding, finding) for finding in findings)
+        findings = tuple(fixed.get(f, replace(f, suggestion=None) if f.overflow else f) for f in findings)
     fresh = [finding for finding in findings if not memory.knows(finding)]
     synthesis = synthesise(job, fresh) if rigour.synthesis and fresh and may_go_on() else None
     if isinstance(synthesis, Failure):

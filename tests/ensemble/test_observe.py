@@ -44,6 +44,7 @@ def observed(evidence, line=8, shown=None, **fields):
         "send(amount*100)",
         "8 +|    return send(amount * 100)",
         "+    return send(amount * 100)",
+        "```python\nreturn send(amount * 100)\n```",
     ],
 )
 def test_the_quote_beats_the_number(evidence):

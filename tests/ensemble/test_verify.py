@@ -41,6 +41,34 @@ def test_a_split_vote_is_disputed_only_when_much_is_at_stake(shop, severity, dis
     assert len(shop.calls("verifier")) == 4
 
 
+def test_a_refutation_may_fence_its_quote(shop):
+    shop.verifier = lambda call: vote("REFUTED", f"```python\n{LINE}\n```")
+    assert shop.review(verify="all").report["findings"] == []
+
+
+def test_refuting_one_place_does_not_lose_the_repeats_folded_into_it(local):
+    paths = ["a.py", "b.py", "c.py"]
+    shop = local(dict.fromkeys(paths, CODE))
+    shop.worker = reporting(*(OVERSOLD | {"path": path} for path in paths))
+    shop.verifier = lambda call: vote("REFUTED" if "Place: a.py" in call.prompt else "CONFIRMED")
+    report = shop.review(verify="all").report
+    places = {name: [[p["path"] for p in (f, *f["also"])] for f in report[name]] for name in ("findings", "set_aside")}
+    assert places == {"findings": [["b.py", "c.py"]], "set_aside": [["a.py"]]}
+
+
+def test_every_broken_caller_is_named(local):
+    callers = {"one.py": "reserve(1)\n", "two.py": "reserve(2)\n"}
+    shop = local(base={PATH: CODE.replace(", wanted", ""), **callers})
+    shop.worker = reporting(*(OVERSOLD | {"path": path, "evidence": code.strip()} for path, code in callers.items()))
+    (finding,) = shop.review().report["findings"]
+    assert all(f"`{path}:1`" in finding["explanation"] for path in callers)
+
+
+def test_no_unchecked_fix_is_offered_past_the_comment_cap(shop):
+    shop.worker = reporting(OVERSOLD | {"suggestion": FIX})
+    assert shop.review("--effort", "max", max_comments=0).report["findings"][0]["suggestion"] is None
+
+
 def test_a_refutation_that_quotes_no_code_is_replaced(shop):
     shop.verifier = in_turn(vote("REFUTED", "if wanted > item.count:"), vote("REFUTED", ""), *[vote("CONFIRMED")] * 2)
     assert shop.review(verify="all").report["findings"][0]["vote"]["outcome"] == "CONFIRMED"

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from quorum_review.ensemble.suggestion import tidy
 from quorum_review.findings import Anchor, Place, Side
 from quorum_review.scope.change import FileDiff, Line
 from quorum_review.scope.context import Block, FileView, new_positions
@@ -23,7 +24,7 @@ def without_gutter(text: str) -> str:
 
 def find_quote(blocks: Sequence[Block], evidence: str, near: int) -> tuple[Line, ...] | None:
     """The lines that hold the quote. White space aside it must be verbatim; `near` only picks between matches."""
-    for quote in dict.fromkeys((evidence, without_gutter(evidence), evidence.strip().strip("`"))):
+    for quote in dict.fromkeys((evidence, without_gutter(evidence), tidy(evidence).strip().strip("`"))):
         if found := _best_match(blocks, squash(quote), near):
             return found
         pieces = [_best_match(blocks, squash(piece), near) for piece in _ELISION.split(quote) if piece.strip()]

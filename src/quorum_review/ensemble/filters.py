@@ -41,7 +41,9 @@ def above(reduction: Reduction, floor: Severity) -> Reduction:
 
     kept = tuple(finding for finding in reduction.kept if at_least(finding.severity, floor))
     aside = [entry for entry in reduction.set_aside if at_least(entry.finding.severity, floor)]
-    return Reduction(kept, (*aside, *minor(reduction.kept), *minor(entry.finding for entry in reduction.set_aside)))
+    aside += [*minor(reduction.kept), *minor(entry.finding for entry in reduction.set_aside)]
+    repeats = {lead: tuple(f for f in rest if at_least(f.severity, floor)) for lead, rest in reduction.repeats.items()}
+    return Reduction(kept, tuple(aside), repeats)
 
 
 def capped(findings: Sequence[Finding], cap: int, knows: Callable[[Finding], bool]) -> tuple[Finding, ...]:

@@ -1,8 +1,9 @@
 """From observations to ranked findings. Everything here is pure, and the order of the input does not matter."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from statistics import fmean
 
@@ -11,6 +12,7 @@ from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Observat
 from quorum_review.rulebook.rule import Rule
 
 NEAR_LINES = 3
+_CALLER_NOTE = re.compile(r" Caller: `[^`]+`\.$")  # ends an observation that was made in a caller outside the diff
 
 Cluster = tuple[Observation, ...]
 Readers = Callable[[str, str], Set[str]]  # path and rule id to the workers that held the rule and read the file
@@ -20,6 +22,8 @@ Readers = Callable[[str, str], Set[str]]  # path and rule id to the workers that
 class Reduction:
     kept: tuple[Finding, ...]
     set_aside: tuple[SetAside, ...]
+    # For a kept finding, those folded into it that would have been kept by themselves.
+    repeats: Mapping[Finding, tuple[Finding, ...]] = field(default_factory=dict)
 
 
 def reduce(observations: Iterable[Observation], readers: Readers, rules: Mapping[str, Rule], quorum: int) -> Reduction:
@@ -28,14 +32,14 @@ def reduce(observations: Iterable[Observation], readers: Readers, rules: Mapping
         cluster for _, members in groupby(ordered, lambda seen: seen.place.path) for cluster in _cluster(list(members))
     ]
     findings = rank(_finding(cluster, readers, rules) for cluster in clusters)
-    kept, set_aside = [], []
-    for finding in _fold_repeats(sorted(findings, key=lambda finding: not _is_kept(finding, quorum))):
+    kept, set_aside = {}, []
+    for finding, rest in fold_repeats(sorted(findings, key=lambda finding: not _is_kept(finding, quorum))):
         if _is_kept(finding, quorum):
-            kept.append(finding)
+            kept[finding] = tuple(repeat for repeat in rest if _is_kept(repeat, quorum))
         else:
             reason = f"raised by {finding.support.agreed} of {finding.support.asked} workers"
             set_aside.append(SetAside(finding, "uncorroborated", reason))
-    return Reduction(tuple(rank(kept)), tuple(set_aside))
+    return Reduction(tuple(rank(kept)), tuple(set_aside), kept)
 
 
 def rank(findings: Iterable[Finding]) -> list[Finding]:
@@ -126,12 +130,13 @@ def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> F
         for seen in cluster
         if _gap(lead, seen) and any(o.worker == seen.worker and not _gap(lead, o) for o in cluster)
     ]
+    callers = sorted({note for seen in cluster for note in _CALLER_NOTE.findall(seen.explanation)})
     return Finding(
         rule=rule,
         place=lead.place,
         severity=severity,
         title=lead.title,
-        explanation=lead.explanation,
+        explanation=lead.explanation + "".join(note for note in callers if note not in lead.explanation),
         support=Support(len(workers), len(asked), families, tuple(sorted(workers))),
         suggestion=next((s.suggestion for s in (lead, *cluster) if s.suggestion and s.place == lead.place), None),
         anchor=lead.anchor,
@@ -157,8 +162,8 @@ def _same_cause(a: Finding, b: Finding) -> bool:
     return fmean(overlap(terms(x), terms(y)) for x in a.wordings for y in b.wordings) >= ELSEWHERE
 
 
-def _fold_repeats(findings: Sequence[Finding]) -> list[Finding]:
-    """The first finding of each root cause lists the places of the others. Support is not pooled across places."""
+def fold_repeats(findings: Sequence[Finding]) -> list[tuple[Finding, list[Finding]]]:
+    """The first finding of each root cause, listing the others' places, and those others. Support is not pooled."""
     folds: list[list[Finding]] = []
     for finding in findings:
         fold = next((fold for fold in folds if _same_cause(fold[0], finding)), None)
@@ -167,6 +172,6 @@ def _fold_repeats(findings: Sequence[Finding]) -> list[Finding]:
         else:
             fold.append(finding)
     return [
-        replace(first, also=_distinct(first.place, [*first.also, *(p for f in rest for p in (f.place, *f.also))]))
-        for first, *rest in folds
+        (replace(lead, also=_distinct(lead.place, [*lead.also, *(p for f in rest for p in (f.place, *f.also))])), rest)
+        for lead, *rest in folds
     ]

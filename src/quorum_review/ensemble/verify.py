@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from quorum_review.ensemble.reduce import Reduction, rank
+from quorum_review.ensemble.reduce import Reduction, fold_repeats, rank
 from quorum_review.ensemble.vote import hold_vote
 from quorum_review.findings import Finding, SetAside, Vote, at_least
 from quorum_review.job import Job
@@ -24,6 +24,13 @@ def verify(
     votes = {finding: vote for finding, (vote, _) in results.items()}
 
     outcomes = [settle(finding, votes[finding]) if finding in votes else finding for finding in reduction.kept]
+    # A vote is about one place. Where it goes against a finding, the repeats folded into that one get their own.
+    lost = [f for f, outcome in zip(reduction.kept, outcomes, strict=True) if isinstance(outcome, SetAside)]
+    notes: tuple[str, ...] = ()
+    if repeats := tuple(repeat for finding in lost for repeat in reduction.repeats.get(finding, ())):
+        again, notes = verify(job, scope, Reduction(repeats, ()), knows)
+        outcomes = [replace(o, finding=replace(o.finding, also=())) if isinstance(o, SetAside) else o for o in outcomes]
+        outcomes += [*(lead for lead, _ in fold_repeats(again.kept)), *again.set_aside]
     for entry in reduction.set_aside:
         voted = replace(entry.finding, vote=votes.get(entry.finding))
         rescued = voted.vote is not None and voted.vote.outcome == "CONFIRMED"
@@ -33,7 +40,7 @@ def verify(
 
     failed = [failures for vote, failures in results.values() if vote.outcome == "failed"]
     causes = dict.fromkeys(failures[-1].message for failures in failed if failures and failures[-1].kind != "waiting")
-    notes = (f"{plural(len(failed), 'finding')} could not be put to the vote. {' '.join(causes)}",) if causes else ()
+    notes += (f"{plural(len(failed), 'finding')} could not be put to the vote. {' '.join(causes)}",) if causes else ()
     return Reduction(tuple(kept), tuple(set_aside)), notes
 
 

@@ -8,6 +8,7 @@ from itertools import zip_longest
 from quorum_review.ensemble.anchor import without_gutter
 from quorum_review.ensemble.claim import code_around, describe_claim
 from quorum_review.ensemble.schemas import VerifierReply
+from quorum_review.ensemble.suggestion import tidy
 from quorum_review.ensemble.tally import tally
 from quorum_review.ensemble.worker import describe_purpose
 from quorum_review.findings import Ballot, Finding, Vote
@@ -19,7 +20,7 @@ from quorum_review.prompts import data_block, prompt
 from quorum_review.rulebook.patterns import secret_values
 from quorum_review.scope.context import shown_path
 from quorum_review.scope.lookup import MOST_NEEDS, Lookup
-from quorum_review.scope.survey import Scope, survey
+from quorum_review.scope.survey import Scope, survey, with_callers
 from quorum_review.text import clip, squash
 
 LOOKUP_TURNS = 2
@@ -61,7 +62,10 @@ def hold_vote(job: Job, scope: Scope, finding: Finding, objections: Sequence[str
 
 def reconsider(job: Job, finding: Finding, objections: Sequence[str]) -> Vote:
     """Vote again on a posted finding, with what people said against it."""
-    return hold_vote(job, survey(job.change, job.rulebook, job.config, job.rules_from), finding, objections)[0]
+    scope = survey(job.change, job.rulebook, job.config, job.rules_from)
+    if job.config.context and finding.place.path in scope.keys:
+        scope, _, _ = with_callers(scope, [scope.view(finding.place.path)])
+    return hold_vote(job, scope, finding, objections)[0]
 
 
 def _order(models: Sequence[Model], raised_by: Sequence[str]) -> list[Model]:
@@ -120,7 +124,7 @@ def _ballot(job: Job, case: _Case, number: int, model: Model) -> Ballot | Failur
 def _quotes(evidence: str, code: str) -> bool:
     """Whether every line of the evidence is in the code. The lines may come from several places."""
     shown = squash(without_gutter(code))
-    lines = [line for line in evidence.strip("`").split("\n") if any(character.isalnum() for character in line)]
+    lines = [line for line in tidy(evidence).strip("`").split("\n") if any(character.isalnum() for character in line)]
     return bool(lines) and all(squash(line) in shown or squash(without_gutter(line)) in shown for line in lines)
 
 
