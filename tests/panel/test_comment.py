@@ -26,10 +26,35 @@ def job(server):
         "Where?\n- Postgres\n- Redis streams",
         "Where?\n\n1. Postgres\n2) Redis streams",
         "Where?\n- [ ] Postgres\n* [ ] Redis streams",
+        "Where?\n\n**Options:**\n\n- **Postgres**\n\n- **Redis** streams",
+        "Where? Options:\n• Postgres\n• Redis streams",
     ],
 )
 def test_options_as_people_type_them(text):
     assert split_options(text) == ("Where?", ["Postgres", "Redis streams"])
+
+
+@pytest.mark.parametrize(
+    "text", ["Where?\n- A\n- B\n\nFacts:\n- one\n- two", "Where?\nFacts:\n- one\n- two\n\nOptions:\n- A\n- B"]
+)
+def test_a_list_of_facts_stays_in_the_question(text):
+    assert split_options(text) == ("Where?\nFacts:\n- one\n- two", ["A", "B"])
+
+
+def test_a_list_may_be_offered_in_other_words():
+    assert split_options("Where? Pick one:\n- A\n- B") == ("Where? Pick one:", ["A", "B"])
+
+
+def test_notes_stay_under_their_options():
+    text = "Where?\n- A\n  - cheap\n- B\n  - fast"
+    assert split_options(text) == (text, ["A", "B"])
+
+
+def test_effort_is_a_flag_and_no_part_of_an_option(server, job):
+    server.script = lambda call: {"roles": [{"title": title} for title in "ABCDE"], "option": "A"}
+    comment = answer(job, "decide", "Where? --option A --option B --effort Low").markdown
+    assert "3 of 3 members" in comment
+    assert "effort" not in comment
 
 
 def test_options_may_come_before_the_question():
@@ -38,7 +63,13 @@ def test_options_may_come_before_the_question():
 
 @pytest.mark.parametrize(
     "text",
-    ["Postgres or Redis?", "Is it the team's --optional flag?", "Keep?\n```\n- a\n- b\n```", "Keep?\n- one note"],
+    [
+        "Postgres or Redis?",
+        "Is it the team's --optional flag?",
+        "Keep?\n```\n- a\n- b\n```",
+        "Keep?\n- one note",
+        "A or B? Bear in mind:\n- one\n- two",
+    ],
 )
 def test_other_text_is_all_question(text):
     assert split_options(text) == (text, [])

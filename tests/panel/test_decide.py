@@ -81,11 +81,28 @@ def test_an_option_added_late_reaches_everyone_and_can_win(server, run):
     assert all("Redis\nSQS\n" in call.prompt for call in stances(server)[6:])
 
 
-@pytest.mark.parametrize("nothing", ["", {"option": " "}, Says(ending="refused")])
+@pytest.mark.parametrize("nothing", ["", {"option": " "}, {"option": "Abstain"}, Says(ending="refused")])
 def test_an_empty_reply_is_an_abstention(server, run, nothing):
     server.script = panel(lambda name, number: nothing if name == "B" else {"option": "Redis"})
     report = run(*ASK, *JSON).report
     assert (report["choice"], report["abstained"], report["converged"]) == ("Redis", ["Member B"], True)
+
+
+def test_loose_spelling_splits_no_vote_and_none_means_nothing(server, run):
+    votes = {"A": "Postgres", "B": "**postgres (one table)**", "C": "Redis: it is fast"}
+    nothing = {"new_option": "None", "concerns": ["None."], "reasons": [{"point": "So.", "path": "null"}]}
+    server.script = panel(lambda name, number: {"option": votes[name], **nothing})
+    report = run("decide", "Where?", "--option", "Postgres (one table)", "--option", "Redis", *JSON).report
+    assert (report["options"], report["tied_with"]) == (["Postgres (one table)", "Redis"], [])
+    assert (report["dissent"][0]["option"], report["dissent"][0]["concerns"]) == ("Redis", [])
+    assert report["dissent"][0]["reasons"][0]["found"] is None
+
+
+def test_none_can_be_an_option_and_null_is_an_abstention(server, run):
+    null = json.dumps({"reasons": [], "concerns": [], "option": None, "confidence": "low", "share": ""})
+    server.script = panel(lambda name, number: null if name == "B" else {"option": "none"})
+    report = run("decide", "Which cache?", "--option", "None", "--option", "Redis", *JSON).report
+    assert (report["choice"], report["abstained"], report["status"]) == ("None", ["Member B"], "complete")
 
 
 def test_when_everyone_abstains_there_is_no_decision_to_write(server, run, tmp_path):

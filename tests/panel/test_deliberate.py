@@ -5,8 +5,8 @@ from itertools import count
 import pytest
 
 from quorum_review.panel.deliberate import closing_from
-from quorum_review.panel.ledger import Claim, Ledger
-from quorum_review.panel.schemas import ClosingReply
+from quorum_review.panel.ledger import Check, Claim, Ledger
+from quorum_review.panel.schemas import ClosingReply, RawCheck
 from support.model_server import error
 from support.repos import Repo
 
@@ -107,9 +107,20 @@ def test_bad_flags_cost_nothing(server, run, tmp_path):
     assert (run(*ASK, "--ledger", "file").code, run(*ASK, "--rounds", "0").code, server.calls) == (2, 2, [])
 
 
-@pytest.mark.parametrize(("rests_on", "stands"), [(["c1"], True), ([], False), (["C1", "C2"], False)])
+@pytest.mark.parametrize(
+    ("rests_on", "stands"),
+    [(["c1"], True), (["C1", "V1.1"], True), (["V1.1"], False), ([], False), (["C1", "C2"], False)],
+)
 def test_the_closing_answer_rests_on_the_ledger_alone(rests_on, stands):
     steps = [{"claim": "C1", "action": "Fix it."}, {"claim": "C7", "action": "Something new."}]
-    ledger = Ledger(claims=(Claim("C1", 1, "Critic", "text", "test", "refuted"),))
+    ledger = Ledger(
+        claims=(Claim("C1", 1, "Critic", "text", "test", "refuted"),),
+        checks=(Check("V1.1", 1, "attack_trace", "BROKEN", (), "reason"),),
+    )
     closing = closing_from(ClosingReply(rests_on=rests_on, answer="No.", next_steps=steps), ledger)
     assert closing.next_steps == (("C1", "Fix it."),) if stands else closing is None
+
+
+def test_results_and_statuses_are_read_in_any_case():
+    read = RawCheck.model_validate(check("not applicable", C1="Partly refuted"))
+    assert (read.result, read.moves[0].status) == ("NOT_APPLICABLE", "partly_refuted")

@@ -1,5 +1,6 @@
 """The rules of `decide`: the slate, the challenge round, convergence and the count. No model has a say in them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -11,6 +12,7 @@ MOST_ROUNDS = 4  # after the blind one
 LONGEST_OPTION = 300
 
 RoundKind = Literal["blind", "challenge", "discussion"]
+_GLOSS = re.compile(r"(?: \(|: | [-–—] ).*")
 _LEVELS: tuple[Confidence, ...] = get_args(Confidence)
 
 
@@ -55,9 +57,11 @@ def widened(slate: Sequence[str], *options: str | None) -> tuple[str, ...]:
 
 
 def on_slate(slate: Sequence[str], option: str | None) -> str | None:
-    """The slate's spelling of an option."""
+    """The slate's spelling of an option. A gloss, as in "Postgres (one table)", may be left off or added."""
     wanted = wording(tidy(option or "", LONGEST_OPTION))
-    return next((known for known in slate if wording(known) == wanted), None)
+    spellings = {wording(known): known for known in slate}
+    near = [known for key, known in spellings.items() if _GLOSS.sub("", key) == wanted or key == _GLOSS.sub("", wanted)]
+    return spellings.get(wanted) or (near[0] if len(near) == 1 else None)
 
 
 def is_quiet(rounds: Sequence[Round]) -> bool:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from quorum_review.job import Job
+from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.panel.choice import LONGEST_OPTION
 from quorum_review.panel.decide import MOST_OPTIONS, decide
 from quorum_review.panel.deliberate import DEFAULT_ROUNDS, deliberate
+from quorum_review.panel.statements import without_bold
 from quorum_review.render.decision import decision_page
 from quorum_review.render.deliberation import deliberation_page
 from quorum_review.render.panel import as_comment
@@ -17,7 +19,12 @@ _FLAG = r"(?<!\S)(?:--|[–—])"  # phones turn two hyphens into a dash
 _OPTION = rf"{_FLAG}option(?:=|[ \t]+)(?:[\"“]([^\"”\n]*)[\"”]|'([^'\n]*)'(?!\S)|(%s))"
 _OPTION_TO_LINE_END = re.compile(_OPTION % rf"(?:(?!{_FLAG}option\b).)*", re.IGNORECASE)
 _OPTION_OF_ONE_WORD = re.compile(_OPTION % r"\S+", re.IGNORECASE)
-_ITEM = re.compile(r"^(?:```(?s:.*?)^```| ?(?:[-*+]|\d{1,2}[.)]|[A-Za-z]\)) +(?:\[[ xX]\] +)?(\S.*))", re.MULTILINE)
+_ITEM = re.compile(r"^ ?(?:[-*+•]|\d{1,2}[.)]|[A-Za-z]\)) +(?:\[[ xX]\] +)?(\S.*)", re.MULTILINE)
+_LIST = re.compile(rf"^```(?s:.*?)^```|(?:{_ITEM.pattern}(?:\n(?:[ \t]{{2}}.*|\t.*| ?$))*\n?)+", re.MULTILINE)
+_OPTIONS_LABEL = re.compile(r"(?:^|(?<=[.?!] ))[#* ]*(?:options|choices|alternatives)[:*]*\Z", re.I | re.MULTILINE)
+_OFFERS = re.compile(r"\b(?:options|choices|alternatives|candidates|pick|choose|between)\b[^\n?.]{0,40}\Z", re.I)
+_OTHER_LABEL = re.compile(r"[?\n](?:.*:\**|#.*|\*\*.*[^?]\*\*)\Z")
+_EFFORT = re.compile(rf"{_FLAG}effort[= ](low|medium|high|max)(?!\S)", re.IGNORECASE)
 _WRITE = re.compile(rf"{_FLAG}write(?!\S)", re.IGNORECASE)
 _STRESS = re.compile(rf"{_FLAG}stress(?!\S)", re.IGNORECASE)
 _ROUNDS = re.compile(rf"{_FLAG}rounds[= ](\d{{1,4}})(?!\S)", re.IGNORECASE)
@@ -31,6 +38,9 @@ class PanelReply:
 
 def answer(job: Job, kind: Literal["decide", "deliberate"], text: str) -> PanelReply:
     """`text` is all that follows the keyword."""
+    if effort := _EFFORT.search(text):
+        job = replace(job, config=job.config.model_copy(update={"effort": effort[1].lower()}))
+        text = _EFFORT.sub("", text)
     if kind == "decide":
         page = decision_page(decide(job, *split_options(_WRITE.sub("", text))))
         if _WRITE.search(text):
@@ -50,10 +60,25 @@ def split_options(text: str) -> tuple[str, list[str]]:
             return question, options
     if options:
         return "", options
-    items = [item.strip() for item in _ITEM.findall(text) if item]
-    if 2 <= len(items) <= MOST_OPTIONS and max(map(len, items)) <= LONGEST_OPTION:
-        return _unquoted(_ITEM.sub(lambda item: "" if item[1] else item[0], text)) or "Which of these?", items
-    return _unquoted(text), []
+    return _split_list(text) or (_unquoted(text), [])
+
+
+def _split_list(text: str) -> tuple[str, list[str]] | None:
+    """A list under a label such as "Constraints:" is part of the question, and so are lists that leave a doubt."""
+    if len(text) > MAX_QUESTION_CHARACTERS:
+        return None
+    lists = [(text[: found.start()].strip(), found) for found in _LIST.finditer(text) if found[1]]
+    labelled = [(before, found) for before, found in lists if _OFFERS.search(before)]
+    chosen = labelled or [(before, found) for before, found in lists if not _OTHER_LABEL.search(before)]
+    if len(chosen) != 1:
+        return None
+    before, found = chosen[0]
+    items = [without_bold(item.strip()) for item in _ITEM.findall(found[0])]
+    if not 2 <= len(items) <= MOST_OPTIONS or max(map(len, items)) > LONGEST_OPTION:
+        return None
+    has_notes = _ITEM.sub("", found[0]).strip()  # they mean nothing without the item above them
+    question = text if has_notes else f"{_OPTIONS_LABEL.sub('', before).strip()}\n{text[found.end() :]}"
+    return _unquoted(question) or "Which of these?", items
 
 
 def _unquoted(text: str) -> str:

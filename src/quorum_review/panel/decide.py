@@ -12,7 +12,7 @@ from quorum_review.panel.choice import LONGEST_OPTION, Count, Round, RoundKind, 
 from quorum_review.panel.material import MOST_NEEDS, Material, blocks, joined
 from quorum_review.panel.schemas import BriefReply, Confidence, RawRole, RecordReply, StanceReply
 from quorum_review.panel.sitting import Conduct, Sitting, request
-from quorum_review.panel.statements import distinct, tidy, wording
+from quorum_review.panel.statements import distinct, meant, tidy, wording
 from quorum_review.prompts import prompt
 
 MOST_OPTIONS = 10
@@ -159,13 +159,14 @@ def _round(
             stances.append(Stance(member.name, model=str(result.model) if result.kind == "red_flag" else None))
             continue
         reply = result.value
-        before, slate = slate, choice.widened(slate, reply.option, reply.new_option)
+        before, slate = slate, choice.widened(slate, meant(reply.new_option))
+        slate = choice.widened(slate, choice.on_slate(slate, reply.option) or meant(reply.option))
         stance = Stance(
             member.name,
             option=choice.on_slate(slate, reply.option),
             confidence=reply.confidence,
             reasons=material.grounds(reply.reasons),
-            concerns=distinct(reply.concerns)[:_MOST_POINTS],
+            concerns=distinct(filter(meant, reply.concerns))[:_MOST_POINTS],
             new_option=slate[-1] if slate != before else None,
             share=tidy(reply.share, 1000),
             model=str(result.model),

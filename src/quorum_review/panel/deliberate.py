@@ -89,9 +89,10 @@ def deliberate(
 
 
 def closing_from(reply: ClosingReply, ledger: Ledger) -> Closing | None:
-    """None if the answer rests on anything but the ledger's claims. A step for no claim in it is dropped."""
+    """None if the answer cites no claim, or anything outside the ledger. A step for no claim in it is dropped."""
     ids = [claim.id for claim in ledger.claims]
-    rests_on, unknown = cited(reply.rests_on, ids)
+    rests_on, others = cited(reply.rests_on, ids)
+    _, unknown = cited(others, [*(check.id for check in ledger.checks), *(ruling.id for ruling in ledger.decisions)])
     if unknown or not rests_on or not reply.answer.strip():
         return None
     steps = [(claim, tidy(step.action)) for step in reply.next_steps for claim in cited([step.claim], ids)[0]]

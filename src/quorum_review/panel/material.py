@@ -8,7 +8,7 @@ from quorum_review.errors import QuorumError, UsageError
 from quorum_review.job import Job
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.panel.schemas import RawGround
-from quorum_review.panel.statements import Ground, distinct, tidy
+from quorum_review.panel.statements import Ground, distinct, meant, tidy
 from quorum_review.prompts import data_block
 from quorum_review.repository import Without
 from quorum_review.scope.context import shown_path
@@ -74,7 +74,7 @@ class Material:
         return tuple(self._ground(ground) for ground in raw[:_MOST_GROUNDS] if ground.point.strip())
 
     def _ground(self, raw: RawGround) -> Ground:
-        path = re.sub(r"^\./|:[\d-]+$", "", (raw.path or "").strip("` "))
+        path = re.sub(r"^\./|:[\d-]+$", "", (meant(raw.path) or "").strip("` "))
         if not path:
             return Ground(tidy(raw.point))
         quote = raw.quote or ""

@@ -1,8 +1,8 @@
 """The shapes of the panels' replies. Fields are in the order in which a model should think of them."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, BeforeValidator
 
 from quorum_review.fields import AnyCase
 
@@ -10,6 +10,10 @@ Confidence = Literal["low", "medium", "high"]
 Position = Literal["unsure", "holds", "breaks"]
 Result = Literal["UNCLEAR", "BROKEN", "ROBUST", "NOT_APPLICABLE"]
 ClaimStatus = Literal["pending", "confirmed", "refuted", "partly_refuted", "unclear", "superseded"]
+
+
+def _upper_snake(value: Any) -> Any:
+    return "_".join(value.upper().split()) if isinstance(value, str) else value
 
 
 class RawGround(BaseModel):
@@ -34,7 +38,7 @@ class StanceReply(BaseModel):
     reasons: list[RawGround]
     concerns: list[str]
     new_option: str | None = None
-    option: str
+    option: Annotated[str, BeforeValidator(lambda value: "" if value is None else value)]
     confidence: AnyCase[Confidence]
     share: str
 
@@ -71,13 +75,13 @@ class ArtifactReply(BaseModel):
 
 class RawMove(BaseModel):
     claim: str
-    status: AnyCase[ClaimStatus]
+    status: Annotated[AnyCase[ClaimStatus], BeforeValidator(_upper_snake)]
 
 
 class RawCheck(BaseModel):
     artifacts: list[str]
     reason: str
-    result: Result
+    result: Annotated[Result, BeforeValidator(_upper_snake)]
     moves: list[RawMove]
 
 

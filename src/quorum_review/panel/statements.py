@@ -1,11 +1,14 @@
 """What panel members say, tidied so that it can be compared and shown."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from quorum_review.text import clip
 
 LONGEST = 600
+_BOLD = re.compile(r"(?<!\S)\*\*(\w[^*]*)(?<! )\*\*")
+_NOTHING = re.compile(r"none|null|n/a|-|abstain|abstention|no concerns?|")
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,18 @@ def tidy(text: str, limit: int = LONGEST) -> str:
     return clip(" ".join(text.split()), limit)
 
 
+def without_bold(text: str) -> str:
+    return _BOLD.sub(r"\1", text)
+
+
 def wording(text: str) -> str:
-    """Equal for texts that differ only in case, spacing, quotation marks or a full stop."""
-    return " ".join(text.replace("`", "").casefold().split()).strip("\"'“”‘’ ").rstrip(".")
+    """Equal for texts that differ only in case, spacing, emphasis, quotation marks or a full stop."""
+    return " ".join(without_bold(text).replace("`", "").casefold().split()).strip("\"'“”‘’ ").rstrip(".")
+
+
+def meant(text: str | None) -> str | None:
+    """None for the words that models put in a field which they mean to leave empty."""
+    return None if _NOTHING.fullmatch(wording(text or "")) else text
 
 
 def distinct(texts: Iterable[str], limit: int = LONGEST) -> tuple[str, ...]:
