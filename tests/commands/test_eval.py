@@ -21,7 +21,8 @@ def shop(local, tmp_path):
         "issues": [{"path": PATH, "line": 2, "summary": "Stock goes negative."}, {"summary": "Missing lock."}],
         "rejected": [{"path": PATH, "line": 4, "summary": "Handle leaks."}],
     }
-    (tmp_path / "cases.jsonl").write_text(json.dumps(case) + "\n")
+    shop.label = lambda **fields: (tmp_path / "cases.jsonl").write_text(json.dumps(case | fields) + "\n")
+    shop.label()
     shop.worker = reporting(OVERSOLD, NOISE)
     shop.verifier = lambda call: {"verdict": "REFUTED" if "leaks" in call.prompt else "CONFIRMED", "evidence": LINE}
     shop.evaluate = lambda *args, **options: shop.command("eval", tmp_path / "cases.jsonl", *args, **options)
@@ -55,11 +56,47 @@ def test_a_case_that_was_not_fully_read_is_not_scored(shop):
     assert (run.code, "Not scored: stock" in run.out) == (3, True)
 
 
+@pytest.mark.parametrize("flags", [("--effort", "high"), ("--votes",)])
+def test_a_case_whose_vote_failed_is_not_scored(shop, flags):
+    shop.verifier = lambda call: "nonsense"
+    run = shop.evaluate(*flags)
+    assert (run.code, "no usable reply" in run.out) == (3, True)
+
+
+@pytest.mark.parametrize("flags", [(), ("--votes",)])
+def test_a_case_with_nothing_to_read_is_not_scored(shop, flags):
+    shop.label(head="main")
+    run = shop.evaluate(*flags)
+    assert (run.code, "Not scored: stock" in run.out) == (3, True)
+    assert f"a label in {PATH}, which its change does not touch" in run.err
+
+
+def test_cases_as_exports_write_them(shop, tmp_path):
+    shop.label(id=412, title=None, rejected=None, issues=[{"summary": "A.", "path": ".\\shop\\stock.py ", "line": ""}])
+    (case,) = read_cases(tmp_path / "cases.jsonl")
+    assert (case.id, case.title, case.rejected, case.issues[0].path, case.issues[0].line) == ("412", "", [], PATH, None)
+
+
+def test_what_the_base_gained_later_is_no_part_of_the_change(shop, tmp_path):
+    def changed(base, head):
+        shop.label(base=base, head=head)
+        change, _ = open_case(*read_cases(tmp_path / "cases.jsonl"), tmp_path, None)
+        return [(file.path, file.status) for file in change.files]
+
+    shop.repo.git("checkout", "main")
+    shop.repo.commit({"later.py": "later = 1\n"})
+    assert changed("main", "topic") == [(PATH, "added")]
+    assert changed("main", "main~") == [("later.py", "removed")]
+
+
 def test_bad_input_names_the_cause(shop, tmp_path):
     assert "ANTHROPIC_API_KEY" in shop.evaluate(keys=False).err
+    assert "two cases" in shop.evaluate("--half", "test").err
     assert "no clone of repo" in shop.evaluate("--clones", tmp_path / "elsewhere").err
     (tmp_path / "cases.jsonl").write_text('\n{"id": "x", "issues": []}\n')
     assert "cases.jsonl:2" in shop.evaluate().err
+    (tmp_path / "cases.jsonl").write_text('[\n{"id": "x"}\n]\n')
+    assert "each line must be one whole JSON object" in shop.evaluate().err
 
 
 def test_the_example_cases_label_lines_that_they_add():

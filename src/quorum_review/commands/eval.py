@@ -1,7 +1,6 @@
 """`quorum-review eval`"""
 
 import argparse
-import json
 import sys
 from dataclasses import replace
 from typing import Any
@@ -11,11 +10,11 @@ from quorum_review.errors import UsageError
 from quorum_review.job import open_job
 from quorum_review.masking import credentials
 from quorum_review.measure.arms import Trial, run_case
-from quorum_review.measure.cases import half, open_case, read_cases
+from quorum_review.measure.cases import half, open_case, read_cases, stray_paths
 from quorum_review.measure.evaluation import evaluate
 from quorum_review.measure.votes import Result, summarise, vote_on_labels
 from quorum_review.models.gateway import NO_KEY_HINT
-from quorum_review.render.escape import log_text
+from quorum_review.render.escape import json_text, log_text
 from quorum_review.render.evaluation import evaluation_text
 from quorum_review.trace import Trace
 
@@ -27,6 +26,9 @@ def run(args: argparse.Namespace) -> int:
     cases = half(read_cases(args.cases), args.half)
     # Every case is opened first, so that a missing clone is reported before anything is paid for.
     opened = [(case, *open_case(case, args.cases.parent, args.clones)) for case in cases]
+    for case, change, _ in opened:
+        for path in stray_paths(case, change):
+            print(log_text(f"Case {case.id} has a label in {path}, which its change does not touch."), file=sys.stderr)
     trace = Trace(options.trace, credentials(options.environ))
     trials: list[Trial] = []
     votes: list[Result] = []
@@ -61,5 +63,5 @@ def run(args: argparse.Namespace) -> int:
         **(summarise(votes) if votes else {}),
         **(evaluate(trials, config) if trials and config else {}),
     }
-    print(json.dumps(result, indent=2) if args.format == "json" else evaluation_text(result))
+    print(json_text(result) if args.format == "json" else evaluation_text(result))
     return 0 if scored else 3

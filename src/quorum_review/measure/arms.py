@@ -50,6 +50,7 @@ def run_case(job: Job, case: Case, judge: Model | None) -> Trial | str:
     spent: dict[str, Spent] = {}
     work = prepare(job, Memory(), Focus())
     hits = match_patterns(work.scope, work.rules, work.scanned)
+    job.models.connect((*job.models.lineup.workers, *job.models.lineup.verifiers))  # so that no arm is timed with it
     with _metered(job, spent, "union"):
         readings = fan_out(job, work.scope.change, work.tasks)
     with _metered(job, spent, "one-pass"):
@@ -64,7 +65,9 @@ def run_case(job: Job, case: Case, judge: Model | None) -> Trial | str:
 
     reduction = corroborate(job, work, hits, readings)
     with _metered(job, spent, "verified"):
-        verified, _ = verify(job, work.scope, reduction, lambda finding: False)
+        verified, failed_votes = verify(job, work.scope, reduction, lambda finding: False)
+    if failed_votes:
+        return failed_votes[0]
     spent |= {"corroborated": spent["union"], "verified": spent["union"] + spent["verified"]}
     observations = tuple(seen for _, reading in readings for seen in reading.observations)
     everything = (*hits.observations, *observations, *(seen for _, reading in single for seen in reading.observations))
@@ -96,7 +99,7 @@ def _shortfall(work: Work, readings: Readings) -> str | None:
     failures = [reading.failures[-1] for _, reading in readings if reading.missed]
     if failures:
         return "waiting for replies" if failures[0].kind == "waiting" else failures[0].message
-    return next(iter(work.unread.values()), None)
+    return next(iter(work.unread.values()), None if work.scope.change.files else "the change is empty")
 
 
 @contextmanager

@@ -3,28 +3,44 @@
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 
 from quorum_review.errors import UsageError
 from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.scope.change import Change
 from quorum_review.scope.diff import parse_patch
-from quorum_review.scope.git import Commit, WorkingTree, find_root
+from quorum_review.scope.git import Commit, WorkingTree, find_root, git, resolve
 from quorum_review.scope.local import commit_change, patch_change
 from quorum_review.scope.patchfile import read_input
 from quorum_review.text import decode_document
 
 
-class Label(BaseModel):
+class _Row(BaseModel):
+    """As exports write it: an id may be a number, and null or blank text stands for a field that is left out."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True, str_strip_whitespace=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, row: Any) -> Any:
+        return {name: value for name, value in row.items() if value not in (None, "")} if isinstance(row, dict) else row
+
+
+class Label(_Row):
     summary: str
     path: str | None = None
     line: int | None = None
     end_line: int | None = None
 
+    @field_validator("path")
+    @classmethod
+    def _as_git_writes_it(cls, path: str) -> str:
+        return path.replace("\\", "/").removeprefix("./").lstrip("/")
 
-class Case(BaseModel):
+
+class Case(_Row):
     id: str
     title: str = ""
     patch: str | None = None
@@ -49,6 +65,9 @@ def read_cases(path: Path) -> list[Case]:
         try:
             case = Case.model_validate_json(line)
         except ValidationError as error:
+            if not error.errors()[0]["loc"] and error.errors()[0]["type"] != "value_error":
+                hint = f"each line must be one whole JSON object ({error.errors()[0]['msg']})"
+                raise UsageError(f"{path}:{number}: {hint}") from error
             problems = "; ".join(f"{'.'.join(map(str, e['loc']))}: {e['msg']}".lstrip(": ") for e in error.errors())
             raise UsageError(f"{path}:{number}: {problems}") from error
         if cases.setdefault(case.id, case) is not case:
@@ -62,6 +81,8 @@ def half(cases: Sequence[Case], which: Literal["tune", "test"] | None) -> list[C
     """Every other case in the order of their ids' hashes, so the split owes nothing to the file's order."""
     if which is None:
         return list(cases)
+    if len(cases) < 2:
+        raise UsageError("--half needs at least two cases")
     shuffled = sorted(cases, key=lambda case: hashlib.sha256(case.id.encode()).digest())
     return [case for case in cases if shuffled.index(case) % 2 == (which == "test")]
 
@@ -76,5 +97,19 @@ def open_case(case: Case, folder: Path, clones: Path | None) -> tuple[Change, Re
     root = next((place for place in places if (place / ".git").exists() or (place / "HEAD").is_file()), None)
     if root is None:
         raise UsageError(f"case {case.id}: no clone of {name} at {places[0]}; clone it there or set --clones")
-    change = commit_change(root, case.base or "", case.head or "")
-    return change, WorkingTree(root) if root.resolve() == find_root(Path.cwd()) else Commit(root, case.base or "")
+    base, head = case.base or "", case.head or ""
+    change = commit_change(root, _fork_point(root, base, head), head)
+    return change, WorkingTree(root) if root.resolve() == find_root(Path.cwd()) else Commit(root, base)
+
+
+def _fork_point(root: Path, base: str, head: str) -> str:
+    """As on a pull request, what the base gained later is left out. A head before the base undoes a fix."""
+    start, end = resolve(root, base), resolve(root, head)
+    shared = git(root, "merge-base", start, end, ok=(0, 1)).decode().strip() if start and end else ""
+    return base if shared in ("", end) else shared
+
+
+def stray_paths(case: Case, change: Change) -> list[str]:
+    """Paths that labels name and the change does not touch."""
+    named = {label.path for label in (*case.issues, *case.rejected) if label.path}
+    return sorted(named - {file.path for file in change.files})

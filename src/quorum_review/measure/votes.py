@@ -29,15 +29,22 @@ def vote_on_labels(job: Job, case: Case) -> list[Result] | str:
     labels = [(label, True) for label in case.issues] + [(label, False) for label in case.rejected]
     findings = [(finding, accepted) for label, accepted in labels if (finding := _as_finding(label, scope))]
 
-    def run(item: tuple[tuple[Finding, bool], bool]) -> Result:
+    if labels and not findings:
+        return "no label has a `path` and a `line` in the reviewed code"
+
+    def run(item: tuple[tuple[Finding, bool], bool]) -> Result | str:
         (finding, accepted), context = item
-        vote, _ = hold_vote(replace(job, config=job.config.model_copy(update={"context": context})), scope, finding)
+        config = job.config.model_copy(update={"context": context})
+        vote, failures = hold_vote(replace(job, config=config), scope, finding)
+        if vote.outcome == "failed" and failures:
+            return failures[-1].message
         return Result(accepted, context, vote.outcome, isinstance(settle(finding, vote), Finding))
 
     results = in_parallel(run, product(findings, (False, True)))
     if job.models.usage().waiting:
         return "waiting for replies"
-    return results
+    problem = next((result for result in results if isinstance(result, str)), None)
+    return problem or [result for result in results if isinstance(result, Result)]
 
 
 def _as_finding(label: Label, scope: Scope) -> Finding | None:
