@@ -151,3 +151,10 @@ def test_the_examples_in_the_docs_work(repo, rules):
     assert rules("test", "http")[1] in page
     assert "3 examples: 3 passed." in rules("test", "hygiene")[1]
     assert rules("list", "migrations")[1].split()[0] in page
+
+
+def test_an_example_on_which_the_regex_ran_out_of_time_fails(repo, rules, monkeypatch):
+    monkeypatch.setattr("quorum_review.rulebook.regexes._GRACE_SECONDS", 0)
+    repo.write({PATH: f"rules: [{{id: slow, check: x, pattern: {{regex: '(b|bb)+$'}}, good: {'b' * 60}!}}]"})
+    code, text = rules("test", "team")
+    assert (code, "took too long" in text) == (1, True)

@@ -162,3 +162,7 @@ def test_a_broken_pattern_is_explained_in_one_line(pattern, words):
 def test_sound_patterns_have_no_problem():
     assert pattern_problem(Pattern(regex=r"\bTODO\b")) is None
     assert pattern_problem(Pattern(ast={"rule": {"kind": "call_expression"}})) is None
+
+
+def test_a_rule_does_not_flag_the_file_that_defines_it():
+    assert spans(make(regex="drop"), "bad: drop(1)\n", path="rules.yml") == []

@@ -34,12 +34,28 @@ def test_the_paths_of_group_and_rule_must_both_match():
         "{rule: {matches: it}, utils: {it: {pattern: eval($A)}}}",
         "{kind: identifier, regex: eval, nthChild: {position: 1, reverse: false}}",
         r"{regex: 'eval\('}",
+        r'{regex: "eval\n"}',
+        "{pattern: eval($A), inside: {kind: module, stopBy: End}}",
     ],
 )
 def test_every_way_to_write_a_pattern(pattern):
     rule = one_rule(f"pattern: {pattern}, bad: eval(x)")
     assert pattern_flags(rule, "y = eval(x)")
     assert not pattern_flags(rule, "y = int(x)")
+
+
+@pytest.mark.parametrize(
+    ("language", "pattern", "code"),
+    [
+        ("go", "fmt.Println($$$)", "func f() { fmt.Println(a, b) }"),
+        ("go", "{any: [{pattern: http.Get($URL)}]}", "func f() { reply, err := http.Get(url) }"),
+        ("go", "$P.Sleep($A)", "func f() { time.Sleep(1) }"),
+        ("c", "gets($A)", "void f() { if (gets(line)) return; }"),
+        ("c", "sizeof($A)", "int n = sizeof(line);"),
+    ],
+)
+def test_a_call_with_one_argument_is_found_in_go_and_c(language, pattern, code):
+    assert pattern_flags(one_rule(f"paths: '*.{language}', pattern: {pattern}, bad: x"), code)
 
 
 def test_languages_come_from_the_paths_in_which_the_pattern_is_valid():
@@ -79,6 +95,8 @@ def test_examples_run_under_a_fitting_name(head, fields, path):
         ("{id: a, check: x, paths: '[a'}", "never closed"),
         ("Just a sentence.", "each item of `rules` must be a mapping"),
         ("{id: a, check: x, pattern: {regex: (}}", "regex is not valid"),
+        (r'{id: a, check: x, pattern: {regex: "\beval"}}', "single quotes"),
+        ("{id: a, check: x, pattern: {regex: '(a{9999}){9999}'}}", "limit of 100,000"),
         ("{id: a, check: x, pattern: {regx: a}}", "did you mean `regex`?"),
         (r"{id: a, check: x, pattern: 'console\.log'}", "looks like a regex"),
         ("{id: a, check: x, pattern: {language: pyton, kind: call}}", "did you mean `python`?"),

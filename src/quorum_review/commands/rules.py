@@ -16,7 +16,7 @@ from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.parallel import in_parallel
 from quorum_review.render.escape import json_text, log_text
 from quorum_review.repository import MemoryRepository, Repository
-from quorum_review.rulebook.examples import Example, examples_of, pattern_flags
+from quorum_review.rulebook.examples import Example, examples_of, scan_example
 from quorum_review.rulebook.load import check_rulebook, load_rulebook
 from quorum_review.rulebook.names import names_rule
 from quorum_review.rulebook.overrides import unknown_name
@@ -110,7 +110,7 @@ def _test(args: argparse.Namespace, repo: Repository, options: Options) -> int:
     job = open_job(Change((), repo), repo, options)
     rules = [rule for rule in _named(job.rulebook, args.names) if args.names or rule.pattern or not rule.source.builtin]
     examples = [example for rule in rules for example in examples_of(rule)]
-    trials = [_judged(one, pattern_flags(one.rule, one.code)) for one in examples if one.rule.pattern]
+    trials = [_match(one) for one in examples if one.rule.pattern]
     trials += in_parallel(lambda one: _ask(job, one), [one for one in examples if not one.rule.pattern])
     counts = Counter(trial.outcome for trial in trials)
     cost = job.models.usage().cost_usd
@@ -121,6 +121,11 @@ def _test(args: argparse.Namespace, repo: Repository, options: Options) -> int:
     lines += [f"Rules without a pattern need a model. {NO_KEY_HINT}"] if counts["skipped"] else []
     _show(args, {"examples": [_trial_fields(trial) for trial in trials], "cost_usd": cost}, lines)
     return 1 if counts["failed"] else 3 if counts["error"] else 0
+
+
+def _match(example: Example) -> Trial:
+    found = scan_example(example.rule, example.code)
+    return Trial(example, "failed", "its regex took too long") if found.problems else _judged(example, bool(found.hits))
 
 
 def _ask(job: Job, example: Example) -> Trial:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from posixpath import basename, dirname, join
 from typing import Literal
 
-from quorum_review.rulebook.patterns import pattern_problem, scan
+from quorum_review.rulebook.patterns import Scan, pattern_problem, scan
 from quorum_review.rulebook.rule import Rule
 from quorum_review.syntax import LANGUAGES, language_of
 from quorum_review.text import split_lines
@@ -40,9 +40,13 @@ def example_path(rule: Rule) -> str:
 
 
 def pattern_flags(rule: Rule, code: str) -> bool:
-    """Whether the rule's pattern matches this code, whatever paths the rule is scoped to."""
+    return bool(scan_example(rule, code).hits)
+
+
+def scan_example(rule: Rule, code: str) -> Scan:
+    """What the rule's pattern finds in this code, whatever paths the rule is scoped to."""
     lines = dict(enumerate(split_lines(code), 1))
-    return bool(scan([replace(rule, scopes=())], rule.example_path, lines, lines.keys()).hits)
+    return scan([replace(rule, scopes=())], rule.example_path, lines, lines.keys())
 
 
 def _languages(rule: Rule) -> tuple[str, ...]:

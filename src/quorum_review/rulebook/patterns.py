@@ -37,7 +37,8 @@ def scan(rules: Sequence[Rule], path: str, lines: Mapping[int, str], added: Set[
     """The matches that touch an added line. `lines` is the whole file, or only the lines that its diff shows."""
     language = syntax.language_of(path)
     rules = [rule for rule in rules if rule.pattern and (rule.pattern.regex or trees.fits(rule.pattern, language))]
-    rules = [rule for rule in rules if rule.applies_to(path)]
+    # A rule's own file holds its pattern and its bad examples.
+    rules = [rule for rule in rules if rule.applies_to(path) and (rule.source.builtin or rule.source.path != path)]
     hits: dict[tuple[int, str], Hit] = {}
     slow: set[str] = set()
     for numbers in _stretches(lines):

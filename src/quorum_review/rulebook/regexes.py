@@ -13,6 +13,8 @@ _SECONDS_A_SEARCH = 0.002
 _SECONDS_A_CHARACTER = 1e-6
 _GRACE_SECONDS = 1.5
 _grace_used: defaultdict[str, float] = defaultdict(float)
+_MOST_UNROLLED = 100_000
+_TOKEN = regex.compile(r"(?s)\\.|\[\^?\]?(?:\\.|[^\]\\])*\]?|\{(\d{1,12})(?:,\d*)?\}|.")
 
 
 @cache
@@ -20,7 +22,27 @@ def _compile(source: str) -> regex.Pattern[str]:
     return regex.compile(source, regex.MULTILINE)
 
 
+def _unrolls_too_far(source: str) -> bool:
+    """Compiling writes out each repeat, and no timeout can stop it."""
+    sizes, last = [0], 0  # of each open group, and of what a repeat would apply to
+    for token in _TOKEN.finditer(source):
+        if token[0] == "(":
+            sizes.append(0)
+        elif token[1] or token[0] == "+":
+            sizes[-1] += last * int(token[1] or 1)
+        else:
+            last = sizes.pop() if token[0] == ")" and len(sizes) > 1 else 1
+            sizes[-1] += last
+        if sizes[-1] > _MOST_UNROLLED:
+            return True
+    return False
+
+
 def problem(source: str) -> str | None:
+    if "\b" in source:
+        return "in double quotes YAML reads \\b as a backspace; put the regex in single quotes"
+    if _unrolls_too_far(source):
+        return f"with its repeats written out, the regex passes the limit of {_MOST_UNROLLED:,} characters"
     try:
         compiled = _compile(source)
     except (regex.error, ValueError, RecursionError) as error:

@@ -16,6 +16,11 @@ _LITERAL = r"""(?:[\w :=!@"'-]|\\[.$()\[\]{}])+"""
 _OPENING = re.compile(rf"\^?(?:\(({_LITERAL}(?:\|{_LITERAL})*)\)|({_LITERAL}))(?![?*{{])")
 _ENCLOSED = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\([^()\[\\]*\)")
 _RELATIONS = ("inside", "has", "precedes", "follows")
+# Standing alone, `fmt.Println($A)` parses as a Go conversion and `gets($A)` as a C type, so neither would find a call.
+_MISREAD_CALLS = {
+    "go": (re.compile(r"[\w$]+\.[\w$]+\((?:[^()]|\([^()]*\))+\)"), "func f() {{ {} }}"),
+    "c": (re.compile(r"\w+\([\w$ ]+\)"), "void f() {{ {}; }}"),
+}
 
 
 def fits(pattern: Pattern, language: str | None) -> bool:
@@ -29,7 +34,7 @@ def find(patterns: Sequence[Pattern], language: str, text: str) -> Iterator[tupl
     that need a word which the text lacks are dropped, and one search for any of the rest comes first.
     """
     configs = {
-        index: pattern.ast
+        index: _with_calls(language, pattern.ast)
         for index, pattern in enumerate(patterns)
         if pattern.ast and fits(pattern, language) and _may_match(pattern.ast["rule"], text)
         if pattern.languages or not _problem_in(language, pattern.ast)
@@ -63,6 +68,26 @@ def _problem_in(language: str, config: Mapping[str, Any]) -> str | None:
         chain = str(error).partition("Stack backtrace:")[0]
         return " ".join(re.split(r"\n +\d+: ", chain)[-1].split())
     return None
+
+
+def _with_calls(language: str, part: Any) -> Any:
+    """A config in which each call that the grammar would misread stands inside a function."""
+    if isinstance(part, list):
+        return [_with_calls(language, item) for item in part]
+    if not isinstance(part, Mapping) or language not in _MISREAD_CALLS:
+        return part
+    return {
+        key: _as_call(language, item) if key == "pattern" and isinstance(item, str) else _with_calls(language, item)
+        for key, item in part.items()
+    }
+
+
+@cache
+def _as_call(language: str, pattern: str) -> str | dict[str, str]:
+    shape, function = _MISREAD_CALLS[language]
+    call = {"context": function.format(pattern.strip()), "selector": "call_expression"}
+    fitting = shape.fullmatch(pattern.strip()) and not _problem_in(language, {"rule": {"pattern": call}})
+    return call if fitting else pattern
 
 
 def _may_match(rule: Mapping[str, Any], text: str) -> bool:

@@ -68,7 +68,7 @@ def _rule(group: str, head: RuleFile, entry: RuleEntry, source: RuleSource) -> R
 def _pattern(entry: PatternEntry, scopes: tuple[tuple[str, ...], ...]) -> Pattern:
     tree = entry.rule or entry.inline
     if not entry.rule and list(tree) == ["regex"]:
-        return Pattern(regex=entry.regex, secret=entry.secret)
+        return Pattern(regex=_typed(entry.regex, "regex"), secret=entry.secret)
     parts = {"rule": tree, "constraints": entry.constraints, "utils": entry.utils}
     ast = {key: _typed(part) for key, part in parts.items() if part}
     pattern = Pattern(ast=ast, languages=entry.language or _languages_in(scopes), secret=entry.secret)
@@ -79,11 +79,15 @@ def _pattern(entry: PatternEntry, scopes: tuple[tuple[str, ...], ...]) -> Patter
 
 
 def _typed(value: Any, key: str = "") -> Any:
-    """An ast-grep rule with the few values that it does not take as text."""
+    """An ast-grep rule with its values as ast-grep takes them: a few are not text, and its keywords are lower case."""
     if isinstance(value, dict):
         return {name: _typed(item, name) for name, item in value.items()}
     if isinstance(value, list):
         return [_typed(item) for item in value]
+    if key == "regex":
+        return value.rstrip("\n") or value  # a `|` block ends in a line break
+    if key in ("stopBy", "strictness"):
+        return value.lower()
     if key == "reverse":
         return value.lower() in ("true", "yes", "on")
     return int(value) if key in _NUMBER_KEYS and re.fullmatch(r"[0-9]{1,9}", value) else value

@@ -12,7 +12,6 @@ rules:
   # A rule with a pattern needs no model.
   - id: do-not-merge
     severity: medium
-    paths: ["!.github/review-rules/"] # every file but the rules themselves
     title: Code marked as not to be merged
     check: A comment says that this must not be merged. Finish or remove the code that it marks.
     pattern:
