@@ -22,6 +22,7 @@ def text(front_matter):
         (".cursor/rules/a.mdc", "description: a: b\nglobs: *.{js,ts},api/**\nalwaysApply: false", PATHS[1:]),
         (".cursor/rules/a.mdc", 'globs: ["*.ts", "*.js"]', PATHS[1:3]),
         (".cursor/rules/a.mdc", "globs: *.ts\nalwaysApply: True", PATHS),
+        (".cursor/rules/a.mdc", '"alwaysApply": true\nlast-updated: May\nglobs: *.ts', PATHS),
         ("web/.cursor/rules/a.mdc", "globs: src/*.js,*.py", PATHS[2:3]),
         ("web/.cursor/rules/a.mdc", "globs:\nalwaysApply: true", PATHS[1:3]),
         (".claude/rules/x/a.md", "paths:\n- web/**", PATHS[1:3]),

@@ -28,6 +28,22 @@ def test_a_pointer_to_another_file_is_followed_and_keeps_its_scope(pointer):
     assert (rule.source.path, rule.source.line, rule.scopes) == ("docs/style.md", 2, (("/web/**",),))
 
 
+def test_a_link_to_a_narrower_file_widens_it_and_a_mention_does_not():
+    for pointer, everywhere in ((".github/AGENTS.md", True), ("@.github/AGENTS.md", False)):
+        (rule,) = own_rules({"CLAUDE.md": pointer, ".github/AGENTS.md": RULE})
+        assert rule.applies_to("a.py") == everywhere
+
+
+def test_a_link_does_not_widen_a_file_that_names_its_paths():
+    files = {".claude/rules/a.md": "../../.cursor/rules/a.mdc", ".cursor/rules/a.mdc": f"---\nglobs: *.py\n---\n{RULE}"}
+    assert [rule.scopes for rule in own_rules(files)] == [(("*.py",),)]
+
+
+def test_folders_that_point_at_one_file_each_get_its_rules():
+    rules = own_rules({"api/CLAUDE.md": "@../style.md", "web/AGENTS.md": "../style.md", "style.md": RULE})
+    assert {rule.scopes for rule in rules} == {(("/api/**",),), (("/web/**",),)}
+
+
 def test_groups_come_from_headings():
     text = f"# CLAUDE.md\n{RULE}## 2. C++ (core)\n- Never throw.\n"
     assert [rule.group for rule in own_rules({"CLAUDE.md": text})] == ["claude", "cpp"]

@@ -1,5 +1,7 @@
 from dataclasses import dataclass, field
 
+import pytest
+
 from quorum_review.repository import MemoryRepository
 from quorum_review.rulebook.load import builtin_rules, load_config, load_rulebook
 from support.rulebooks import CONFIG, RULES, own_rules, refusal, repository, rulebook
@@ -63,3 +65,29 @@ def test_one_read_for_the_config_and_one_for_all_rules():
     repo = Counting(repository(files).files)
     load_rulebook(repo, load_config(repo))
     assert repo.reads[1:] == [[RULES, "AGENTS.md", "CLAUDE.md"]]
+
+
+@pytest.mark.parametrize(
+    ("path", "content", "expected"),
+    [
+        (f"{RULES}.txt", ONE, "ends in .yml"),
+        (".github/review-rules", "../shared/rules", "symbolic link"),
+        (".github/review-rules/a.md", "# Never log a token", "No rules in"),
+        (".github/review-rules/a.md", "\n- Деньги в копейках.".encode("cp1251"), "a.md:2 is not UTF-8"),
+        ("AGENTS.md", "- 金额一律使用整数。".encode("gbk"), "AGENTS.md:1 is not UTF-8"),
+    ],
+)
+def test_rules_that_cannot_be_read_as_meant_are_noted(path, content, expected):
+    (note,) = rulebook({path: content}).notes
+    assert expected in note
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("text", ["", "- Größe is “créé” in a café."])
+def test_a_known_encoding_is_not_noted(encoding, text):
+    assert rulebook({".github/review-rules/a.md": text.encode(encoding)}).notes == ()
+
+
+@pytest.mark.parametrize("path", [CONFIG, RULES])
+def test_a_symbolic_link_is_named_as_one(path):
+    assert "symbolic link" in refusal({path: "../shared/review.yml"})

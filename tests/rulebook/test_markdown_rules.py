@@ -70,6 +70,9 @@ def test_ids_survive_edits_elsewhere():
         ("> [!NOTE]\n> Cover **/*.py and src/** alike.", ["Cover **/*.py and src/** alike."]),
         ("- Café.\n-\xa0Cafe\u0301.", ["Café."]),
         ("\n".join(f"Line {n} says a thing" for n in range(40)), [f"Line {n} says a thing" for n in range(40)]),
+        ("• Log once.\n•\tRetry twice.", ["Log once.", "Retry twice."]),
+        ("Log once.\n\n❌ Bad:\n```\nx\n```\n**Good example**\n```\ny\n```", ["Log once."]),
+        ("---\n\n- Log once.\n\n---\n\n- Retry twice.", ["Log once.", "Retry twice."]),
         ("", []),
     ],
 )

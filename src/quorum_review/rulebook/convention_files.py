@@ -22,7 +22,7 @@ _KINDS: tuple[tuple[re.Pattern[str], Tool], ...] = (  # of two files that say th
 )
 _FIXTURES = re.compile(r"(^|/)_*(test[_-]?)?(fixtures?|testdata|test[_-]data|snapshots)_*(/|$)", re.IGNORECASE)
 _GLOB_KEYS = {"copilot": "applyto", "cursor": "globs", "claude": "paths"}
-_FIELD = re.compile(r"^(\w+)[ \t]*:(.*(?:\n(?!\w+[ \t]*:).*)*)", re.MULTILINE)
+_FIELD = re.compile(r"""^["']?(\w[\w-]*)["']?[ \t]*:(.*(?:\n(?!["']?\w[\w-]*["']?[ \t]*:).*)*)""", re.MULTILINE)
 
 
 @dataclass(frozen=True, order=True)

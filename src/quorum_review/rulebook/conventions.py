@@ -40,12 +40,14 @@ def read_conventions(
     pointed_at = {target for targets in pointers.values() for target in targets}
     others = pointed_at.intersection(repo.paths()) - {*contents, *(file.path for file in convention_files(pointed_at))}
     imported = _texts(sorted(others), repo.read(others), notes) if others else {}
+    # Another convention file takes a link's scope, unless its front matter gives it one.
+    linkable = imported | {path: text for path, text in texts.items() if not split_front_matter(text)[0]}
     candidates: list[Candidate] = []
     on_request = []
     for file in (file for file in files if file.path in texts):
-        parts = {path: imported[path] for path in pointers[file.path] if path in imported}
-        if not LINK_TARGET.fullmatch(texts[file.path]):
-            parts = {file.path: texts[file.path], **parts}
+        known = linkable if _is_link(texts[file.path]) else imported
+        parts = {path: known[path] for path in pointers[file.path] if path in known}
+        parts = {path: text for path, text in {file.path: texts[file.path], **parts}.items() if not _is_link(text)}
         front_matter, _ = split_front_matter(next(iter(parts.values()), ""))
         if not parts or opts_out(file, front_matter):
             continue
@@ -101,8 +103,12 @@ def _texts(paths: Sequence[str], contents: Mapping[str, bytes], notes: list[str]
     return texts
 
 
+def _is_link(text: str) -> bool:
+    return bool(LINK_TARGET.fullmatch(text))
+
+
 def _pointers(path: str, text: str) -> list[str]:
-    written = [text] if LINK_TARGET.fullmatch(text) else _IMPORT.findall(_CODE.sub("", text))
+    written = [text] if _is_link(text) else _IMPORT.findall(_CODE.sub("", text))
     return [normpath(join(dirname(path), target)) for target in written]
 
 
@@ -128,13 +134,15 @@ def _distinct(candidates: Sequence[Candidate], own: Sequence[Rule]) -> Iterator[
     said: defaultdict[str, list[Rule]] = defaultdict(list)
     for rule in own:
         said[wording(rule.check)].append(rule)
-    ids = {rule.id for rule in own}
+    own_ids = {rule.id for rule in own}
+    ids: Counter[str] = Counter()
     for candidate in sorted(candidates, key=lambda candidate: len(candidate.rule.scopes)):
         rule, twins = candidate.rule, said[wording(candidate.rule.check)]
-        if rule.id not in ids and not any(_covers(twin, rule) for twin in twins):
+        if rule.id not in own_ids and not any(_covers(twin, rule) for twin in twins):
             twins.append(rule)
-            ids.add(rule.id)
-            yield candidate
+            ids[rule.id] += 1  # several folders may point at one file
+            suffix = f"-{ids[rule.id]}" if ids[rule.id] > 1 else ""
+            yield replace(candidate, rule=replace(rule, id=rule.id + suffix))
 
 
 def _covers(wide: Rule, narrow: Rule) -> bool:

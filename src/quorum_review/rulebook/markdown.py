@@ -45,7 +45,7 @@ class Passage:
 def split_front_matter(text: str) -> tuple[str, str]:
     """The front matter and the body, each behind empty lines that keep its line numbers."""
     found = _FRONT_MATTER.match(text)
-    if not found:
+    if not found or (found[1].startswith("\n") and not re.search(r"(?m)^[\w-]+:", found[1])):  # two horizontal rules
         return "", text
     blank_before, blank_matter = ("\n" * text.count("\n", 0, end) for end in (found.start(1), found.end()))
     return blank_before + found[1], blank_matter + text[found.end() :]
@@ -56,6 +56,7 @@ def passages(body: str) -> Iterator[Passage]:
     from markdown_it.tree import SyntaxTreeNode
 
     body = unicodedata.normalize("NFC", body).replace("\xa0", " ")
+    body = re.sub(r"(?m)^([ \t]*)[•●◦▪][ \t]", r"\1- ", body)  # a word processor's bullets
     blocks = list(_unquoted(SyntaxTreeNode(_parser().parse(body)).children))
     open_headings: dict[str, str] = {}
     start = 0

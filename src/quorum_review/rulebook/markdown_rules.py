@@ -19,6 +19,10 @@ from quorum_review.text import decode_document
 LINK_TARGET = re.compile(r"[\w./-]+\.mdc?")  # all that a symbolic link to a Markdown file holds
 
 _FILLER = re.compile(r"a|an|the|is|are|be|of|to|in|for|and|or|that|when|with|must|should|always")
+_LABEL = re.compile(  # of a code block
+    r"\W*(bad|good|wrong|right|(in)?correct|before|after|instead|do|don['’]t|(for )?examples?)( examples?)?\W*",
+    re.IGNORECASE,
+)
 _WORDS_IN_ID = 4
 _LONGEST_NAME = 40
 
@@ -46,7 +50,7 @@ def markdown_rules(path: str, data: bytes, problems: list[Problem]) -> list[Rule
     sheets = read_sheets(path, matter.encode(), problems)
     front = (validate(FrontMatter, sheets[0], problems) if sheets else None) or FrontMatter()
     rules: dict[str, Rule] = {}
-    for passage in passages(body):
+    for passage in (passage for passage in passages(body) if not _LABEL.fullmatch(passage.text)):
         group = slug(passage.headings[-1]) if passage.headings else ""
         rule = passage_rule(passage, path, group or file_group(path), as_scopes(front.paths), front.severity)
         rules.setdefault(rule.id, rule)

@@ -8,17 +8,22 @@ from quorum_review.limits import MAX_GLOB_WILDCARDS
 from quorum_review.rulebook.problems import quoted
 
 _BRACES = re.compile(r"\{([^{}]*,[^{}]*)\}")
-_ITEM = re.compile(r"(?:\{[^}]*\}|\[[^\]]*\]|[^,\n])+")
+_ITEM = re.compile(r"(?:\{(?:[^{}]|\{[^{}]*\})*\}|\[[^\[\]]*\]|[^,\n])+")
+_COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+_SPACE_BETWEEN = re.compile(r"(\*(?:\.\w+|\.\{[\w,]+\})?) +(?=[^\s*/,}]*[*/])| (?=!)")  # not the one in `My Files/**`
+_LONGEST_GLOB = 1000
 _MOST_EXPANSIONS = 256
 
 
 def read_globs(written: Iterable[str]) -> tuple[str, ...]:
-    """Also reads `a, b`, `*.{js,ts}`, `./src` and `src\\api`. ValueError names a glob that cannot work."""
+    """Also reads `a, b`, `*.a *.b`, `*.{js,ts}`, `./src` and `src\\api`. ValueError names one that cannot work."""
     globs: list[str] = []
-    for item in (item.strip() for text in written for item in _ITEM.findall(text)):
-        if item:
-            plain = re.sub(r"(?<=[\w*.])\\(?=[\w*.])", "/", item)
-            globs += _expand(re.sub(r"^(!?)\./", r"\1/", plain))
+    for item in (item for text in written for item in _ITEM.findall(_COMMENT.sub("", text))):
+        if len(item) > _LONGEST_GLOB:
+            raise ValueError(f"the glob {quoted(item)} passes the limit of {_LONGEST_GLOB:,} characters")
+        for part in _SPACE_BETWEEN.sub(r"\1\n", item).split("\n"):
+            if plain := re.sub(r"(?<=[\w*.])\\(?=[\w*.])", "/", part.strip().strip("“”‘’")):
+                globs += _expand("**" if plain in (".", "./", "/") else re.sub(r"^(!?)\./", r"\1/", plain))
     for glob in globs:
         _check(glob)
     return tuple(globs)

@@ -21,6 +21,7 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _CHARACTERS_A_NODE = 100  # a long text counts as several nodes, so that aliases cannot multiply it
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
+_LINK_TARGET = re.compile(r"[\w./-]+\.ya?ml")
 _PROSE = (("check",), ("title",))
 _HASH_WORD = re.compile(r" #\S")  # as in "no #pragma once"
 _NO_BREAK_SPACE = re.compile(r"(^ *|[:-])\xa0")
@@ -60,6 +61,9 @@ def read_sheets(path: str, data: bytes, problems: list[Problem]) -> list[Sheet]:
         problems.append(too_large(path))
         return []
     text = decode_document(data).removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
+    if _LINK_TARGET.fullmatch(text):
+        problems.append(Problem(path, 1, "a symbolic link is not followed here; put the file itself in its place"))
+        return []
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         problems.append(Problem(path, line, f"YAML does not allow the control character U+{ord(control[0]):04X}"))
