@@ -69,6 +69,12 @@ def test_logs_and_json_hold_no_command(text):
     assert json.loads(escape.json_text(text)) == text
 
 
+def test_no_span_or_fence_has_more_backticks_than_github_counts():
+    code = "`" * 300 + "\n![x](y)"
+    assert "`" * 80 not in f"{escape.code_span(code)} {escape.code_block(code)}"
+    assert escape.suggestion_block(code) is None
+
+
 def test_hidden_characters_are_spelled_out():
     assert escape.log_text("a\x1b[2J\u202e\udc80\rb\r\n\tc") == "a\\x1b[2J\\u202e\\udc80\\rb\n\tc"
 

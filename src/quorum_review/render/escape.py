@@ -35,7 +35,8 @@ _PUNCTUATION = re.compile(
 _HTML = re.compile(r"&(?=#?\w+;)|<(?!=? )|(?<=--)>|(?<=--!)>")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _AUTOLINK = re.compile(r"@(?=\S)|#(?=\d)|(?<![a-z])GH-(?=\d)|:(?=//)|www(?=\.)|(?<![\w:]):(?=[\w+-]+:)", re.IGNORECASE)
-_LIVE_IN_CODE = re.compile(r"<(?=!--)|--(?=!?>)|(?:```|~~~)(?=suggestion)", re.IGNORECASE)
+_MOST_TICKS = 64  # GitHub's parser opens no span with over 80 backticks, and counts a fence only up to 255
+_LIVE_IN_CODE = re.compile(rf"<(?=!--)|--(?=!?>)|(?:```|~~~)(?=suggestion)|`{{{_MOST_TICKS}}}(?=`)", re.IGNORECASE)
 _COMMAND_IN_BLOCK = re.compile(r"^[ \t]*(?=/review)", re.IGNORECASE | re.MULTILINE)
 
 
@@ -100,7 +101,7 @@ def code_block(text: str, info: str = "") -> str:
 def suggestion_block(code: str) -> str | None:
     """A committable suggestion, or None for code that cannot safely be written exactly as it is."""
     shown = code.replace("\r\n", "\n").removesuffix("\r")
-    if _HIDDEN.search(shown) or "<!--" in shown or "-->" in shown:
+    if _HIDDEN.search(shown) or "<!--" in shown or "-->" in shown or _longest_ticks(shown) > _MOST_TICKS:
         return None
     return _fenced(code, "suggestion")
 
