@@ -13,6 +13,7 @@ REPLY = '{"notes": ["``` {\\"a\\": 1} </think>\\n"]}'
         REPLY,
         f"```json\r\n{REPLY}\r\n```",
         f"Here are my {{notes}}: {REPLY} Hope that helps.",
+        f"{REPLY}\nA float cannot hold a price such as 0.1.",
         f'<think>Perhaps {{"notes": []}}?</think>{REPLY}',
         f'Perhaps {{"notes": []}}?\n</think>\n\n{REPLY}',
     ],
@@ -36,6 +37,9 @@ def test_whole_json_is_read_from_its_wrapping(text):
         '{"notes": []}\n{"notes": ["real"]}',
         '{"notes": ["real"], "notes": []}',
         'Sorry, that is too long. The format is {"notes": []}',
+        'I cannot see any diff. {"notes": []}',
+        'The change could not be read. {"notes": []}',
+        'I was unable to read the rest. {"notes": ["real"]}',
         '<think>I could say {"notes": []}',
         pytest.param('{"notes": ' + "[" * 100_000, id="deep"),
         pytest.param('{"notes": ["' + "x" * MAX_REPLY_BYTES + '"]}', id="long"),
@@ -44,3 +48,8 @@ def test_whole_json_is_read_from_its_wrapping(text):
 def test_nothing_is_repaired(text):
     with pytest.raises(RedFlag):
         read_reply(text, request())
+
+
+@pytest.mark.parametrize("prose", ["I couldn't find any real issues.", "I was unable to spot anything wrong:"])
+def test_saying_that_nothing_was_found_is_an_answer(prose):
+    assert read_reply(prose + '\n{"notes": []}', request()).notes == []

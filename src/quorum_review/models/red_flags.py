@@ -13,7 +13,14 @@ from quorum_review.text import clip
 _MOST_PROSE = 1000  # characters around the JSON
 _OBJECT_START = re.compile(r'\{\s*"')
 _JSON_DEBRIS = re.compile(r'\{\s*["\']|"\s*:\s*["\[{\d]')
-_NOT_AN_ANSWER = re.compile(r"\b(example|e\.g|such as|sorry|unable|cannot|can['’]t|could ?n[o'’]t)\b", re.IGNORECASE)
+_UNABLE = r"\b(unable|cannot|can['’]t|could ?n[o'’]t)\b"
+_FOUND_NOTHING = re.compile(
+    rf"{_UNABLE}( to)? (find|see|identify|spot|detect) (\w+ ){{0,3}}"
+    r"(issue|problem|bug|defect|violation|finding|anything (else|wrong))",
+    re.IGNORECASE,
+)
+_APOLOGY = re.compile(rf"\bsorry\b|\b(I|we)\b.{{0,8}}{_UNABLE}", re.IGNORECASE)
+_NOT_AN_ANSWER = re.compile(rf"\b(example|e\.g|such as|sorry)\b|{_UNABLE}", re.IGNORECASE)
 _THINKING_START = re.compile(r"\s*<think(ing)?>")
 _THINKING_END = re.compile(r"</think(?:ing)?>")
 
@@ -52,7 +59,7 @@ def _only_object(text: str) -> str:
     if not start:
         raise RedFlag("it holds no JSON object with fields" if text.strip() else "it is empty")
     try:
-        _, end = json.JSONDecoder(object_pairs_hook=_unique_keys).raw_decode(text, start.start())
+        fields, end = json.JSONDecoder(object_pairs_hook=_unique_keys).raw_decode(text, start.start())
     except (ValueError, RecursionError):
         raise RedFlag("it is not valid JSON") from None
     before, after = text[: start.start()].strip(), text[end:].strip()
@@ -60,11 +67,14 @@ def _only_object(text: str) -> str:
     inside_another = before.count("{") > before.count("}") or before.endswith("[") or after.startswith((",", "]", "}"))
     if inside_another or _JSON_DEBRIS.search(prose):
         raise RedFlag("it is not one JSON object")
-    if len(prose) > _MOST_PROSE or _NOT_AN_ANSWER.search(prose):
+    # An empty reply would pass for an all-clear. Beside a full one, words such as "cannot" describe the code.
+    doubt = _APOLOGY if any(fields.values()) else _NOT_AN_ANSWER
+    if len(prose) > _MOST_PROSE or doubt.search(_FOUND_NOTHING.sub("", prose)):
         raise RedFlag("the prose around its JSON leaves in doubt that this is the answer")
     return text[start.start() : end]
 
 
-def _unique_keys(pairs: list[tuple[str, Any]]) -> None:
-    if len({key for key, _ in pairs}) < len(pairs):
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(fields := dict(pairs)) < len(pairs):
         raise RedFlag("it gives one field twice")
+    return fields
