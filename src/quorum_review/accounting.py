@@ -74,7 +74,8 @@ def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequenc
     attendance, usage, scope = Attendance.of(readings), job.models.usage(), work.scope
     files = _files(work, {path: attendance.report(path) for path in attendance.by_path}, hits.problems)
     finished = attendance.finished() - set(hits.problems)
-    notes = [*work.notes, *_failure_notes(readings), *dict.fromkeys(hits.problems.values()), *notes]
+    unused = job.models.notes if readings else ()
+    notes = [*work.notes, *unused, *_failure_notes(readings), *dict.fromkeys(hits.problems.values()), *notes]
     if scope.change.unlisted:
         notes.append(f"{plural(scope.change.unlisted, 'more changed file')} could not be listed and went unreviewed.")
     if usage.waiting:

@@ -62,3 +62,8 @@ def test_a_tier_is_only_ever_raised(connect):
     opus = gateway.resolve("anthropic:claude-opus-5-5")
     assert gateway.at_tier(GPT, "mid").name == "gpt-6.2-sol"
     assert (gateway.at_tier(opus, "mid"), gateway.at_tier(LOCAL, "top")) == (opus, LOCAL)
+
+
+def test_a_provider_is_not_passed_over_in_silence(connect):
+    assert connect().notes == ("Provider local has no model: name one as local:MODEL.",)
+    assert connect(models=[str(GPT)]).notes == ()

@@ -40,18 +40,18 @@ class Roster:
         return provider.name not in VENDOR_URLS or not (self.stored_replies or is_vendor_model(model.name))
 
     def lineup(self) -> tuple[Lineup, tuple[str, ...]]:
-        """The lineup and, where it is empty for a reason other than having no key and naming no model, that reason."""
+        """The lineup, and notes on providers or named models that go unused."""
         config = self.config
         workers = self._role(config.models, "cheap")
         verifiers = self._role(config.verifier_models or config.models, "mid")
         panel = self._role(config.panel_models or config.models, "mid")
         everyone = dict.fromkeys((*workers, *verifiers, *panel))
-        if not everyone:
-            unused = [name for name in self.providers if name not in VENDOR_URLS]
-            return Lineup(), tuple(f"Provider {name} has no model: name one as {name}:MODEL." for name in unused)
-        if self.stored_replies or any(map(self.can_call, everyone)):
-            return Lineup(workers, verifiers, panel), ()
-        return Lineup(), tuple(map(missing_key, everyone))
+        if everyone and not (self.stored_replies or any(map(self.can_call, everyone))):
+            return Lineup(), tuple(map(missing_key, everyone))
+        named = config.models or config.verifier_models or config.panel_models
+        unused = [name for name in self.providers if name not in VENDOR_URLS and not named]
+        notes = tuple(f"Provider {name} has no model: name one as {name}:MODEL." for name in unused)
+        return Lineup(workers, verifiers, panel), notes
 
     def at_tier(self, model: Model, tier: Tier) -> Model:
         own, order = tier_of(model.name), get_args(Tier)
