@@ -19,6 +19,8 @@ from quorum_review.models.faults import classify
         (400, {"message": "The model `old` has been deprecated"}, "model"),
         (400, {"code": "context_length_exceeded"}, "overflow"),
         (500, {"message": "Requested tokens (9000) exceed context window of 2048"}, "overflow"),
+        (400, {"message": "Your request exceeded model token limit: 8192"}, "overflow"),
+        (422, {"message": "Input validation error: `inputs` must have less than 4096 tokens"}, "overflow"),
         (200, {"code": 429, "message": "upstream is busy"}, "rate"),
         (400, "no", "rejected"),
     ],
@@ -33,4 +35,5 @@ def test_retry_after_in_each_of_its_forms():
 
     assert wait({"retry-after": "2", "retry-after-ms": "1500"}) == 1.5
     assert 3000 < wait({"retry-after": formatdate(time.time() + 3600, usegmt=True)}) <= 3600
+    assert classify(429, '[{"error": {"message": "Please retry in 12.5s."}}]', {}).retry_after == 12.5
     assert [wait({"retry-after": value}) for value in ("soon", "-1", "nan")] == [None] * 3

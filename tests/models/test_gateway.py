@@ -3,6 +3,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from quorum_review.errors import UsageError
 from support.model_requests import CLAUDE, GPT, request
 from support.model_server import KEYS, Says, error, in_turn
 
@@ -49,6 +50,26 @@ def test_keys_go_nowhere_even_when_a_server_echoes_them(connect, server, tmp_pat
     texts = [*answer.value.notes, failure.message, server.calls[0].prompt, *(p.read_text() for p in tmp_path.iterdir())]
     assert len(texts) == 5
     assert not any(KEY[:10] in text for text in texts)
+
+
+def test_an_error_repeats_no_short_key_and_no_credential_from_a_url_or_header(connect, server):
+    server.script = lambda call: error(401, "not sk-1234, in-query or in-header")
+    environ = {
+        "OPENAI_BASE_URL": server.environ["OPENAI_BASE_URL"] + "?key=in-query",
+        "OPENAI_API_KEY": "sk-1234",
+        "OPENAI_CUSTOM_HEADERS": "Proxy-Key: Bearer in-header",
+    }
+    assert "not [secret], [secret] or [secret]" in connect(environ=environ).ask(request(GPT)).message
+
+
+@pytest.mark.parametrize("model", [CLAUDE, GPT], ids=str)
+@pytest.mark.parametrize(("name", "value"), [("SSL_CERT_FILE", "missing.pem"), ("ALL_PROXY", "ftp://127.0.0.1")])
+def test_an_unusable_network_setting_is_named(connect, monkeypatch, model, name, value):
+    for ambient in ("all_proxy", "no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(ambient, raising=False)
+    monkeypatch.setenv(name, value)
+    with pytest.raises(UsageError, match=name):
+        connect().connect([model])
 
 
 def test_a_path_that_is_not_unicode_can_be_sent(connect, tmp_path):

@@ -31,7 +31,9 @@ def test_compatible_servers_get_only_the_common_parameters(connect, server):
 
 
 @pytest.mark.parametrize("accepted", ["json_object+schema", "json_object", "plain"])
-@pytest.mark.parametrize("rejection", [error(500, "response_format.type is invalid"), error(422, "Bad request")])
+@pytest.mark.parametrize(
+    "rejection", [error(500, "response_format.type is invalid"), error(422, "Bad request"), error(501, "No")]
+)
 def test_parallel_calls_fall_back_to_the_accepted_form_which_is_remembered(connect, server, accepted, rejection):
     server.script = lambda call: {"notes": ["a"]} if form_of(call) == accepted else rejection
     gateway = connect()
@@ -57,6 +59,30 @@ def test_the_output_cap_is_renamed_and_lowered_as_the_server_asks(connect, serve
     )
     assert connect().ask(request(LOCAL)).value.notes == []
     assert (server.calls[-1].body["max_completion_tokens"], "max_tokens" in server.calls[-1].body) == (2048, False)
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        "The maximum context length is 8192 tokens. However, you requested 8000 output tokens and your prompt contains",
+        "The maximum context length is 8192 tokens. You requested about 9500 (1500 of text input, 8000 in the output)",
+        "Over the maximum context length: 1500 tokens from the input messages and 8000 tokens for the completion",
+        "`inputs` tokens + `max_new_tokens` must be <= 8192",
+    ],
+)
+def test_a_cap_that_fills_the_context_is_lowered_before_the_prompt_is_blamed(connect, server, message):
+    server.script = lambda call: error(400, message)
+    assert connect().ask(request(LOCAL)).kind == "overflow"
+    assert [call.body["max_tokens"] for call in server.calls] == [8000, 2048]
+
+
+@pytest.mark.parametrize("name", ["local:gpt-6-luna", "local:claude-haiku-5-5", "openai:claude-haiku-5-5"])
+def test_a_vendors_model_on_another_server_is_shown_the_schema_and_falls_back(connect, server, name):
+    optional = {"response_format", "reasoning_effort", "prompt_cache_options"}
+    server.script = lambda call: error(400, "Bad request") if optional & set(call.body) else {"notes": ["a"]}
+    gateway = connect()
+    assert gateway.ask(request(gateway.resolve(name))).value.notes == ["a"]
+    assert '"required": ["notes"]' in server.calls[0].prompt
 
 
 def test_a_silently_truncated_prompt_is_an_overflow(connect, server):

@@ -24,6 +24,7 @@ def test_each_further_provider_has_its_own_key():
         ({}, ["a=localhost:11434"], "provider a is not an http"),
         ({}, ["a=http://127.0.0.1:port"], "provider a is not an http"),
         ({}, ["a=http://127.0.0.1:1", "A=http://127.0.0.1:2"], "twice"),
+        ({"OPENAI_CUSTOM_HEADERS": "X-Team: hidden café"}, [], "OPENAI_CUSTOM_HEADERS"),
         ({"OPENAI_BASE_URL": "hidden"}, [], "OPENAI_BASE_URL"),
         ({"OPENAI_API_KEY": "hidden\nkey"}, [], "OPENAI_API_KEY"),
         ({"OPENAI_API_KEY": "“hidden”"}, [], "OPENAI_API_KEY"),

@@ -11,7 +11,7 @@ from quorum_review.models.call import Request
 from quorum_review.models.dialect import Dialect
 from quorum_review.models.providers import Provider
 from quorum_review.models.schema import strict_schema, system_prompt
-from quorum_review.models.transport import faults_of, http_timeout
+from quorum_review.models.transport import faults_of, http_client, http_timeout
 from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body, split_prompt
 
 _ENDINGS: dict[str | None, Ending] = {
@@ -46,6 +46,7 @@ class Client:
             api_key=provider.key,
             base_url=provider.url,
             default_headers=provider.headers,
+            http_client=http_client(anthropic),
             max_retries=0,
             open_telemetry=False,
         )

@@ -13,7 +13,10 @@ Form = Literal["json_schema", "json_object_with_schema", "json_object", "plain"]
 _SMALL_CAP = 2048
 _NAMES_FORM = re.compile(r"response[_ ]format|output_config|schema|json[_ ](object|mode)|structured output|grammar")
 _NAMES_CAP = re.compile(r"max_(completion_)?tokens")
-_CAP_TOO_HIGH = re.compile(r"max_(completion_)?tokens.*(too large|at most|less than|range|>)|in the completion")
+_CAP_TOO_HIGH = re.compile(
+    r"max_(completion_|new_)?tokens.*(too large|at most|less than|range|[<>])"
+    r"|\d (tokens )?(in|for) the (completion|output)|requested \d+ output tokens"
+)
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Dialect:
     most_output_tokens: int | None = None
     low_effort: bool = False
     cache_marks: bool = False
-    trusted: bool = False  # a vendor's model: it enforces schemas, explains its errors and never shortens a prompt
+    trusted: bool = False  # the model's own vendor: it enforces schemas, explains errors and never shortens a prompt
 
     def cap(self, wanted: int) -> int:
         return min(wanted, self.most_output_tokens or wanted)
@@ -37,28 +40,31 @@ class Dialect:
             return replace(self, most_output_tokens=_SMALL_CAP)
         if fault.cause == "overflow":
             return None
+        unexplained = fault.cause == "rejected" and not self.trusted
         if self.low_effort and "effort" in words:
             return replace(self, low_effort=False)
         if self.cache_marks and re.search(r"prompt_cache|cache_control", words):
             return replace(self, cache_marks=False)
         if self.cap_fields[1:] and _NAMES_CAP.search(words):
             return replace(self, cap_fields=self.cap_fields[1:])
-        unexplained = fault.cause == "rejected" and not self.trusted
-        if self.forms[1:] and (unexplained or _NAMES_FORM.search(words)):
+        names_form = _NAMES_FORM.search(words)
+        if unexplained and not names_form and (self.low_effort or self.cache_marks):
+            return replace(self, low_effort=False, cache_marks=False)
+        if self.forms[1:] and (unexplained or names_form):
             return replace(self, forms=self.forms[1:])
         return None
 
 
 def first_dialect(model: Model) -> Dialect:
-    trusted, version = is_vendor_model(model.name), generation(model.name)
+    by_vendor, version = is_vendor_model(model.name), generation(model.name)
     if model.provider == "anthropic":
-        return Dialect(("json_schema", "plain"), low_effort=version >= (5, 0), cache_marks=True, trusted=trusted)
-    by_openai = trusted and not model.name.lower().startswith("claude")
+        return Dialect(("json_schema", "plain"), low_effort=version >= (5, 0), cache_marks=True, trusted=by_vendor)
+    by_openai = by_vendor and not model.name.lower().startswith("claude")
     return Dialect(
         ("json_schema", "json_object_with_schema", "json_object", "plain"),
         # Ollama ignores the newer name without a word, while OpenAI rejects the older one.
         ("max_completion_tokens", "max_tokens") if by_openai else ("max_tokens", "max_completion_tokens"),
         low_effort=by_openai and version >= (5, 0),
         cache_marks=by_openai and version >= (5, 6),
-        trusted=trusted,
+        trusted=by_openai and model.provider == "openai",
     )

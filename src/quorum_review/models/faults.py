@@ -31,7 +31,9 @@ _NO_MODEL = re.compile(
 _OVERFLOW = re.compile(
     r"context[_ ](length|window|size|limit)|(prompt|input) is too long|request[_ ]too[_ ]large"
     r"|maximum (prompt|model) length|exceeds the maximum number of tokens|input tokens exceed"
+    r"|tokens in the prompt cannot exceed|model token limit|range of input length|`inputs` (must have less|tokens \+)"
 )
+_TOLD_TO_WAIT = re.compile(r"(?:retry|try again) in (\d+(?:\.\d+)?)s\b")  # Gemini says so in no header
 _MODEL_SETTINGS = "--model or `models` (or `verifier_models`, `panel_models`)"
 _SENTENCES: dict[Cause, str] = {
     "key": "{model} was refused for its key{detail}. Check {key}.",
@@ -62,11 +64,11 @@ class Fault(Exception):
 def classify(status: int, body: str, headers: Mapping[str, str]) -> Fault:
     message, code = _error_fields(body)
     status = code if status == 200 and code else status
-    return Fault(_cause(status, body[:4000].lower()), message, status, _retry_after(headers))
+    return Fault(_cause(status, body[:4000].lower()), message, status, _retry_after(headers, message))
 
 
 def explain(fault: Fault, model: Model, provider: Provider, mask: Mask) -> Failure:
-    words = clip(" ".join(mask(fault.detail).split()), 200).rstrip(".")
+    words = clip(" ".join(mask.including(provider.secrets)(fault.detail).split()), 200).rstrip(".")
     detail = ": ".join(filter(None, (f"HTTP {fault.status}" if fault.status else "", words)))
     message = _SENTENCES[fault.cause].format(
         model=model,
@@ -92,7 +94,7 @@ def _cause(status: int, body: str) -> Cause:
         return "model"
     if status == 403:
         return "forbidden"
-    if status >= 500 or status in (408, 409):
+    if (status >= 500 and status != 501) or status in (408, 409):
         return "server"
     return "rejected" if status >= 400 else "garbled"
 
@@ -115,9 +117,11 @@ def _error_fields(body: str) -> tuple[str, int | None]:
     return message, code if isinstance(code, int) and 400 <= code < 600 else None
 
 
-def _retry_after(headers: Mapping[str, str]) -> float | None:
+def _retry_after(headers: Mapping[str, str], message: str) -> float | None:
     for name, unit in (("retry-after-ms", 0.001), ("retry-after", 1.0)):
         if re.fullmatch(r"\d+(\.\d+)?", value := headers.get(name, "").strip()):
             return float(value) * unit
     date = parsedate_tz(headers.get("retry-after", ""))
-    return max(mktime_tz(date) - time.time(), 0.0) if date and date[0] < 10_000 else None
+    if date and date[0] < 10_000:
+        return max(mktime_tz(date) - time.time(), 0.0)
+    return float(told[1]) if (told := _TOLD_TO_WAIT.search(message)) else None

@@ -13,7 +13,7 @@ from quorum_review.models.call import Request
 from quorum_review.models.dialect import Dialect
 from quorum_review.models.providers import Provider, parse_headers
 from quorum_review.models.schema import strict_schema, system_prompt
-from quorum_review.models.transport import faults_of, http_timeout
+from quorum_review.models.transport import faults_of, http_client, http_timeout
 from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body, split_prompt
 from quorum_review.text import estimate_tokens, squash
 
@@ -63,6 +63,7 @@ class Client:
             base_url=url,
             default_headers=self._headers,
             default_query=dict(parse_qsl(query)),
+            http_client=http_client(openai),
             max_retries=0,
         )
         self._create = Completions(client).with_streaming_response.create  # one whole reply, read in counted chunks

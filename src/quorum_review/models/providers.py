@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 from quorum_review.errors import UsageError
 
@@ -22,6 +22,15 @@ class Provider:
     @property
     def url_setting(self) -> str:
         return f"{self.name.upper()}_BASE_URL" if self.name in VENDOR_URLS else f"the URL of provider {self.name}"
+
+    @property
+    def secrets(self) -> list[str]:
+        """All that may be a credential in a request, for masking in an error that repeats it."""
+        url = urlsplit(self.url)
+        in_query = (value for name, value in parse_qsl(url.query) if "version" not in name)
+        in_headers = (word for value in self.headers.values() for word in value.split()[-1:])
+        key = "" if self.key.lower() == self.name else self.key  # Ollama's placeholder for a key is its own name
+        return [key, url.password or "", *in_query, *in_headers]
 
 
 def key_variable(provider: str) -> str:
@@ -51,6 +60,10 @@ def _vendor(name: str, url: str, environ: Mapping[str, str]) -> Provider:
     if name == "openai":
         values = {header: environ.get(source, "").strip() for header, source in _OPENAI_HEADERS.items()}
         headers |= {header: value for header, value in values.items() if value}
+    if not all(text.isascii() and text.isprintable() for header in headers.items() for text in header):
+        raise UsageError(
+            f"a header for {name} holds a character that cannot be sent; see {name.upper()}_CUSTOM_HEADERS"
+        )
     return Provider(name, url, _key(name, environ), name == "anthropic" or url == VENDOR_URLS[name], headers)
 
 

@@ -6,9 +6,24 @@ from types import ModuleType
 
 import httpx2
 
+from quorum_review.errors import UsageError
 from quorum_review.models.faults import Fault, classify
 
 _CONNECT_SECONDS = 5.0
+
+
+def http_client(sdk: ModuleType) -> httpx2.Client:
+    """The SDK's usual client, which reads proxies and certificates from the environment."""
+    try:
+        client: httpx2.Client = sdk.DefaultHttpxClient()
+    except OSError as error:
+        raise UsageError(f"cannot load the certificates in SSL_CERT_FILE: {error.strerror}") from error
+    except (ImportError, ValueError, httpx2.InvalidURL) as error:  # the message can hold a proxy's password
+        raise UsageError(
+            "cannot use the proxy settings. Check HTTPS_PROXY, HTTP_PROXY, ALL_PROXY and NO_PROXY; "
+            "a SOCKS proxy needs the package socksio"
+        ) from error
+    return client
 
 
 def http_timeout(seconds: float) -> httpx2.Timeout:
