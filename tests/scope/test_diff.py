@@ -6,6 +6,7 @@ import pytest
 from quorum_review.errors import UsageError
 from quorum_review.scope import diff
 from quorum_review.scope.diff import parse_hunks, parse_patch
+from quorum_review.scope.hunks import apply
 from support.repos import Repo, numbered, repo_with_change
 
 BASE = {
@@ -105,7 +106,10 @@ def test_crlf_and_latin_1_code(tmp_path):
 def test_plain_unified_diff():
     patch = b"--- old/x y.c\t2026-01-01\n+++ new/x y.c\t2026-01-02\n@@ -1 +1 @@\n-a\n+b\nOnly in new: z\n"
     patch += b"--- /dev/null\n+++ b/n.c\n@@ -0,0 +1 @@\n+n\n"
-    assert [(file.path, file.status) for file in parse(patch)] == [("n.c", "added"), ("x y.c", "modified")]
+    *files, only_named = parse(patch)
+    assert [(file.path, file.status) for file in files] == [("n.c", "added"), ("x y.c", "modified")]
+    assert only_named.path == "new/z"
+    assert "diff -N" in only_named.unreadable
 
 
 def test_a_series_reads_as_its_net_change(tmp_path):
@@ -117,6 +121,14 @@ def test_a_series_reads_as_its_net_change(tmp_path):
         {"f.py": None, "t": None, "g.py": repo.read("f.py").replace("more = 1", "more = 2").replace("= 30", "= 0")}
     )
     assert parse(repo.git("format-patch", "--stdout", "main")) == parse(repo.git("diff", "main"))
+
+
+def test_a_series_without_context_keeps_its_last_edit(tmp_path):
+    text = numbered("v", 40)
+    repo = repo_with_change(tmp_path, {"f.py": numbered("new", 9) + text.replace("v_30 = 30\n", "")}, {"f.py": text})
+    repo.commit({"f.py": repo.read("f.py").replace("new_1 = 1", "new_1 = 0")})
+    (file,) = parse(repo.git("format-patch", "-U0", "--stdout", "main"))
+    assert apply(file.hunks, text.splitlines()) == repo.read("f.py").splitlines()
 
 
 def test_a_file_that_becomes_a_link_is_listed_once(tmp_path):

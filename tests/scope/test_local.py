@@ -17,11 +17,16 @@ def listed(change):
 def test_working_tree_includes_untracked_files_and_writes_nothing(tmp_path):
     repo = Repo(tmp_path, {"a.py": "a = 1\n", ".gitignore": "*.log\n", "old.py": numbered("x", 9)})
     repo.write({"a.py": "a = 2\n", "[n]ew.py": "n = 1\n", "run.log": "x\n", "old.py": None, "to.py": numbered("x", 9)})
-    repo.write({"replies/r.json": "{}\n"})
+    repo.write({f"replies/waiting/w0/{'0f' * 16}.json": "{}\n", "replies/mine.py": "m = 1\n"})
     Repo(tmp_path / "nested")
     before = {path: path.read_bytes() for path in (tmp_path / ".git").rglob("*") if path.is_file()}
     change = working_change(WorkingTree(tmp_path, [tmp_path / "replies"]), None)
-    assert listed(change) == [("[n]ew.py", "added"), ("a.py", "modified"), ("to.py", "renamed")]
+    assert listed(change) == [
+        ("[n]ew.py", "added"),
+        ("a.py", "modified"),
+        ("replies/mine.py", "added"),
+        ("to.py", "renamed"),
+    ]
     assert before == {path: path.read_bytes() for path in (tmp_path / ".git").rglob("*") if path.is_file()}
 
 

@@ -18,6 +18,7 @@ _GIT_FILE = re.compile(r"^(?=diff --git )", re.MULTILINE)
 _PLAIN_FILE = re.compile(r"^(?=--- .*\n\+\+\+ .*\n@@ -\d|Binary files .* differ$)", re.MULTILINE)
 _FIRST_HUNK = re.compile(r"^@@ -\d", re.MULTILINE)
 _BLOBS = re.compile(r"^index (\w{7})\w*\.\.(\w{7})", re.MULTILINE)
+_ONLY_IN = re.compile(r"^Only in (.+?)/?: (.+)", re.MULTILINE)
 _NO_FILE = "/dev/null"
 _KINDS: dict[str, FileKind] = {"120000": "symlink", "160000": "submodule"}
 
@@ -26,7 +27,9 @@ def parse_patch(data: bytes, source: str) -> tuple[FileDiff, ...]:
     """A patch as a person saved it. `source` names it in errors."""
     check_size(len(data), source)
     text = clean_patch(data)
-    files = parse_diff(text, source)
+    reason = "the patch names it without its lines; use `diff -N`"
+    named = (FileDiff(f"{folder}/{name}", unreadable=reason) for folder, name in _ONLY_IN.findall(text))
+    files = (*parse_diff(text, source), *named)
     if text.strip() and not files:
         raise UsageError(f"{source} is not a unified diff: it starts with {text.strip()[:60]!r}")
     return files

@@ -1,6 +1,7 @@
 """Local git: running it, and reading a commit, the index or the working tree as a repository."""
 
 import os
+import re
 import subprocess
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
@@ -8,6 +9,9 @@ from pathlib import Path
 
 from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_FILE_BYTES
+
+# Stored replies and a panel's ledger.
+_OUTPUT_NAME = re.compile(r"(^|/)([0-9a-f]{32}(\.answer)?\.json|(claims|verifications|decisions)\.jsonl)$")
 
 
 def git(
@@ -98,11 +102,13 @@ class WorkingTree:
     def __init__(self, root: Path, without: Collection[Path] = ()) -> None:
         """`without` names this run's own output, which must not become part of what it reviews."""
         self.root = root.resolve()
-        inside = [path.resolve() for path in without if self.root in path.resolve().parents]
-        self._without = tuple(f"{path.relative_to(self.root).as_posix()}/" for path in inside)
+        inside = [path.resolve() for path in without if path.resolve().is_relative_to(self.root)]
+        self._without = tuple(f"{path.relative_to(self.root).as_posix()}/".removeprefix("./") for path in inside)
 
     def includes(self, path: str) -> bool:
-        return not path.endswith("/") and not f"{path}/".startswith(self._without)
+        """An output folder may also hold other files, and those stay in."""
+        in_folder = path.startswith(self._without) and _OUTPUT_NAME.search(path)
+        return not (path.endswith("/") or f"{path}/" in self._without or in_folder)
 
     @cached_property
     def _paths(self) -> frozenset[str]:

@@ -73,6 +73,7 @@ def compose(first: Sequence[Hunk], second: Sequence[Hunk]) -> tuple[Hunk, ...] |
         if line.old and known.setdefault(line.old, line.text) != line.text:
             return None
     last = max((max(line.old or 0, line.new or 0) for hunk in (*first, *second) for line in hunk), default=0)
+    last += sum(map(len, (*first, *second)))  # with no context, a line's number on the other side is not given
     middle = [known.get(number, f"{_UNKNOWN}{number}") for number in range(1, last + 1)]
     runs = (
         tuple(run)
