@@ -69,7 +69,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     rules = command("rules", "list, check or test the rules in force")
     rules.add_argument("action", choices=("list", "check", "test"))
-    rules.add_argument("names", nargs="*", metavar="NAME", help="only these groups or rule ids")
+    rules.add_argument("names", nargs="*", default=(), metavar="NAME", help="only these groups or rule ids")
     _model_flags(rules)
     _format_flag(rules, "text", "json")
 
@@ -106,8 +106,19 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Before Python 3.12, argparse takes no more of a list of positional arguments once a flag has come."""
+    parser = build_parser()
+    args, rest = parser.parse_known_args(argv)
+    if rest and (args.command != "rules" or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:
+        args.names = [*args.names, *rest]
+    return args
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    args = build_parser().parse_args(argv)
+    args = _parse(argv)
     try:
         code: int = importlib.import_module(f"quorum_review.commands.{args.command}").run(args)
         sys.stdout.flush()

@@ -74,6 +74,7 @@ def test_list_says_where_each_rule_came_from(repo, rules):
 
 def test_list_by_name_as_json(rules):
     (rule,) = rules("list", "team/cents", "--format", "json")[1]["rules"]
+    assert rules("list", "--format", "json", "team/cents")[1]["rules"] == [rule]
     assert (rule["kind"], rule["paths"]) == ("model", [["*.py"]])
     assert rule["source"] == {"path": PATH, "line": 2, "builtin": False}
 
