@@ -65,3 +65,13 @@ def test_bad_usage_is_named(monkeypatch, capsys, flags, cause):
     monkeypatch.delenv("GH_TOKEN", raising=False)
     assert cli.main(["stats", *flags]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_an_origin_on_another_host_is_not_taken_for_github(shop, monkeypatch, capsys):
+    repo = shop().hub.repo
+    repo.git("remote", "add", "origin", "git@127.0.0.1:a/b.git")
+    monkeypatch.chdir(repo.root)
+    for name in ("GITHUB_REPOSITORY", "GITHUB_SERVER_URL", "GITHUB_API_URL", "GITHUB_TOKEN", "GH_TOKEN"):
+        monkeypatch.delenv(name, raising=False)
+    assert cli.main(["stats"]) == 2
+    assert "GITHUB_SERVER_URL" in capsys.readouterr().err

@@ -25,9 +25,7 @@ _COLUMNS = ("findings", "fixed", "dismissed", "open", "+1", "-1")
 def run(args: argparse.Namespace) -> int:
     if not 1 <= args.last <= _MOST_PULLS:
         raise UsageError(f"--last must be from 1 to {_MOST_PULLS}")
-    named = args.repository or os.environ.get("GITHUB_REPOSITORY")
-    repository, server_url = (named, "") if named else _origin()
-    client = Client(address_of(repository, os.environ, os.environ.get("GITHUB_SERVER_URL") or server_url))
+    client = Client(address_of(args.repository or os.environ.get("GITHUB_REPOSITORY") or _origin(), os.environ))
     if not client.address.token:
         raise UsageError("stats needs a token in GITHUB_TOKEN; one that can only read is enough")
     stats = summarise(_recent(client, args.last, args.bot))
@@ -35,8 +33,8 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _origin() -> tuple[str, str]:
-    """The repository and the server of this clone's origin."""
+def _origin() -> str:
+    """Its host may be no GitHub at all, so the token never goes there unasked."""
     root = find_root(Path.cwd())
     remotes = git(root, "remote", "-v").decode(errors="replace") if root else ""
     found = re.search(
@@ -44,7 +42,10 @@ def _origin() -> tuple[str, str]:
     )
     if not found:
         raise UsageError("name the repository, as in `quorum-review stats OWNER/NAME`")
-    return found[2], f"https://{found[1]}"
+    host, is_set = found[1].lower(), os.environ.get("GITHUB_SERVER_URL") or os.environ.get("GITHUB_API_URL")
+    if not is_set and host not in ("github.com", "ssh.github.com"):
+        raise UsageError(f"origin is on {host}: set GITHUB_SERVER_URL for GitHub Enterprise, or name OWNER/NAME")
+    return found[2]
 
 
 def _recent(client: Client, count: int, bot: str) -> list[Conversation]:
