@@ -125,3 +125,17 @@ def test_a_path_cannot_write_a_workflow_command(shop):
     run = bot.open(keys=False)
     assert run.outputs["findings"] == "1"
     assert "\n::" not in run.log and "##[" not in run.log
+
+
+def test_a_missing_permission_fails_pull_request_target_for_a_fork_too(shop):
+    bot = shop(change={"run.py": SHELL})
+    bot.hub.read_only = bot.pull.fork = True
+    assert bot.run(bot.pull.event("opened", name="pull_request_target"), keys=False).code == 3
+
+
+def test_a_push_to_a_draft_does_not_turn_the_check_green(shop):
+    bot = shop(change={"run.py": SHELL})
+    bot.open(keys=False)
+    bot.pull.draft = True
+    run = bot.push({}, keys=False, fail_on="high")
+    assert (run.code, run.outputs["status"], run.outputs["findings"]) == (1, "skipped", "1")

@@ -1,13 +1,14 @@
 """A pull request's life: pushes, dismissals and what is remembered between them."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 from quorum_review import cli
 from quorum_review.github.markers import find_marker, pack, with_marker
 from support.repos import numbered
-from support.shop import CART, LIMIT, MENDED, PATH, PRICE, SHELL
+from support.shop import CART, LIMIT, MENDED, PATH, PRICE, RULES, SHELL, Issue
 
 
 def test_the_first_review_is_one_ranked_review_and_one_summary(shop):
@@ -199,3 +200,35 @@ def test_review_with_post_shares_the_actions_state(shop, monkeypatch, capsys):
     assert cli.main(["review", "--pr", bot.pull.url, "--post", "--format", "json", "--fail-on", "low"]) == 1
     assert [finding["line"] for finding in json.loads(capsys.readouterr().out)["findings"]] == [2]
     assert (len(bot.pull.threads), len(bot.pull.comments)) == (1, 1)
+
+
+def test_an_edited_line_is_not_fixed_until_workers_have_read_it(shop):
+    bot, edited = shop(PRICE), replace(PRICE, evidence=PRICE.evidence.replace("100", "1000"))
+    bot.hub.may_resolve = True
+    bot.open()
+    bot.issues = [edited]
+    with bot.models_down():
+        assert bot.push({PATH: CART.replace(PRICE.evidence, edited.evidence)}).outputs["findings"] == "1"
+    assert bot.push({}).outputs["findings"] == "1"
+    assert [thread.resolved_by for thread in bot.pull.threads] == [None]
+
+
+def test_what_a_vote_set_aside_stays_listed_and_unposted_until_its_code_goes(shop):
+    hit = Issue("none/held", SHELL.splitlines()[-1].strip(), "high", "Shell command", "")
+    bot = shop(PRICE, hit, change={PATH: CART, "run.py": SHELL}, config="effort: high\n")
+    bot.verdict = "REFUTED"
+    bot.open()
+    bot.verdict = "CONFIRMED"
+    for files, listed in (({}, 2), ({"other.py": "fresh = 1\n"}, 2), ({PATH: MENDED}, 1)):
+        assert bot.push(files).outputs["findings"] == "0"
+        assert f"refuted ({listed})" in bot.summary
+    assert (bot.say("/review").outputs["findings"], "refuted" in bot.summary) == ("1", False)
+
+
+def test_a_rules_new_severity_holds_for_its_open_findings(shop):
+    bot = shop(LIMIT)
+    assert bot.open(fail_on="high").code == 1
+    bot.hub.repo.commit_on(
+        "main", {path: text.replace("limit,", "limit, severity: low,") for path, text in RULES.items()}
+    )
+    assert (bot.push({}, fail_on="high").code, len(bot.pull.threads)) == (0, 1)

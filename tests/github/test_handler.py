@@ -2,6 +2,8 @@
 
 import pytest
 
+from quorum_review.ensemble import verify
+from quorum_review.findings import Vote
 from support.shop import CART, LIMIT, MENDED, PATH, PRICE
 
 
@@ -100,3 +102,22 @@ def test_a_panel_without_a_key_says_so_on_the_pull_request(shop):
     bot = shop()
     assert bot.say("/review deliberate Is a retry safe?", keys=False).code == 2
     assert "API_KEY" in bot.summary.replace("\\", "")
+
+
+def test_an_answer_says_when_there_is_no_key_or_the_finding_stays_dismissed(shop):
+    bot, thread, event = objection(shop, "CONFIRMED")
+    bot.run(event, keys=False)
+    assert "no model key" in bot.pull.replies(thread)[-1].body
+    thread.react("-1")
+    assert bot.run(event).outputs["findings"] == "0"
+    assert "stays dismissed" in bot.pull.replies(thread)[-1].body
+
+
+def test_a_second_vote_settles_a_disputed_finding(shop, monkeypatch):
+    bot = shop(LIMIT)
+    with monkeypatch.context() as patch:
+        patch.setattr(verify, "hold_vote", lambda *_: (Vote("undecided"), []))
+        assert bot.open(effort="high", fail_on="high").code == 0
+    (thread,) = bot.pull.threads
+    assert bot.run(bot.pull.reply(thread, "/review"), fail_on="high").code == 1
+    assert thread.body.startswith("> **Upheld**") and "disputed" not in bot.summary

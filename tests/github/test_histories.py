@@ -179,14 +179,19 @@ class Life:
 
     def check_report(self, run):
         findings, open_bugs = run.report["findings"], self.history.present_bugs() - self.history.dismissed
+        # In a file that workers missed, a finding whose code was edited stays open where it last was.
+        partial = run.outputs["status"] == "partial"
+        missed = {file["path"] for file in run.report["files"] if partial and not file["reviewed"]}
         places = [place for finding in findings for place in (finding, *finding["also"])]
+        places = [place for place in places if place["path"] not in missed]
+        open_bugs = {bug for bug in open_bugs if self.history.path_of(bug.line) not in missed}
         reported = [self.bug_at(self.pull.commit, place["path"], place["line"]) for place in places]
         in_open_threads = {self.bug_of[thread] for thread in self.pull.threads if not thread.resolved_by}
         assert len(findings) == int(run.outputs["findings"])
         assert len(reported) == len(set(reported)), f"counted twice: {findings}"
         assert set(reported) <= open_bugs, f"fixed, dismissed or misplaced, yet open: {findings}"
         assert open_bugs & in_open_threads <= set(reported), "a finding with a thread was lost"
-        assert run.code == (1 if reported else 0)
+        assert run.code == (1 if findings else 0)
         if run.outputs["status"] == "complete":
             unread = {
                 (line, rule) for line in self.history.lines() for rule in RULES if len(self.readers[line, rule]) < 2

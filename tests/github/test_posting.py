@@ -115,3 +115,19 @@ def test_bodies_stay_within_the_limit_and_a_flood_is_not_repeated(shop, monkeypa
     first, second = bot.open(keys=False), bot.push({}, keys=False)
     assert (first.outputs["findings"], second.outputs["findings"], len(bot.pull.threads)) == ("80", "80", 5)
     assert BODY_LIMIT / 2 < len(bot.summary) <= BODY_LIMIT and not bot.hub.rejected
+
+
+def test_findings_outlive_an_outage_that_begins_during_the_review(shop):
+    bot = shop(PRICE)
+    bot.during_review(lambda: bot.hub.fail(".*", 503, times=99))
+    run = bot.open()
+    assert (run.code, run.outputs["findings"]) == (3, "1") and PRICE.title in run.step_summary
+
+
+def test_every_good_comment_of_the_largest_review_lands(shop):
+    rules = "".join(f"  - {{id: r{n}, check: word{n}, pattern: {{regex: 'w{n};'}}}}\n" for n in range(25))
+    base = {".github/review-rules/words.yml": f"group: words\nrules:\n{rules}"}
+    bot = shop(change={f"{n:02}.txt": f"w{n};\n" for n in range(25)}, base=base)
+    refuse(bot.hub, "01.txt", "07.txt", "13.txt", "20.txt")
+    bot.open(keys=False, effort="max")
+    assert len(bot.places) == 21

@@ -179,3 +179,13 @@ def test_a_finding_raised_again_as_more_severe_counts_as_that():
         posted({"a.py": FIRST}, finding(2)), code({"a.py": FIRST}), replace(finding(2), severity="critical")
     )
     assert [record.severity for record in records] == ["critical"]
+
+
+@pytest.mark.parametrize(("first", "second"), [((2, 7), (4, 4)), ((7, 7), (3, 8))], ids=["less", "more"])
+@pytest.mark.parametrize("path", ["a.py", "renamed.py"])
+def test_edited_code_is_known_however_much_of_it_is_quoted(first, second, path):
+    lines = [f"step_{number}()\n" for number in range(1, 12)]
+    records = posted({"a.py": "".join(lines)}, replace(finding(1), place=Place("a.py", *first)))
+    version = code({path: "".join(lines).replace("step_7()", "step_7(fast)")})
+    records, news = run(records, version, replace(finding(1), place=Place(path, *second)))
+    assert (whereabouts(records, version), news) == ([f"{path}:{second[0]}"], [])

@@ -14,6 +14,7 @@ from quorum_review.github.state import Spot
 from quorum_review.globs import matches
 from quorum_review.rulebook.config_file import listed
 from quorum_review.rulebook.names import names_rule
+from quorum_review.rulebook.rule import Rule
 from quorum_review.rulebook.suppress import is_suppressed
 from quorum_review.scope.change import Change, FileDiff, Line
 from quorum_review.text import decode_source, split_lines, squash
@@ -82,8 +83,9 @@ def _shared(a: tuple[str, ...], b: tuple[str, ...]) -> int:
 class Code:
     """A change whose secrets are masked, as quotes are."""
 
-    def __init__(self, change: Change, config: Config) -> None:
+    def __init__(self, change: Change, config: Config, rules: Iterable[Rule] = ()) -> None:
         self._change, self._config = change, config
+        self.severities = {rule.id: rule.severity for rule in rules}  # None where the workers decide
         self._files = {file.path: file for file in change.files}
         self._renamed = {file.old_path: file.path for file in change.files if file.old_path}
         self._texts = {(f.path, side): _from_diff(f, side) for f in change.files for side in ("RIGHT", "LEFT")}
@@ -144,6 +146,17 @@ class Code:
         if spot.gone or fewer:
             return spot.path not in self._files and unmistakable and shared >= 3
         return shared > 0 or spot.size >= _DISTINCTIVE
+
+    def is_edit_of(self, old: Spot, new: Spot, near: int) -> bool:
+        """Whether `new` lies between the lines that were around `old`. Workers may quote more of it, or less."""
+        same_file = self._present_path(old.path) == new.path
+        if old.side != new.side or not (same_file or old.path not in self._files):
+            return False
+        if likeness(old, new) >= (2 if same_file and abs(old.line - new.line) <= near else 3):
+            return True
+        text, length = self._text(new.path, new.side), old.end_line - old.line
+        starts = range(new.line - length, new.end_line + 1)
+        return any(likeness(old, new.but(around=text.around(start, start + length))) >= 3 for start in starts)
 
     def _copies_of(self, spot: Spot) -> Copies:
         """Changed code is looked for among all changed lines, and unchanged code in its own file."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from quorum_review.findings import Finding
 from quorum_review.github.client import Client
 from quorum_review.github.markers import VERSION, Marker, find_marker
 from quorum_review.github.state import Record, State, read_stored
@@ -68,6 +69,10 @@ class Conversation:
                 owed=thread.resolved and own.gone,  # nobody looks in a resolved thread, should the code come back
             )
         return tuple(records.values())
+
+    @property
+    def open_findings(self) -> tuple[Finding, ...]:
+        return tuple(record.finding for record in self.records if record.fate == "open")
 
 
 def read_conversation(client: Client, number: int, bot: str | None = None) -> Conversation:

@@ -53,7 +53,8 @@ def _interpret(name: str, payload: Any, actor: str) -> Event | Skip:
         action, pull = payload["action"], payload["pull_request"]
         if action not in _PULL_ACTIONS and not (action == "edited" and "base" in payload.get("changes", {})):
             return Skip(f"A pull request is not reviewed when it is {action}.")
-        return _unless_closed(pull, Event(int(pull["number"]), restricted=_is_restricted(pull, actor)))
+        restricted = _is_restricted(pull, actor, forks=name == "pull_request")
+        return _unless_closed(pull, Event(int(pull["number"]), restricted=restricted))
     if name == "issue_comment":
         if not payload["issue"].get("pull_request"):
             return Skip("The comment is on an issue, not on a pull request.")
@@ -83,6 +84,7 @@ def _unless_closed(pull: Any, event: Event) -> Event | Skip:
     return Skip("The pull request is closed.") if pull.get("state") == "closed" else event
 
 
-def _is_restricted(pull: Any, actor: str) -> bool:
+def _is_restricted(pull: Any, actor: str, *, forks: bool = True) -> bool:
+    """`pull_request_target` gives a fork's run all that the workflow asks for."""
     head, base = ((pull[end].get("repo") or {}).get("full_name") for end in ("head", "base"))
-    return head != base or _DEPENDABOT in (actor, (pull.get("user") or {}).get("login"))
+    return (forks and head != base) or _DEPENDABOT in (actor, (pull.get("user") or {}).get("login"))

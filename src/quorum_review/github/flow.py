@@ -4,12 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from quorum_review import pipeline
+from quorum_review.findings import Finding
 from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation, read_conversation
 from quorum_review.github.outcome import Outcome, failing
 from quorum_review.github.publish import publish
 from quorum_review.github.pull import Pull, read_pull
-from quorum_review.github.tracking import follow, is_known
+from quorum_review.github.tracking import follow, is_known, stays_aside
 from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
 from quorum_review.models.call import Progress
 from quorum_review.models.gateway import warm_up
@@ -42,9 +43,14 @@ def open_pull(
 def review_pull(
     pull: Pull, job: Job, before: Conversation, *, again: bool = False, focus: pipeline.Focus | None = None
 ) -> Outcome:
-    code = Code(hide_secrets(pull.change, job.rulebook), job.config)
+    code = Code(hide_secrets(pull.change, job.rulebook), job.config, job.rulebook.rules)
     records, covered = follow(before.records, code), before.state.coverage
-    memory = pipeline.Memory(covered.files | covered.edits, again, lambda finding: is_known(finding, records, code))
+    voted_down = follow(before.state.voted_down, code)
+
+    def knows(finding: Finding) -> bool:
+        return is_known(finding, records, code) or (not again and stays_aside(finding, voted_down, code))
+
+    memory = pipeline.Memory(covered.files | covered.edits, again, knows)
     report = pipeline.review(job, memory, focus or pipeline.Focus())
     outcome = publish(pull, report, code, before, again=again)
     return replace(outcome, report=replace(outcome.report, findings=tuple(map(code.quoted, outcome.report.findings))))

@@ -11,7 +11,7 @@ from quorum_review.github.address import address_of
 from quorum_review.github.client import Client, GitHubError
 from quorum_review.github.code import Code
 from quorum_review.github.command import Unknown, parse_arguments
-from quorum_review.github.conversation import Conversation, Thread
+from quorum_review.github.conversation import Conversation, Thread, read_conversation
 from quorum_review.github.events import Comment, Event, Skip
 from quorum_review.github.files import GitHubFiles
 from quorum_review.github.flow import open_pull, review_pull
@@ -27,6 +27,8 @@ from quorum_review.render.escape import markdown_prose
 from quorum_review.report import Report
 from quorum_review.scope.secrets import hide_secrets
 
+_DRAFT = "Drafts wait until they are ready for review, or until someone comments /review."
+
 
 def handle(event: Event, options: Options) -> Outcome | Skip:
     client = Client(address_of(options.environ["GITHUB_REPOSITORY"], options.environ))
@@ -38,8 +40,11 @@ def handle(event: Event, options: Options) -> Outcome | Skip:
     header = read_header(client, event.number)
     if not header.is_open:
         return Skip("The pull request is closed.")
-    if header.draft and not comment and not configure(GitHubFiles(client, header.base_commit), options).drafts:
-        return Skip("Drafts wait until they are ready for review, or until someone comments /review.")
+    if header.draft and not comment:
+        config = configure(GitHubFiles(client, header.base_commit), options)
+        if not config.drafts:
+            findings = read_conversation(client, event.number).open_findings
+            return Outcome(Report("skipped", findings, notes=(_DRAFT,), fail_on=config.fail_on))
     warm_up(options.environ)
     pull = read_change(client, header)
     try:
@@ -96,8 +101,7 @@ def _obey(comment: Comment, pull: Pull, options: Options) -> Outcome | Skip:
 
 
 def _answer(pull: Pull, conversation: Conversation, text: str, report: Report, thread: int | None = None) -> Outcome:
-    findings = tuple(record.finding for record in conversation.records if record.fate == "open")
-    outcome = Outcome(replace(report, findings=findings), answer=text)
+    outcome = Outcome(replace(report, findings=conversation.open_findings), answer=text)
     try:
         posting.post_note(pull, text, thread)
     except GitHubError as error:
@@ -113,12 +117,13 @@ def _hear_objection(pull: Pull, job: Job, conversation: Conversation, thread: Th
     if not record.withdrawn and not record.gone:
         objections = list(dict.fromkeys([*thread.replies, comment.body]))
         vote = reconsider(job, code.quoted(record.finding), objections)
-        text = replies.verdict(vote)
+        text = replies.verdict(vote, dismissed=record.fate == "dismissed")
+        text = text if job.models.lineup.verifiers else replies.NO_VERIFIER
     try:
-        if vote and (vote.outcome == "REFUTED" or (vote.outcome == "CONFIRMED" and record.finding.disputed)):
-            posting.mark_thread(
-                pull, thread, record.but(vote=vote.outcome, ballots=(), withdrawn=vote.outcome == "REFUTED")
-            )
+        if vote and vote.outcome == "REFUTED":  # the first vote is kept, since `stats` judges k by it
+            posting.mark_thread(pull, thread, record.but(withdrawn=True))
+        elif vote and vote.outcome == "CONFIRMED" and record.finding.disputed:
+            posting.mark_thread(pull, thread, record.but(vote=vote.outcome, ballots=()))
         posting.post_note(pull, text, thread.comment_id)
     except GitHubError as failure:
         error = failure

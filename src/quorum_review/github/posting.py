@@ -17,9 +17,9 @@ from quorum_review.github.state import Record
 from quorum_review.render.escape import fit
 from quorum_review.text import plural
 
-_MOST_ATTEMPTS = 50  # GitHub allows 80 writes a minute
+_MOST_ATTEMPTS = 75  # enough to sort any 25 comments; GitHub allows 80 writes a minute
 _MOST_SENDS = 3
-_BANNER = re.compile(r"\A> \*\*(Fixed|Withdrawn)\*\*.*\s*")
+_BANNER = re.compile(r"\A> \*\*(Fixed|Withdrawn|Upheld)\*\*.*\s*")
 _RESOLVE = "mutation($id: ID!) { resolveReviewThread(input: {threadId: $id}) { thread { id } } }"
 
 
@@ -80,7 +80,7 @@ def post_review(pull: Pull, comments: Sequence[Inline], earlier: Sequence[Thread
         if comments and not send(comments) and len(comments) > 1:
             # A refusal posts nothing, so leaving out one comment at a time still ends in a single review.
             suspects = sorted(comments, key=lambda c: (c.anchor.side == "RIGHT", c.anchor.line - c.anchor.end_line))
-            suspects = suspects[: _MOST_ATTEMPTS // 2]
+            suspects = suspects[: _MOST_ATTEMPTS // 3]
             if not any(send([c for c in comments if c is not suspect]) for suspect in suspects) and len(comments) > 2:
                 halve(comments)
         delivery.refused = {comment.id for comment in comments} - delivery.landed.keys()
@@ -147,12 +147,14 @@ def finding_body(text: str, record: Record) -> str:
 
 
 def mark_thread(pull: Pull, thread: Thread, record: Record) -> None:
-    """Say at the top of a finding's comment that it is fixed or withdrawn, or take that away again."""
+    """Say at the top of a finding's comment that it is fixed, withdrawn or upheld, or take that away again."""
     banner = ""
     if record.withdrawn:
         banner = "> **Withdrawn** after a second vote.\n\n"
     elif record.gone:
         banner = f"> **Fixed**: this code is gone as of {pull.header.commit[:7]}.\n\n"
+    elif thread.record.finding.disputed and not record.finding.disputed:
+        banner = "> **Upheld** by a second vote.\n\n"
     body = finding_body(banner + _BANNER.sub("", thread.text), record)
     pull.client.edit(f"/pulls/comments/{thread.comment_id}", {"body": body})
 

@@ -13,7 +13,7 @@ from quorum_review.github.markers import room_beside, with_marker
 from quorum_review.github.outcome import Outcome, failing, noting
 from quorum_review.github.pull import Pull
 from quorum_review.github.state import Record, pack_state
-from quorum_review.github.tracking import follow, is_known, settle
+from quorum_review.github.tracking import carry_votes, follow, is_known, settle, until_read
 from quorum_review.render.markdown import Entry, Ledger, Links, comment_body, summary_body
 from quorum_review.report import Coverage, Report
 from quorum_review.text import plural
@@ -36,7 +36,9 @@ def publish(pull: Pull, report: Report, code: Code, before: Conversation, *, aga
         return _outcome(pull, noting(report, _SUPERSEDED), now, now.records)
 
     known = follow(now.records, code, may_fix=not stale)
+    report, voted_down = carry_votes(report, now.state.voted_down, code, commit)
     records, news = settle(known, report, code, commit)
+    records = until_read(records, now.records, report)
     aside = tuple(item for item in report.set_aside if not is_known(item.finding, known, code))
     report = noting(replace(report, set_aside=aside), *[_PUSHED] * stale, *[_NEWER] * now.has_newer_markers)
     if error:
@@ -52,7 +54,8 @@ def publish(pull: Pull, report: Report, code: Code, before: Conversation, *, aga
         report = noting(report, f"GitHub refused {plural(len(delivery.refused), 'inline comment')}; see below.")
     if not stale:
         _mark_threads(pull, now, records)
-    return _summarise(pull, _outcome(pull, report, now, records, news, delivery.landed, delivery.error), now, records)
+    outcome = _outcome(pull, report, now, records, news, delivery.landed, delivery.error)
+    return _summarise(pull, outcome, now, records, voted_down)
 
 
 def publish_failure(pull: Pull, cause: str) -> Outcome:
@@ -60,7 +63,8 @@ def publish_failure(pull: Pull, cause: str) -> Outcome:
     now = read_conversation(pull.client, pull.header.number)
     report = Report("failed", notes=(cause,), coverage=now.state.coverage)
     outcome = _outcome(pull, report, now, now.records)
-    return outcome if now.head_commit != pull.header.commit else _summarise(pull, outcome, now, now.records)
+    stale = now.head_commit != pull.header.commit
+    return outcome if stale else _summarise(pull, outcome, now, now.records, now.state.voted_down)
 
 
 def _links(pull: Pull) -> Links:
@@ -115,9 +119,11 @@ def _outcome(
     return Outcome(report, _links(pull), Ledger(pull.header.commit, still_open, fixed, dismissed), error)
 
 
-def _summarise(pull: Pull, outcome: Outcome, conversation: Conversation, records: Sequence[Record]) -> Outcome:
+def _summarise(
+    pull: Pull, outcome: Outcome, conversation: Conversation, records: Sequence[Record], voted_down: Sequence[Record]
+) -> Outcome:
     report = failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
-    state = pack_state(pull.header.commit, report.coverage, records, frozenset(conversation.thread_of))
+    state = pack_state(pull.header.commit, report.coverage, records, frozenset(conversation.thread_of), voted_down)
     text = summary_body(report, outcome.links, thread_state=outcome.ledger, limit=room_beside(state))
     try:
         posting.post_summary(pull, conversation.summary_id, with_marker(text, "summary", state))

@@ -26,12 +26,14 @@ _LEADS = {
     "CONFIRMED": "**Upheld.** With the objection before them, the verifiers confirmed this finding.",
     "PLAUSIBLE": "**Upheld**, without proof: the verifiers could neither confirm this finding nor rule it out.",
     "undecided": "**Disputed.** The verifiers disagree, so this finding stays as it was.",
-    "failed": "**Could not vote.** The verifiers gave no usable answer, so this finding stays as it was.",
+    "failed": "**Could not vote.** The verifiers gave no usable answer or may not read this file, so nothing changes.",
 }
 _DISMISS = "If you disagree, resolve this thread or give the finding a thumbs-down."
+_STAYS_DISMISSED = "It was dismissed before this vote, and stays dismissed."
 _LONGEST_REASON = 2000
 
-ALREADY_FIXED = "The code of this finding is gone, so it counts as fixed and there is nothing to vote on."
+NO_VERIFIER = f"**Could not vote.** This run has no model key, so nothing changes.\n\n{_DISMISS}"
+ALREADY_FIXED = "This finding's code has changed or gone, so there is no vote. The summary says if it counts as fixed."
 ALREADY_WITHDRAWN = "This finding has been withdrawn already."
 
 
@@ -44,10 +46,11 @@ def usage(groups: Sequence[str], unknown: Unknown | None = None) -> str:
     return f"{lead}\n\n{_USAGE}\n\nRule groups: {', '.join(map(code_span, groups)) or 'none'}."
 
 
-def verdict(vote: Vote) -> str:
+def verdict(vote: Vote, *, dismissed: bool) -> str:
     ballots = [vote.first(v) for v in _VERDICTS if vote.outcome in (v, "undecided")]
     blocks = [_LEADS[vote.outcome], *(_grounds(ballot) for ballot in ballots if ballot)]
-    closing = [f"Votes: {tally(vote)}." if vote.ballots else "", "" if vote.outcome == "REFUTED" else _DISMISS]
+    advice = _STAYS_DISMISSED if dismissed else _DISMISS
+    closing = [f"Votes: {tally(vote)}." if vote.ballots else "", "" if vote.outcome == "REFUTED" else advice]
     return "\n\n".join([*blocks, " ".join(closing).strip()])
 
 

@@ -110,6 +110,7 @@ class State(Stored):
     files: str = ""  # coverage keys, run together
     edits: str = ""
     records: tuple[Record, ...] = ()
+    voted_down: tuple[Record, ...] = ()  # set aside by a vote, and never posted
 
     @property
     def coverage(self) -> Coverage:
@@ -124,13 +125,19 @@ def read_stored(kind: type[S], data: bytes) -> S | None:
         value = kind.model_validate_json(data)
     except ValidationError:
         return None
-    records = value.records if isinstance(value, State) else (value,)
+    records = value.records + value.voted_down if isinstance(value, State) else (value,)
     return value if all(record.spots for record in records) else None
 
 
-def pack_state(commit: str, coverage: Coverage, records: Sequence[Record], threaded: frozenset[str]) -> str:
+def pack_state(
+    commit: str,
+    coverage: Coverage,
+    records: Sequence[Record],
+    threaded: frozenset[str],
+    voted_down: Sequence[Record] = (),
+) -> str:
     """The fullest state that fits. `records` are ranked, and those in `threaded` also have markers of their own."""
-    for state in _ever_smaller(commit, coverage, records, threaded):
+    for state in _ever_smaller(commit, coverage, records, threaded, tuple(voted_down)):
         data = state.model_dump_json(exclude_defaults=True)
         if len(data.encode()) < MAX_STATE_BYTES and len(packed := pack(data)) <= _SUMMARY_ROOM:
             return packed
@@ -138,12 +145,13 @@ def pack_state(commit: str, coverage: Coverage, records: Sequence[Record], threa
 
 
 def _ever_smaller(
-    commit: str, coverage: Coverage, records: Sequence[Record], threaded: frozenset[str]
+    commit: str, coverage: Coverage, records: Sequence[Record], threaded: frozenset[str], voted_down: tuple[Record, ...]
 ) -> Iterator[State]:
     """Coverage always goes before an open finding does: code that is not covered is reviewed again."""
     kept = tuple(record.brief() if record.id in threaded else record for record in records)
     state = State(commit=commit, files=_join_keys(coverage.files), edits=_join_keys(coverage.edits), records=kept)
-    yield state
+    yield state.but(voted_down=voted_down)
+    yield state.but(edits="", voted_down=voted_down)
     yield state.but(edits="")
     kept = tuple(record.brief(120) for record in kept if record.fate != "fixed")
     yield state.but(edits="", records=kept)

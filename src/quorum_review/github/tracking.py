@@ -1,10 +1,13 @@
 """Telling which findings are still there, which are fixed and which are new. Nothing here writes to GitHub."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from quorum_review.ensemble import verify
 from quorum_review.ensemble.similarity import needed, overlap, terms
-from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Place
+from quorum_review.errors import ServiceError
+from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Place, SetAside
 from quorum_review.github.code import Code, likeness
 from quorum_review.github.markers import digest
 from quorum_review.github.state import MOST_SPOTS, Record, Spot
@@ -64,7 +67,7 @@ def settle(
     records: Sequence[Record], report: Report, code: Code, commit: str
 ) -> tuple[list[Record], dict[str, Finding]]:
     """Add a review's findings to the earlier ones. Returns all of them, ranked, and what is news, by id."""
-    code.load({place.path for finding in report.findings for place in (finding.place, *finding.also)})
+    _load(report.findings, code)
     earlier = {record.id: record for record in records}
     added: list[Record] = []
     news: dict[str, Finding] = {}
@@ -74,7 +77,9 @@ def settle(
     for finding in report.findings:
         seen, unknown = _recognise(finding, [r for r in earlier.values() if not _awaits_comment(r)], code)
         for key, record in seen.items():
-            earlier[key] = record.but(severity=min(record.severity, finding.severity, key=SEVERITIES.index))
+            worst = min(record.severity, finding.severity, key=SEVERITIES.index)
+            set_by_rule = code.severities.get(record.rule) == finding.severity
+            earlier[key] = record.but(severity=finding.severity if set_by_rule else worst)
         if unknown:
             new = _only_at(finding, unknown, code)
             record = _record(new, code, commit)
@@ -85,6 +90,43 @@ def settle(
     return sorted([*added, *earlier.values()], key=_rank), news
 
 
+def until_read(records: Sequence[Record], before: Sequence[Record], report: Report) -> list[Record]:
+    """An edit may leave the problem in, so a worker's finding is not fixed while workers have missed its file."""
+    missed = {file.path for file in report.files if file.missed and not report.patterns_only}
+    held = {
+        record.id: record
+        for record in before
+        if PATTERN_FAMILY not in record.families
+        and (report.status == "failed" or any(spot.path in missed for spot in record.spots))
+    }
+    return [held.get(record.id, record) if record.gone else record for record in records]
+
+
+def stays_aside(finding: Finding, voted_down: Sequence[Record], code: Code) -> bool:
+    """Patterns match on every run, so a hit that a vote has set aside would otherwise come back."""
+    return not finding.support.agreed and not finding.vote and is_known(finding, voted_down, code)
+
+
+def carry_votes(report: Report, earlier: Sequence[Record], code: Code, commit: str) -> tuple[Report, list[Record]]:
+    """What a vote has set aside stays so, and stays listed, until its code goes or it is raised again."""
+    carried = {record.id: record for record in follow(earlier, code) if not record.gone}
+    findings = tuple(f for f in report.findings if not stays_aside(f, list(carried.values()), code))
+    voted = [item.finding for item in report.set_aside if item.kind in ("refuted", "undecided")]
+    _load(voted, code)
+    replaced = {key for finding in (*findings, *voted) for key in _recognise(finding, carried.values(), code)[0]}
+    kept = [record for key, record in carried.items() if key not in replaced]
+    listed = [verify.settle(f, f.vote) for f in (code.quoted(record.finding) for record in kept) if f.vote]
+    set_aside = (*report.set_aside, *(item for item in listed if isinstance(item, SetAside)))
+    records = [*kept, *(_record(finding, code, commit).but(owed=False) for finding in voted)]
+    return replace(report, findings=findings, set_aside=set_aside), records
+
+
+def _load(findings: Iterable[Finding], code: Code) -> None:
+    """The review is paid for by now, so if GitHub fails the diff alone has to do."""
+    with suppress(ServiceError):
+        code.load({place.path for finding in findings for place in (finding.place, *finding.also)})
+
+
 def _awaits_comment(record: Record) -> bool:
     return record.owed and not (record.dismissed or record.rejected or record.withdrawn)
 
@@ -93,10 +135,10 @@ def _recognise(finding: Finding, records: Iterable[Record], code: Code) -> tuple
     """The records that this finding repeats, and those of its places that none of them has."""
     places = (finding.place, *finding.also)
     paths = {place.path for place in places}
-    alike = [r for r in records if any(spot.path in paths for spot in r.spots) and _same_problem(r, finding)]
+    alike = [r for r in records if any(s.path in paths or s.gone for s in r.spots) and _same_problem(r, finding)]
     if not alike:
         return {}, list(places)
-    code.load(paths)
+    _load([finding], code)
     unknown, seen = {place: code.spot(place) for place in places}, {}
     for record in alike:
         near = _NEAR if _same_problem(record, finding, same_lines=False) else 0
@@ -119,7 +161,7 @@ def _match(known: Sequence[Spot], fresh: dict[Place, Spot], code: Code, near: in
             }
             beside = [place for place in gaps if fresh[place].code != spot.code]
             matched |= {place for place, gap in gaps.items() if gap <= 0} or set(beside[:1])
-        elif edited := [p for p in fresh if p not in matched and _took_the_place_of(spot, fresh[p], known)]:
+        elif edited := [p for p in fresh if p not in matched and _took_the_place_of(spot, fresh[p], known, code)]:
             spots[index] = fresh[edited[0]]
             matched.add(edited[0])
     return spots, matched
@@ -133,10 +175,8 @@ def _gap(a: Place, b: Place, code: Code) -> int:
     return max(a_start, b_start) - min(a_end, b_end)
 
 
-def _took_the_place_of(old: Spot, new: Spot, others: Collection[Spot]) -> bool:
-    if (old.path, old.side) != (new.path, new.side) or any(new.place == s.place for s in others if not s.gone):
-        return False
-    return likeness(old, new) >= (2 if abs(old.line - new.line) <= _NEAR else 3)
+def _took_the_place_of(old: Spot, new: Spot, others: Collection[Spot], code: Code) -> bool:
+    return not any(new.place == s.place for s in others if not s.gone) and code.is_edit_of(old, new, _NEAR)
 
 
 def _same_problem(record: Record, finding: Finding, *, same_lines: bool = True) -> bool:
