@@ -63,7 +63,7 @@ class Life:
         shown = [line for line in self.history.lines() if line in call.prompt]
         for line in shown:
             for rule in rules:
-                self.readers[line, rule].add(call.provider)
+                self.readers.setdefault((line, rule), set()).add(call.provider)  # atomic, as calls come in parallel
         bugs = [bug for bug in self.history.bugs if bug.words and bug.line in shown and rules]
         return {"findings": [self.describe(bug, rules, call) for bug in bugs]}
 
