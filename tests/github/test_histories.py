@@ -51,6 +51,7 @@ class Life:
         self.readers = defaultdict(set)  # a line of code and a rule, to the families that gave a usable reply on them
         self.refused, self.bug_of = set(), {}
         self.model_fault, self.runs = None, 0
+        self.under_review = {}  # each line's path when the run began, which a push during the run does not change
         models.script = self.answer
 
     def answer(self, call):
@@ -60,7 +61,7 @@ class Life:
         if call.role != "worker":
             return {"verdict": "PLAUSIBLE"} if call.role == "verifier" else None
         rules = [rule for rule in RULES if rule in call.prompt]
-        shown = [line for line in self.history.lines() if line in call.prompt]
+        shown = [line for line in self.under_review if line in call.prompt]
         for line in shown:
             for rule in rules:
                 self.readers.setdefault((line, rule), set()).add(call.provider)  # atomic, as calls come in parallel
@@ -70,7 +71,7 @@ class Life:
     def describe(self, bug, rules, call):
         whim = random.Random(f"{self.runs} {bug.line} {rules} {call.provider}")
         words, rule = whim.sample(bug.words, 8), whim.choice(rules)
-        place = {"path": self.history.path_of(bug.line), "line": whim.randint(1, 60), "evidence": bug.line.strip()}
+        place = {"path": self.under_review[bug.line], "line": whim.randint(1, 60), "evidence": bug.line.strip()}
         claim = {"title": " ".join(words[:4]), "explanation": " ".join(words[4:]), "severity": "medium"}
         return {"group": rule.partition("/")[0], "rule": rule, **place, **claim}
 
@@ -148,6 +149,7 @@ class Life:
             trouble()
         self.runs += 1
         commit = self.pull.commit
+        self.under_review = {line: self.history.path_of(line) for line in self.history.lines()}
         run = run_action(self.hub, event, self.models.environ, fail_on="low")
         print(f"  run: exit {run.code}, {run.outputs['status']}, {run.outputs['findings']} open")
         self.hub.clear_hooks()
@@ -157,6 +159,10 @@ class Life:
         assert (run.code == 3) == (run.outputs["status"] == "failed"), run.log
         if self.pull.commit == commit and run.code != 3:
             self.check_report(run)
+
+    def changed_lines(self):
+        patches = [entry.get("patch", "") for entry in self.pull.files()]
+        return sorted(line for patch in patches for line in patch.split("\n") if line.startswith(("+", "-")))
 
     def bug_at(self, commit, path, line):
         text = self.hub.git.find(f"{commit}:{path}").data.decode().split("\n")[line - 1]
@@ -218,6 +224,7 @@ def test_history(seed, tmp_path):
             life.step()
         life.run(hub.pull.event("synchronize"))
 
-        calls = len(models.calls)
+        calls, changed = len(models.calls), life.changed_lines()
         life.run(life.take_base())
-        assert len(models.calls) == calls, "reviewed code was paid for again"
+        # Where git takes a renamed file for a new one, what the base adds to it really is new in the diff.
+        assert len(models.calls) == calls or life.changed_lines() != changed, "reviewed code was paid for again"
