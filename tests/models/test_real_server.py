@@ -34,7 +34,7 @@ def llama_url(tmp_path):
     model = subprocess.check_output([PYTHON, "-c", FIND_MODEL], text=True).strip()
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    options = {"model": model, "host": "127.0.0.1", "port": port, "n_ctx": 1536, "n_threads": 1, "n_threads_batch": 1}
+    options = {"model": model, "host": "127.0.0.1", "port": port, "n_ctx": 2048, "n_threads": 1, "n_threads_batch": 1}
     command = [PYTHON, "-m", "llama_cpp.server", *(f"--{name}={value}" for name, value in options.items())]
     log = tmp_path / "server.log"
     with log.open("w") as output, subprocess.Popen(command, stdout=output, stderr=output) as process:
