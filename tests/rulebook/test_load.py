@@ -71,7 +71,7 @@ def test_one_read_for_the_config_and_one_for_all_rules():
     ("path", "content", "expected"),
     [
         (f"{RULES}.txt", ONE, "ends in .yml"),
-        (".github/review-rules", "../shared/rules", "symbolic link"),
+        (".github/review-rules", "../common/rules", "symbolic link"),
         (".github/review-rules/a.md", "# Never log a token", "No rules in"),
         (".github/review-rules/a.md", "\n- Деньги в копейках.".encode("cp1251"), "a.md:2 is not UTF-8"),
         ("AGENTS.md", "- 金额一律使用整数。".encode("gbk"), "AGENTS.md:1 is not UTF-8"),
@@ -90,4 +90,4 @@ def test_a_known_encoding_is_not_noted(encoding, text):
 
 @pytest.mark.parametrize("path", [CONFIG, RULES])
 def test_a_symbolic_link_is_named_as_one(path):
-    assert "symbolic link" in refusal({path: "../shared/review.yml"})
+    assert "symbolic link" in refusal({path: "../common/review.yml"})
