@@ -226,5 +226,5 @@ def test_history(seed, tmp_path):
 
         calls, changed = len(models.calls), life.changed_lines()
         life.run(life.take_base())
-        # Where git takes a renamed file for a new one, what the base adds to it really is new in the diff.
+        # Where git took a renamed file for a new one, the base's lines join its diff, or git now sees the rename.
         assert len(models.calls) == calls or life.changed_lines() != changed, "reviewed code was paid for again"
