@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from quorum_review.ensemble.fanout import Task, estimate
 from quorum_review.ensemble.filters import added_suppressions
-from quorum_review.ensemble.observe import Hits
+from quorum_review.ensemble.hits import Hits
 from quorum_review.ensemble.worker import Reading
 from quorum_review.job import Job
 from quorum_review.report import WOULD_BE_REVIEWED, FileReport, Report, Status, WorkerReport
@@ -23,6 +23,7 @@ _CAUSES = {
     "overflow": "too large for the model's context",
     "waiting": "waiting for replies",
     "red_flag": "no usable reply",
+    "refused": "declined by the model or its content filter",
     "unavailable": "models unavailable",
 }
 

@@ -65,7 +65,13 @@ def build_parser() -> argparse.ArgumentParser:
     review.add_argument("--dry-run", action="store_true", help="show scope, plan and estimated cost; call no model")
 
     command("action", "handle one GitHub event, from the GITHUB_* and INPUT_* variables")
-    command("init", "write the workflow, a short config and an example rule file")
+    init = command("init", "write the workflow, a short config and an example rule file")
+    init.add_argument("--owner", metavar="ACCOUNT", help="the account that hosts this action; replaces OWNER")
+
+    doctor = command("doctor", "check the config, the rules, each model and the GitHub token")
+    doctor.add_argument("--pr", metavar="URL", help="also check what GITHUB_TOKEN can read of this pull request")
+    _model_flags(doctor)
+    _format_flag(doctor, "text", "json")
 
     rules = command("rules", "list, check or test the rules in force")
     rules.add_argument("action", choices=("list", "check", "test"))

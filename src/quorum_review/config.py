@@ -12,6 +12,7 @@ CONFIG_PATH = ".github/quorum-review.yml"
 
 Effort = Literal["low", "medium", "high", "max"]
 FailOn = Literal["critical", "high", "medium", "low", "never"]
+Reasoning = Literal["low", "medium", "high", "xhigh", "max"]
 Strategy = Literal["ahead-by-k", "majority", "unanimous"]
 Tier = Literal["cheap", "mid", "top"]
 Verify = Literal["none", "single-family", "all", "rescue"]
@@ -34,6 +35,15 @@ class GroupConfig(Document):
     """A stronger model tier for the workers that hold this group."""
 
 
+class SkipConfig(Document):
+    authors: Strings = ()
+    """Logins of authors, such as `dependabot[bot]`."""
+    labels: Strings = ()
+    """Names of labels."""
+    titles: Strings = ()
+    """Text that a title holds, such as `[skip review]`."""
+
+
 class Config(Document):
     """quorum-review's settings for a repository."""
 
@@ -42,11 +52,13 @@ class Config(Document):
     models: Strings = ()
     """Models as `provider:model`. They serve every role that has none of its own."""
     verifier_models: Strings = ()
-    """Models that vote on findings and write the synthesis."""
+    """Models for the investigator, the editor, the vote and the synthesis."""
     panel_models: Strings = ()
     """Models for `decide` and `deliberate`."""
     families: dict[str, str] = {}
     """The family of a model, where the guess from its name is wrong."""
+    reasoning: AnyCase[Reasoning] | None = None
+    """How hard every model thinks. Unless set, it follows the effort and the role."""
 
     ignore: Strings = ()
     """Files to leave out, in gitignore syntax."""
@@ -63,6 +75,8 @@ class Config(Document):
 
     min_severity: AnyCase[Severity] = "low"
     """Findings below this are set aside."""
+    min_confidence: Annotated[int, Field(ge=0, le=100)] = 40
+    """Findings that the editor rates below this are listed as minor and get no inline comment."""
     max_comments: Annotated[int, Field(ge=0, le=100)] | None = None
     """The most inline comments from one run. The rest are listed in the summary."""
     fail_on: AnyCase[FailOn] = "never"
@@ -71,6 +85,8 @@ class Config(Document):
     """The language that models write their comments in."""
     drafts: bool = False
     """Whether draft pull requests are reviewed without being asked."""
+    skip: SkipConfig = SkipConfig()
+    """Pull requests that wait until someone asks for a review, as drafts do."""
 
     workers: Count | None = None
     """Workers for each shard of the change."""
@@ -78,13 +94,17 @@ class Config(Document):
     """How many workers read each rule."""
     quorum: Count = 2
     """How many workers must raise a finding for it to be kept."""
+    investigate: bool | None = None
+    """Whether an investigator, who can look things up in the repository, reads the change beside the workers."""
+    edit: bool | None = None
+    """Whether an editor groups the findings by cause and sets the minor ones aside."""
     verify: AnyCase[Verify] | None = None
     """Which findings are put to the vote."""
     vote: Voting = Voting()
     groups: dict[str, GroupConfig] = {}
     """Voting and model tier for single groups."""
     context: bool = True
-    """Whether models may see code outside the changed files: callers, and what verifiers ask for."""
+    """Whether models may see code outside the changed files: callers, and what they look up."""
     synthesis: bool | None = None
     """Whether a last call writes a verdict and a revision brief."""
     shard_tokens: Annotated[int, Field(ge=500, le=800_000)] = 40_000
@@ -114,6 +134,8 @@ class Config(Document):
             synthesis=preset.synthesis if self.synthesis is None else self.synthesis,
             review_fixes=preset.review_fixes,
             max_comments=preset.max_comments if self.max_comments is None else self.max_comments,
+            investigate=preset.investigate if self.investigate is None else self.investigate,
+            edit=preset.edit if self.edit is None else self.edit,
         )
 
 
@@ -125,10 +147,12 @@ class Rigour:
     synthesis: bool
     review_fixes: bool
     max_comments: int
+    investigate: bool = True
+    edit: bool = True
 
 
 PRESETS: dict[Effort, Rigour] = {
-    "low": Rigour(4, 2, "none", synthesis=False, review_fixes=False, max_comments=5),
+    "low": Rigour(4, 2, "none", synthesis=False, review_fixes=False, max_comments=5, investigate=False, edit=False),
     "medium": Rigour(6, 3, "single-family", synthesis=False, review_fixes=False, max_comments=12),
     "high": Rigour(6, 3, "all", synthesis=True, review_fixes=False, max_comments=20),
     "max": Rigour(8, 4, "rescue", synthesis=True, review_fixes=True, max_comments=25),

@@ -9,6 +9,7 @@ Verdict = Literal["CONFIRMED", "PLAUSIBLE", "REFUTED"]
 
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 PATTERN_FAMILY = "patterns"
+INVESTIGATOR = "investigator"  # its name among the workers
 
 
 def at_least(severity: Severity, threshold: Severity) -> bool:
@@ -53,6 +54,7 @@ class Observation:
     explanation: str
     suggestion: str | None = None
     anchor: Anchor | None = None
+    outside: tuple[Place, ...] = ()  # code elsewhere in the repository that the claim rests on
 
     @property
     def group(self) -> str:
@@ -104,6 +106,14 @@ class RuleSource:
 
 
 @dataclass(frozen=True)
+class Merged:
+    """A finding that the editor joined to another. The comment names it, so a wrong grouping hides nothing."""
+
+    place: Place
+    title: str
+
+
+@dataclass(frozen=True)
 class Finding:
     rule: str
     place: Place
@@ -119,6 +129,9 @@ class Finding:
     vote: Vote | None = None
     overflow: bool = False  # past the comment cap: listed, not posted inline
     source: RuleSource | None = None
+    outside: tuple[Place, ...] = ()  # code elsewhere in the repository that the claim rests on, at the head commit
+    confidence: int | None = None  # the editor's chance, from 0 to 100, that it is true and the author would act on it
+    merged: tuple[Merged, ...] = ()  # those at other places have their place in `also` too
 
     @property
     def group(self) -> str:
@@ -142,6 +155,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class SetAside:
+    """`minor` is what the editor rated below the cut, and `repeat` what it took for an earlier finding reworded."""
+
     finding: Finding
-    kind: Literal["uncorroborated", "refuted", "undecided", "below_min_severity", "suppressed"]
+    kind: Literal["uncorroborated", "refuted", "undecided", "below_min_severity", "suppressed", "minor", "repeat"]
     reason: str

@@ -13,8 +13,8 @@ B = TypeVar("B")
 _MOST_THREADS = 256
 
 
-def in_parallel(function: Callable[[A], B], items: Iterable[A]) -> list[B]:
-    """`map`, all at once. The threads are daemons, so Ctrl-C does not wait for a call that hangs."""
+def in_parallel(function: Callable[[A], B], items: Iterable[A], at_once: int = _MOST_THREADS) -> list[B]:
+    """`map`, side by side. The threads are daemons, so Ctrl-C does not wait for a call that hangs."""
     tasks: list[tuple[A, Future[B]]] = [(item, Future()) for item in items]
     queue: SimpleQueue[tuple[A, Future[B]]] = SimpleQueue()
     for task in tasks:
@@ -28,7 +28,7 @@ def in_parallel(function: Callable[[A], B], items: Iterable[A]) -> list[B]:
                 return
             _settle(future, partial(function, item))
 
-    for _ in range(min(len(tasks), _MOST_THREADS)):
+    for _ in range(min(len(tasks), at_once)):
         threading.Thread(target=work, daemon=True).start()
     return [future.result() for _, future in tasks]
 

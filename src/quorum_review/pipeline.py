@@ -7,7 +7,7 @@ from quorum_review.accounting import Attendance, Readings, account, dry_run_repo
 from quorum_review.ensemble.fanout import fan_out
 from quorum_review.ensemble.filters import above, as_ignored, capped, split_suppressed
 from quorum_review.ensemble.fixes import with_reviewed_fix
-from quorum_review.ensemble.observe import Hits, match_patterns
+from quorum_review.ensemble.hits import Hits, match_patterns
 from quorum_review.ensemble.reduce import Reduction, reduce
 from quorum_review.ensemble.synthesis import synthesise
 from quorum_review.ensemble.verify import verify

@@ -48,7 +48,7 @@ class Usage:
 
 @dataclass(frozen=True)
 class Estimate:
-    """What a dry run expects the workers to use. Votes and synthesis depend on what is found and are not in it."""
+    """What a dry run expects workers, investigators and the editor to use. Votes and synthesis are not in it."""
 
     calls: int
     input_tokens: int
@@ -109,6 +109,8 @@ class Report:
     effort: str = "medium"
     fail_on: Severity | Literal["never"] = "never"
     seconds: float = 0.0
+    investigators: tuple[WorkerReport, ...] = ()  # one for each shard
+    discarded: tuple[str, ...] = ()  # for each finding that was thrown away as unfounded, the reason
 
     @property
     def exit_code(self) -> int:

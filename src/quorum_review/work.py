@@ -19,6 +19,8 @@ class Memory:
     reviewed: frozenset[str] = frozenset()  # the keys of their `Coverage`
     again: bool = False  # read the covered code as well
     knows: Callable[[Finding], bool] = lambda finding: False  # already posted or dismissed
+    still_open: tuple[Finding, ...] = ()  # at their present places, so that the editor can tell a rewording of one
+    dismissed: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)

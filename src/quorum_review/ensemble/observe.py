@@ -1,29 +1,21 @@
-"""Turning what a worker says, or what a pattern matched, into an observation at a checked place."""
+"""Turning what a worker says into an observation at a checked place."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 
-from quorum_review.ensemble.anchor import anchor_for, anchor_in_diff, find_quote, place_of
+from quorum_review.ensemble.anchor import anchor_for, find_quote, place_of
+from quorum_review.ensemble.hits import Hits, match_patterns
 from quorum_review.ensemble.schemas import RawFinding
 from quorum_review.ensemble.suggestion import flaw, tidy
-from quorum_review.findings import PATTERN_FAMILY, Observation, Place
-from quorum_review.rulebook.patterns import scan
+from quorum_review.findings import Observation, Place
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.context import FileView, shown_path
 from quorum_review.scope.shards import Shard
-from quorum_review.scope.survey import Scope
 from quorum_review.text import clip, squash
+
+__all__ = ["Hits", "match_patterns", "observe", "path_named", "rule_named"]
 
 _LONGEST_TITLE = 200
 _LONGEST_EXPLANATION = 2000
-
-
-@dataclass(frozen=True)
-class Hits:
-    """What patterns matched on added lines."""
-
-    observations: tuple[Observation, ...]
-    problems: Mapping[str, str]  # for each file that a pattern could not finish, why
 
 
 def rule_named(raw: RawFinding, rules: Sequence[Rule]) -> Rule | None:
@@ -98,22 +90,3 @@ def _suggestion(raw: RawFinding, place: Place) -> str | None:
     # A worker that quotes part of a line may have rewritten only that part.
     before, quoted, after = squash(place.quote).partition(squash(raw.evidence))
     return text if not quoted or (squash(text).startswith(before) and squash(text).endswith(after)) else None
-
-
-def match_patterns(scope: Scope, rules: Sequence[Rule], paths: Iterable[str]) -> Hits:
-    observations, problems = [], {}
-    for path in paths:
-        file = scope.files[path]
-        result = scan(rules, path, scope.plain_lines[path], {line.new for line in file.lines("+") if line.new})
-        if result.problems:
-            problems[path] = " ".join(result.problems)
-        lines: Mapping[int, str] = scope.lines(path) if result.hits else {}
-        for hit in result.hits:
-            quote = "\n".join(lines.get(n, "").removesuffix("\r") for n in range(hit.line, hit.end_line + 1))
-            place = Place(path, hit.line, hit.end_line, quote=quote)
-            title = hit.rule.title or clip(hit.rule.check.partition(". ")[0].rstrip("."), _LONGEST_TITLE)
-            seen = Observation(
-                PATTERN_FAMILY, PATTERN_FAMILY, hit.rule.id, place, hit.rule.severity or "medium", title, hit.rule.check
-            )
-            observations.append(replace(seen, anchor=anchor_in_diff(file, place)))
-    return Hits(tuple(observations), problems)

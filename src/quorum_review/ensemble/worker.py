@@ -84,7 +84,7 @@ def _red_flag(reply: WorkerReply, shard: Shard, rules: Sequence[Rule]) -> str | 
 
 def read_shard(job: Job, change: Change, assignment: Assignment, shard: Shard, splits: int = 0) -> Reading:
     request = worker_request(job, change, assignment, shard)
-    result, failures = _ask_any(job, request)
+    result, failures = job.models.ask_any(request, job.models.lineup.workers)
     if isinstance(result, Answer):
         observations = _observations(job, assignment, shard, result)
         return Reading(assignment, result.model, observations, frozenset(), failures, True, result.seconds)
@@ -103,18 +103,6 @@ def read_shard(job: Job, change: Change, assignment: Assignment, shard: Shard, s
         first.answered or second.answered,
         max(first.seconds, second.seconds),
     )
-
-
-def _ask_any(job: Job, request: Request[WorkerReply]) -> tuple[Answer[WorkerReply] | Failure, tuple[Failure, ...]]:
-    """Ask the assigned model and, while models turn out to be unavailable, the others."""
-    result = job.models.ask(request)
-    outages: list[Failure] = []
-    others = [model for model in job.models.lineup.workers if model != request.model]
-    for model in sorted(others, key=lambda model: model.provider == request.model.provider):
-        if isinstance(result, Failure) and result.kind == "unavailable":
-            outages.append(result)
-            result = job.models.ask(replace(request, model=model))
-    return result, tuple(outages)
 
 
 def _observations(

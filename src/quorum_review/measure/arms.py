@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from quorum_review.accounting import Readings
 from quorum_review.ensemble.fanout import Task, fan_out
-from quorum_review.ensemble.observe import match_patterns
+from quorum_review.ensemble.hits import match_patterns
 from quorum_review.ensemble.plan import Assignment
 from quorum_review.ensemble.verify import verify
 from quorum_review.findings import Finding, Observation

@@ -8,9 +8,10 @@ from pydantic import BaseModel
 
 T = TypeVar("T", bound=BaseModel)
 
-Role = Literal["worker", "verifier", "synthesis", "fix", "panel", "judge"]
+Role = Literal["worker", "investigator", "editor", "verifier", "synthesis", "fix", "panel", "judge"]
 FailureKind = Literal[
-    "red_flag",  # every reply was cut off, refused, malformed, too long or rejected by the request's check
+    "red_flag",  # every reply was cut off, malformed, too long or rejected by the request's check
+    "refused",  # the model or a content filter declined this prompt; another model, or a part of the prompt, may pass
     "unavailable",  # this model cannot be used: bad key, no credit, retired id, or down after retries
     "overflow",  # the prompt does not fit the model's context
     "budget",  # the call could pass `max_cost_usd` or `max_input_tokens`
@@ -50,6 +51,7 @@ class Request(Generic[T]):
     check: Callable[[T], str | None] | None = None  # names a red flag in a well-formed reply, if there is one
     attempts: int = 3  # how often a red-flagged reply is asked for in all
     cached_prefix: int = 0  # characters of `prompt` that a following call will repeat; 0 asks for no caching
+    reused_prefix: int = 0  # characters of `prompt` that the call before this one cached
 
 
 @dataclass(frozen=True)

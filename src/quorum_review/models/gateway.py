@@ -68,6 +68,26 @@ class Gateway:
         self._meter.answered(request.model)
         return Answer(result, request.model, time.monotonic() - started)
 
+    def ask_any(self, request: Request[T], models: Sequence[Model]) -> tuple[Answer[T] | Failure, tuple[Failure, ...]]:
+        """Ask the request's model and, while that fails through no fault of the prompt, the others.
+
+        The failures are those that it got around.
+        """
+        result = self.ask(request)
+        passed: list[Failure] = []
+        others = [model for model in models if model != request.model]
+        for model in sorted(others, key=lambda model: model.provider == request.model.provider):
+            if isinstance(result, Failure) and result.kind in ("unavailable", "refused"):
+                passed.append(result)
+                result = self.ask(replace(request, model=model))
+        return result, tuple(passed)
+
+    @property
+    def calls_at_once(self) -> int:
+        """How many calls can be in flight, and so how many threads are worth starting."""
+        providers = {model.provider for model in (*self.lineup.workers, *self.lineup.verifiers, *self.lineup.panel)}
+        return self._roster.config.concurrency * max(len(providers), 1)
+
     def usage(self) -> Usage:
         return self._meter.usage
 

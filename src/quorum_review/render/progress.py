@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 _ACTIVITIES = {
     "worker": "Reviewing",
+    "investigator": "Investigating",
+    "editor": "Choosing what to post",
     "verifier": "Verifying findings",
     "synthesis": "Writing the verdict",
     "fix": "Checking fixes",

@@ -27,6 +27,7 @@ class Scope:
     plain_lines: Mapping[str, Mapping[int, str]]
     keys: Mapping[str, FileKeys]  # for those that models read
     callers: Mapping[str, tuple[Caller, ...]] = field(default_factory=dict)  # by the file whose signatures they use
+    secrets_only: frozenset[str] = frozenset()  # those of `files` that are left out, and checked only for secrets
 
     def lines(self, path: str) -> Mapping[int, str]:
         return known_lines(self.files[path], self.after.get(path))
