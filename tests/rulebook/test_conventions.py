@@ -81,3 +81,19 @@ def test_a_broken_file_is_noted_and_the_others_load(broken):
 def test_files_past_the_limit_are_named():
     (note,) = rulebook({f"p{n:03}/AGENTS.md": "" for n in range(MAX_CONVENTION_FILES + 1)}).notes
     assert f"p{MAX_CONVENTION_FILES}/AGENTS.md" in note
+
+
+def test_whole_files_are_given_for_the_paths_they_cover_the_most_specific_first():
+    files = {
+        "AGENTS.md": "Acme is a shop.",
+        "CLAUDE.md": "Acme is a shop.\n",
+        "api/AGENTS.md": "The API.",
+        "api/v2/CLAUDE.md": "../../docs/v2.md",
+        "docs/v2.md": "Version two.",
+        "web/AGENTS.md": "The site.",
+        ".cursor/rules/py.mdc": "---\nglobs: *.py\n---\nPython.",
+    }
+    found = rulebook(files).conventions_for(iter(["README.md", "api/v2/a.py"]))
+    assert [one.path for one in found] == ["docs/v2.md", "api/AGENTS.md", ".cursor/rules/py.mdc", "AGENTS.md"]
+    assert all(one.text == files[one.path] for one in found)
+    assert rulebook({**files, CONFIG: "conventions: false"}).conventions_for(["a.py"]) == ()

@@ -14,7 +14,7 @@ from quorum_review.rulebook.markdown import Passage, passages, split_front_matte
 from quorum_review.rulebook.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
 from quorum_review.rulebook.names import file_group, slug
 from quorum_review.rulebook.overrides import is_disabled
-from quorum_review.rulebook.rule import Rule
+from quorum_review.rulebook.rule import ConventionText, Rule
 from quorum_review.text import decode_document, plural
 
 _IMPORT = re.compile(rf"(?<!\S)@({LINK_TARGET.pattern})\b")
@@ -33,7 +33,7 @@ class Candidate:
 
 def read_conventions(
     repo: Repository, files: Sequence[ConventionFile], contents: Mapping[str, bytes], notes: list[str]
-) -> list[Candidate]:
+) -> list[ConventionText]:
     """`contents` holds the files. Only a link or an `@path` import that leads elsewhere costs another read."""
     texts = _texts([file.path for file in files], contents, notes)
     pointers = {path: _pointers(path, text) for path, text in texts.items()}
@@ -42,7 +42,7 @@ def read_conventions(
     imported = _texts(sorted(others), repo.read(others), notes) if others else {}
     # Another convention file takes a link's scope, unless its front matter gives it one.
     linkable = imported | {path: text for path, text in texts.items() if not split_front_matter(text)[0]}
-    candidates: list[Candidate] = []
+    found: list[ConventionText] = []
     on_request = []
     for file in (file for file in files if file.path in texts):
         known = linkable if _is_link(texts[file.path]) else imported
@@ -59,15 +59,15 @@ def read_conventions(
         if scopes is None:
             on_request.append(file.path)
             continue
-        for path, text in parts.items():
-            candidates += _candidates(path, text, scopes, file.for_review)
+        found += [ConventionText(path, text, scopes, file.for_review) for path, text in parts.items() if text]
     if on_request:
         notes.append(f"Not imported, as they name no files to apply to: {name_some(on_request)}.")
-    return candidates
+    return found
 
 
-def choose(candidates: Sequence[Candidate], own: Sequence[Rule], config: Config, notes: list[str]) -> list[Rule]:
+def choose(texts: Sequence[ConventionText], own: Sequence[Rule], config: Config, notes: list[str]) -> list[Rule]:
     """The candidates that repeat no other rule and fit the cap. Disabled ones stay, and take no room."""
+    candidates = [one for text in texts for one in _candidates(text.path, text.text, text.scopes, text.for_review)]
     distinct = list(_distinct(candidates, own))
     turns: Counter[tuple[str, int]] = Counter()
     order = {}

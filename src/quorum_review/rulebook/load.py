@@ -14,7 +14,7 @@ from quorum_review.rulebook.conventions import choose, name_some, read_conventio
 from quorum_review.rulebook.markdown_rules import markdown_rules
 from quorum_review.rulebook.overrides import is_disabled, overridden, unknown_names
 from quorum_review.rulebook.problems import Problem, refuse
-from quorum_review.rulebook.rule import Rule, Rulebook
+from quorum_review.rulebook.rule import ConventionText, Rule, Rulebook
 from quorum_review.rulebook.yaml_file import too_large
 from quorum_review.rulebook.yaml_rules import yaml_rules
 from quorum_review.text import decode_document, wide_encoding
@@ -38,11 +38,11 @@ def load_config(repo: Repository, path: str | None = None, file: Path | None = N
 def load_rulebook(repo: Repository, config: Config) -> Rulebook:
     """The rules in force. A name in the config that fits no rule is only noted: the rule may have been removed."""
     problems: list[Problem] = []
-    rules, notes = _all_rules(repo, config, problems)
+    rules, conventions, notes = _all_rules(repo, config, problems)
     refuse(problems)
     for _, message in unknown_names(rules, config):
         notes.append(f"In the config's {message}" + ("" if message.endswith("?") else "."))
-    return _in_force(rules, config, notes)
+    return _in_force(rules, conventions, config, notes)
 
 
 def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rulebook:
@@ -50,11 +50,11 @@ def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rul
     problems: list[Problem] = []
     found = read_config(repo, path, file, problems)
     config_problems = len(problems)
-    rules, notes = _all_rules(repo, found.config, problems)
+    rules, conventions, notes = _all_rules(repo, found.config, problems)
     if len(problems) == config_problems:  # a rule that failed to load would look like an unknown name
         problems += [found.sheet.problem(*unknown) for unknown in unknown_names(rules, found.config)]
     refuse(problems)
-    return _in_force(rules, found.config, notes)
+    return _in_force(rules, conventions, found.config, notes)
 
 
 @cache
@@ -69,8 +69,10 @@ def builtin_rules() -> tuple[Rule, ...]:
     return tuple(rules)
 
 
-def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> tuple[list[Rule], list[str]]:
-    """Every rule before overrides, and the notes on loading them."""
+def _all_rules(
+    repo: Repository, config: Config, problems: list[Problem]
+) -> tuple[list[Rule], list[ConventionText], list[str]]:
+    """Every rule before overrides, the convention files, and the notes on loading them."""
     notes: list[str] = []
     own_paths = [path for path in repo.paths() if _RULE_FILE.fullmatch(path)]
     foreign = convention_files(repo.paths()) if config.conventions else []
@@ -84,9 +86,10 @@ def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> tup
     problems += _repeated_ids(own)
     notes += _passed_over(repo, [path for path in own_paths if decode_document(contents.get(path, b"")).strip()], own)
     notes += _garbled(contents)
-    imported = choose(read_conventions(repo, foreign, contents, notes), own, config, notes)
+    conventions = read_conventions(repo, foreign, contents, notes)
+    imported = choose(conventions, own, config, notes)
     by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported)}
-    return list(by_id.values()), notes
+    return list(by_id.values()), conventions, notes
 
 
 def _own_rules(path: str, data: bytes | None, problems: list[Problem]) -> list[Rule]:
@@ -127,10 +130,13 @@ def _repeated_ids(rules: Sequence[Rule]) -> list[Problem]:
     return problems
 
 
-def _in_force(rules: Sequence[Rule], config: Config, notes: Sequence[str]) -> Rulebook:
+def _in_force(
+    rules: Sequence[Rule], conventions: Sequence[ConventionText], config: Config, notes: Sequence[str]
+) -> Rulebook:
     everything = (*builtin_rules(), *(rule for rule in rules if not rule.source.builtin))
     return Rulebook(
         rules=tuple(overridden(rule, config) for rule in rules if not is_disabled(rule, config)),
         secrets=tuple(rule for rule in everything if rule.pattern and rule.pattern.secret),
         notes=tuple(notes),
+        conventions=tuple(conventions),
     )

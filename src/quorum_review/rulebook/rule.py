@@ -43,10 +43,30 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class ConventionText:
+    """What a team wrote for other tools, such as an AGENTS.md."""
+
+    path: str
+    text: str
+    scopes: Scopes = ()
+    for_review: bool = False  # written for reviewers, not for an agent that writes code
+
+    def applies_to(self, path: str) -> bool:
+        return all(matches(globs, path) for globs in self.scopes)
+
+    @property
+    def specificity(self) -> tuple[int, int, bool]:
+        """Higher for a deeper folder, then for narrower globs, then for a file that is addressed to reviewers."""
+        depths = (min(glob.strip("/").partition("*")[0].count("/") for glob in globs) for globs in self.scopes)
+        return max(depths, default=0), len(self.scopes), self.for_review
+
+
+@dataclass(frozen=True)
 class Rulebook:
     rules: tuple[Rule, ...]  # those in force, in a fixed order
     secrets: tuple[Rule, ...] = ()  # every secret pattern, disabled ones too: they still mask
     notes: tuple[str, ...] = ()  # plain sentences on what was cut or passed over while loading
+    conventions: tuple[ConventionText, ...] = ()  # also those that gave no rule
 
     @property
     def groups(self) -> tuple[str, ...]:
@@ -56,6 +76,15 @@ class Rulebook:
         """The rules that a model must read for these files."""
         met = set().union(*map(self._scopes_met, paths))
         return tuple(rule for rule in self.rules if not rule.pattern and rule.scopes in met)
+
+    def conventions_for(self, paths: Iterable[str]) -> tuple[ConventionText, ...]:
+        """The convention files that cover any of these files, the most specific first. Copies count once."""
+        paths = tuple(paths)
+        by_text: dict[str, ConventionText] = {}
+        for convention in sorted(self.conventions, key=lambda convention: convention.specificity, reverse=True):
+            if any(map(convention.applies_to, paths)):
+                by_text.setdefault(convention.text, convention)
+        return tuple(by_text.values())
 
     @cached_property
     def _scopes_met(self) -> Callable[[str], set[Scopes]]:
