@@ -64,3 +64,25 @@ def test_endless_pushes_end_in_an_error(serve):
     hub.on("GET /pulls/1/files", lambda _: hub.repo.commit(), times=9)
     with pytest.raises(ServiceError, match="kept changing"):
         read(hub)
+
+
+def test_config_comes_from_the_base_branchs_tip_and_the_diff_from_the_last_push(serve):
+    hub = serve({"a.py": "a = 1\n"}, {"config.yml": "broken"})
+    first = read_pull(hub.pull.url, hub.environment())
+    hub.repo.commit_on("main", {"config.yml": "mended"})
+    found = read_pull(hub.pull.url, hub.environment())
+    assert found.base.read(["config.yml"]) == {"config.yml": b"mended"}
+    assert (found.header, found.change.files) == (first.header, first.change.files)
+    assert (found.header.base_branch, found.header.author) == ("main", "author")
+
+
+@pytest.mark.parametrize("cause", ["merged", "branch deleted"])
+def test_with_no_tip_to_trust_config_comes_from_the_last_push(serve, cause):
+    hub = serve({"config.yml": "its own"}, {"config.yml": "the base's"})
+    read(hub)
+    hub.repo.commit_on("main", {"config.yml": "its own"})
+    if cause == "merged":
+        hub.pull.state = "closed"
+    else:
+        hub.fail("GET /git/ref/heads/main", 404, "Not Found")
+    assert read_pull(hub.pull.url, hub.environment()).base.read(["config.yml"]) == {"config.yml": b"the base's"}

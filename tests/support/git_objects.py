@@ -28,6 +28,7 @@ class GitObjects:
             stdout=subprocess.PIPE,
         )
         self.tree, self.files, self.merge_base = cache(self._tree), cache(self._files), cache(self._merge_base)
+        self._bases = {}
 
     def close(self):
         self._reader.communicate()
@@ -43,6 +44,12 @@ class GitObjects:
             return None
         oid, kind, size = header.decode().split()
         return GitObject(oid, kind, self._reader.stdout.read(int(size) + 1)[:-1])
+
+    def base_at_push(self, branch, head):
+        """A pull request's `base.sha`: where the branch was when this head commit was first seen."""
+        if (branch, head) not in self._bases:
+            self._bases[branch, head] = self.repo.sha(branch)
+        return self._bases[branch, head]
 
     def _merge_base(self, base, head):
         return self.repo.git("merge-base", base, head).decode().strip()

@@ -154,7 +154,7 @@ def _pull(pull):
         "number": pull.number,
         "state": "MERGED" if pull.merged else pull.state.upper(),
         "isDraft": pull.draft,
-        "baseRefOid": pull.hub.repo.sha(pull.base),
+        "baseRefOid": pull.hub.git.base_at_push(pull.base, pull.commit),
         "headRefOid": pull.commit,
         "comments": _comments(pull, pull.comments),
         "reviews": _comments(pull, pull.reviews),

@@ -96,7 +96,32 @@ def _diff(hub, base, head):
 
 
 def _pull(pull, request):
-    return _diff(pull.hub, pull.hub.repo.sha(pull.base), pull.commit) if _wants(request, "diff") else pull.json()
+    base = pull.hub.git.base_at_push(pull.base, pull.commit)
+    if _wants(request, "diff"):
+        return _diff(pull.hub, base, pull.commit)
+    fields = pull.json()
+    return fields | {"base": fields["base"] | {"sha": base}}
+
+
+def _branch_ref(hub, _, branch):
+    ref = f"refs/heads/{branch}"
+    return {"ref": ref, "object": {"type": "commit", "sha": _commit_id(hub, ref)}}
+
+
+def _create_status(hub, request, sha):
+    if not hub.may_set_status:
+        return refusal(403, "Resource not accessible by integration")
+    status = {"context": "default", "description": None, "target_url": None, **request.json, "sha": sha}
+    _check(hub.git.find(f"{sha}^{{commit}}"), f"No commit found for SHA: {sha}")
+    _check(status.get("state") in ("error", "failure", "pending", "success"), "State is not included in the list")
+    _check(len(status["description"] or "") <= 140, "Description is too long (maximum is 140 characters)")
+    hub.statuses.append(status)
+    return Response(201, status)
+
+
+def _statuses(hub, _, ref):
+    """Newest first."""
+    return [status for status in reversed(hub.statuses) if status["sha"] == _commit_id(hub, ref)]
 
 
 def _pulls(hub, request):
@@ -268,6 +293,9 @@ _ROUTES = {
     "GET ": lambda hub, _: hub.repository(),
     "GET /languages": lambda hub, _: {"Python": 100},
     "GET /branches/(?P<ref>.+)": lambda hub, request, ref: {"name": ref, "commit": _commit(hub, request, ref)},
+    "GET /git/ref/heads/(?P<branch>.+)": _branch_ref,
+    "POST /statuses/(?P<sha>[0-9a-f]+)": _create_status,
+    "GET /commits/(?P<ref>.+)/statuses": _statuses,
     "GET /commits/(?P<ref>.+)": _commit,
     r"GET /compare/(?P<base>.+)\.\.\.(?P<head>.+)": _compare,
     "GET /contents(?P<path>.*)": _contents,
@@ -285,7 +313,7 @@ _ROUTES = {
     f"GET {_PULL}/comments": _listing("inline"),
     rf"POST {_PULL}/comments(?:/(?P<parent>\d+)/replies)?": _create_inline,
     f"GET {_ISSUE}": lambda pull, _: pull.issue_json(),
-    f"GET {_ISSUE}/labels": lambda pull, _: [],
+    f"GET {_ISSUE}/labels": lambda pull, _: pull.json()["labels"],
     f"GET {_ISSUE}/comments": _listing("comments"),
     f"POST {_ISSUE}/comments": _create_comment,
     f"(?:GET|PATCH|DELETE) {_COMMENT}": _one_comment,

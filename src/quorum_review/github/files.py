@@ -30,7 +30,7 @@ class GitHubFiles:
     """A `Repository`. `near` names the files whose folders matter most, should the tree be too large to list."""
 
     def __init__(self, client: Client, commit: str, near: Collection[str] = ()) -> None:
-        self._client, self._commit, self._near = client, commit, near
+        self._client, self.commit, self.near = client, commit, near
         self._tree: dict[str, Entry] | None = None
         self._tree_is_whole = False
         self._blobs: dict[str, bytes | None] = {}
@@ -64,7 +64,7 @@ class GitHubFiles:
     def tree(self) -> dict[str, Entry]:
         with self._tree_lock:
             if self._tree is None:
-                listing = self._client.get(f"/git/trees/{self._commit}", recursive=1)
+                listing = self._client.get(f"/git/trees/{self.commit}", recursive=1)
                 blobs = [item for item in listing["tree"] if item["type"] == "blob"]
                 tree = {item["path"]: Entry(item["sha"], int(item["mode"], 8) == _SYMLINK) for item in blobs}
                 if listing["truncated"] and self._client.address.token:
@@ -77,7 +77,7 @@ class GitHubFiles:
         """Rules live in the folders above the changed files, and anywhere under the dot folders of those."""
         found: dict[str, Entry] = {}
         seen: set[str] = set()
-        folders = {"", *(path[:at] for path in self._near for at, letter in enumerate(path) if letter == "/")}
+        folders = {"", *(path[:at] for path in self.near for at, letter in enumerate(path) if letter == "/")}
         while folders:
             seen |= folders
             trees = self._objects(folders, "... on Tree { entries { name type mode oid } }")
@@ -94,7 +94,7 @@ class GitHubFiles:
         def ask(batch: Sequence[str]) -> dict[str, Any]:
             names = {f"f{index}": path for index, path in enumerate(batch)}
             selection = " ".join(f"{name}: object(expression: ${name}) {{ {fields} }}" for name in names)
-            found = self._client.query(selection, **{name: f"{self._commit}:{path}" for name, path in names.items()})
+            found = self._client.query(selection, **{name: f"{self.commit}:{path}" for name, path in names.items()})
             return {path: found[name] for name, path in names.items() if found[name]}
 
         waves = _chunks(_chunks(sorted(paths), _BATCH), _AT_ONCE)
@@ -115,7 +115,7 @@ class GitHubFiles:
         with self._archive_lock:
             if self._archive is None:
                 try:
-                    self._archive = _unpack(self._client.download(f"/tarball/{self._commit}", MAX_ARCHIVE_BYTES))
+                    self._archive = _unpack(self._client.download(f"/tarball/{self.commit}", MAX_ARCHIVE_BYTES))
                 except ServiceError as error:
                     self._archive = error
             if isinstance(self._archive, ServiceError):

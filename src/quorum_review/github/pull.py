@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from urllib.parse import quote
 
 from quorum_review.errors import ServiceError, UsageError
 from quorum_review.github.address import parse_pull_url
-from quorum_review.github.client import PAGE_SIZE, Client
+from quorum_review.github.client import PAGE_SIZE, Client, GitHubError
 from quorum_review.github.files import GitHubFiles
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.parallel import in_parallel
@@ -31,9 +32,12 @@ class Header:
     description: str
     is_open: bool
     draft: bool
-    base_commit: str
+    base_commit: str  # the old side of the diff: where the base branch was at the last push
     commit: str  # the head
     changed_files: int
+    base_branch: str = ""
+    author: str = ""  # empty for a deleted account
+    labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Pull:
     client: Client
     header: Header
     change: Change
-    base: GitHubFiles  # where config and rules come from
+    base: GitHubFiles  # the base branch's tip, where config and rules come from
 
 
 def read_pull(url: str, environ: Mapping[str, str]) -> Pull:
@@ -61,16 +65,36 @@ def read_header(client: Client, number: int) -> Header:
         base_commit=pull["base"]["sha"],
         commit=pull["head"]["sha"],
         changed_files=pull["changed_files"],
+        base_branch=pull["base"]["ref"],
+        author=(pull.get("user") or {}).get("login", ""),
+        labels=tuple(label["name"] for label in pull.get("labels") or ()),
     )
 
 
-def read_change(client: Client, header: Header) -> Pull:
-    """The list of files names no commit, so it counts only if the head is the same before and after reading it."""
+def read_base(client: Client, header: Header) -> GitHubFiles:
+    """The files at the base branch's tip, so that config mended there reaches a pull request that is already open."""
+    if not header.is_open:  # the tip may hold the pull request's own changes to the rules
+        return GitHubFiles(client, header.base_commit)
+    try:
+        return GitHubFiles(client, client.get(f"/git/ref/heads/{quote(header.base_branch)}")["object"]["sha"])
+    except GitHubError as error:
+        if error.status == 404:  # the branch was deleted or renamed a moment ago
+            return GitHubFiles(client, header.base_commit)
+        raise
+
+
+def read_change(client: Client, header: Header, base: GitHubFiles | None = None) -> Pull:
+    """`base` is what `read_base` gave for this header, if it has been called.
+
+    The list of files names no commit, so it counts only if the pull request is the same before and after reading it.
+    """
     for _ in range(_ATTEMPTS):
         entries = _list_files(client, header)
         before, header = header, read_header(client, header.number)
-        if (before.commit, before.changed_files) == (header.commit, header.changed_files):
-            return _assemble(client, header, entries)
+        if before.base_branch != header.base_branch:
+            base = None
+        elif (before.commit, before.changed_files) == (header.commit, header.changed_files):
+            return _assemble(client, header, entries, base or read_base(client, header))
     raise ServiceError("The pull request kept changing while it was being read; run again once the pushes stop.")
 
 
@@ -80,10 +104,12 @@ def _list_files(client: Client, header: Header) -> list[Any]:
     return [entry for page in found for entry in page]
 
 
-def _assemble(client: Client, header: Header, entries: Sequence[Any]) -> Pull:
+def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitHubFiles) -> Pull:
     paths = [entry["filename"] for entry in entries]
-    base, head = GitHubFiles(client, header.base_commit, paths), GitHubFiles(client, header.commit, paths)
-    files = [_file(entry, base, head) for entry in entries]
+    base.near = paths
+    old = base if base.commit == header.base_commit else GitHubFiles(client, header.base_commit, paths)
+    head = GitHubFiles(client, header.commit, paths)
+    files = [_file(entry, old, head) for entry in entries]
     rebuilt = _rebuild(client, header, head, [f for f in files if f.unreadable and not left_out_by_path(f.path)])
     files = sorted((rebuilt.get(file.path, file) for file in files), key=lambda file: file.path)
     unlisted = max(0, header.changed_files - len(entries))
