@@ -20,6 +20,15 @@ class Provider:
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
+    def api(self) -> str:
+        """Which SDK speaks to it: `anthropic` or `openai`."""
+        return "anthropic" if self.name == "anthropic" else "openai"
+
+    @property
+    def key_setting(self) -> str:
+        return key_variable(self.name)
+
+    @property
     def url_setting(self) -> str:
         return f"{self.name.upper()}_BASE_URL" if self.name in VENDOR_URLS else f"the URL of provider {self.name}"
 
@@ -35,6 +44,10 @@ class Provider:
 
 def key_variable(provider: str) -> str:
     return f"{provider.upper().replace('-', '_')}_API_KEY"
+
+
+def vendors_with_keys(environ: Mapping[str, str]) -> list[str]:
+    return [name for name in VENDOR_URLS if environ.get(key_variable(name), "").strip()]
 
 
 def read_providers(environ: Mapping[str, str], specs: Sequence[str]) -> dict[str, Provider]:
