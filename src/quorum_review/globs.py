@@ -10,6 +10,6 @@ def compile_globs(globs: tuple[str, ...]) -> GitIgnoreSpec:
     return GitIgnoreSpec.from_lines(globs, backend="simple")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2**17)
 def matches(globs: tuple[str, ...], path: str) -> bool:
     return compile_globs(globs).match_file(path)

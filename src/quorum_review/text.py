@@ -1,6 +1,10 @@
 """Turning bytes into text and text into lines."""
 
 import codecs
+import math
+import re
+from collections.abc import Sequence
+from functools import lru_cache
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,6 +12,25 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ACCENTS = rb"(?<![\x80-\xff])[\x80-\xff]{1,3}(?![\x80-\xff])"
+_WHOLE_WORDS = rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]+(?![A-Za-z])"
+# The code pages that source is found in, the commonest first, each with the bytes that its everyday text is made of.
+_CODE_PAGES = {
+    "cp1252": _ACCENTS,
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+    "cp1251": _WHOLE_WORDS,
+    "cp949": rb"[\xa1\xb0-\xc8][\xa1-\xfe]",
+    "big5": rb"[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]",
+    "euc_jp": rb"[\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]",
+    **dict.fromkeys(("cp1250", "cp1254"), _ACCENTS),
+    **dict.fromkeys(("cp1253", "cp1255", "cp1256", "cp874", "koi8_r", "cp866"), _WHOLE_WORDS),
+}
+_HEAD_START = 0.02  # in the detector's score, for each place higher in that list
+_SAMPLE_LINES = 200
+_DECLARATION = re.compile(rb"(?:coding[:=]|charset[= ]) ?[\"']?([-\w]+)")
+_ASCII = bytes(range(32, 127)) + b"\n"
+_NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f\ufffd]")
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -15,11 +38,9 @@ def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:400:2], data[1:400:2]
-    if odd and 0 not in even and odd.count(0) > len(odd) / 2:
-        return "utf-16-le"
-    if odd and 0 not in odd and even.count(0) > len(even) / 2:
-        return "utf-16-be"
+    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > min(len(data), 4000) / 8 and min(even, odd) * 10 < max(even, odd) and len(data) > 3:
+        return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
 
@@ -43,12 +64,77 @@ def decode_document(data: bytes) -> str:
 
 
 def decode_source(data: bytes) -> str:
-    """Code, decoded as GitHub decodes its patches, so that the two compare equal."""
-    return data.decode("utf-8", errors="replace")
+    """Code in any encoding, with its lines where they were. UTF-8 keeps its mark, as it does in a diff."""
+    encoding = source_encoding(data)
+    if encoding.startswith(("utf-16", "utf-32")):
+        return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "\n".join(decode_lines(data.split(b"\n"), encoding))
+
+
+def decode_lines(lines: Sequence[bytes], encoding: str) -> list[str]:
+    """Lines of a file in this encoding. In a file that is mostly UTF-8, only the other lines are read that way."""
+    wide = [line for line in lines if not line.isascii()]
+    mixed = 2 * sum(map(is_utf8, wide)) >= len(wide)
+    return [line.decode("utf-8" if mixed and is_utf8(line) else encoding, errors="replace") for line in lines]
+
+
+def source_encoding(data: bytes) -> str:
+    """The Unicode form that the bytes are in, else the code page that they declare, else the likeliest one."""
+    if encoding := wide_encoding(data):
+        return encoding
+    if is_utf8(data):
+        return "utf-8"
+    foreign = [line for line in data.split(b"\n") if not is_utf8(line)]
+    sample = b"\n".join(line.strip() for line in foreign[:_SAMPLE_LINES])
+    return _declared_encoding(data, sample) or _detected_encoding(sample)
+
+
+def _declared_encoding(data: bytes, sample: bytes) -> str | None:
+    found = _DECLARATION.search(data[:500])
+    try:
+        name = codecs.lookup(found[1].decode()).name if found else None
+        keeps_ascii = name and _ASCII.decode(name) == _ASCII.decode()
+        return name if name and keeps_ascii and "escape" not in name and sample.decode(name) else None
+    except (LookupError, ValueError):
+        return None
+
+
+@lru_cache(maxsize=64)
+def _detected_encoding(sample: bytes) -> str:
+    """The detector alone misjudges a few words, so it chooses only among the code pages whose bytes fit."""
+    from charset_normalizer import from_bytes
+
+    # Only the words outside ASCII tell code pages apart; the code around them would drown them out.
+    words = b" ".join(word for word in sample.split() if not word.isascii())
+    unusual = {name: len(re.sub(usual + rb"|[\0-\x7f]", b"", words)) for name, usual in _CODE_PAGES.items()}
+    allowed = min(unusual.values()) + len(words.translate(None, _ASCII)) // 8
+    fitting = [name for name in _CODE_PAGES if unusual[name] <= allowed]
+
+    def score(name: str) -> float:
+        guess = from_bytes(words, cp_isolation=[name], preemptive_behaviour=False, threshold=9).best()
+        return guess.coherence - guess.chaos - _HEAD_START * fitting.index(name) if guess else -math.inf
+
+    return max(fitting, key=score)
+
+
+def is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def is_binary(data: bytes) -> bool:
-    return b"\0" in data[:8000]
+    """Git takes any NUL as the sign. UTF-16 text has many, though, and source may hold a stray one."""
+    start = data[:8000]
+    if b"\0" not in start:
+        return False
+    text = start.decode(wide_encoding(start) or "utf-8", errors="replace")
+    return len(_NOT_TEXT.findall(text)) * 100 > len(text)
 
 
 def split_lines(text: str) -> list[str]:

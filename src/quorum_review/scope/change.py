@@ -30,6 +30,8 @@ class FileDiff:
     kind: FileKind = "text"
     unreadable: str | None = None  # why the lines that changed are unknown; such a file makes a review partial
     commentable: bool = True  # false when the hunks were rebuilt because GitHub sent none, so it accepts no anchor
+    verbatim: bool = True  # false when the file's bytes are not these lines in UTF-8, so a suggestion would damage it
+    oversize: bool = False  # it is unreadable because of its size
 
     def lines(self, kind: str) -> list[Line]:
         return [line for hunk in self.hunks for line in hunk if line.kind == kind]

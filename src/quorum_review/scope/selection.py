@@ -8,25 +8,12 @@ from quorum_review.globs import matches
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.report import FileReport
 from quorum_review.repository import Repository
+from quorum_review.rulebook.path_kinds import left_out_by_path as left_out_by_path
 from quorum_review.scope.change import FileDiff
 from quorum_review.text import decode_document
 
 KEY_FILE = "key or .env file: checked by patterns, never sent to a model"
 
-_BY_PATH = {
-    "lockfile": re.compile(
-        r"(^|/)(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|go\.(work\.)?sum|packages\.lock\.json"
-        r"|Package\.resolved|\.terraform\.lock\.hcl|pylock\.[^/]*toml|[^/]*\.(lock|lockb|lockfile))$"
-    ),
-    "vendored": re.compile(
-        r"(^|/)(vendor|vendored|_vendor|node_modules|bower_components|third[_-]party|site-packages|\.venv|\.yarn|Pods)/"
-    ),
-    "minified": re.compile(r"([.-]min\.(js|mjs|css)|\.(js|mjs|css)\.map)$"),
-    "generated": re.compile(
-        r"(\.pb\.(go|cc|h)|\.pb\.gw\.go|_pb2(_grpc)?\.pyi?|[._]generated\.\w+|\.g\.(cs|dart)|\.Designer\.cs|\.snap)$"
-        r"|(^|/)(__generated__|__pycache__)/"
-    ),
-}
 _KEY_FILE = re.compile(
     r"(^|/)(\.env(rc)?|\.env[._-][^/]*|[^/]*\.env|id_(rsa|dsa|ecdsa|ed25519)[^/.]*|\.(netrc|npmrc|pypirc|pgpass|htpasswd)"
     r"|\.git-credentials|credentials(\.json)?|[^/]*\.(pem|key|p8|p12|pfx|ppk|jks|keystore))$",
@@ -48,10 +35,6 @@ Attributes = Sequence[tuple[str, str, str, bool]]  # folder, glob, "generated" o
 
 def is_key_file(path: str) -> bool:
     return bool(_KEY_FILE.search(path))
-
-
-def left_out_by_path(path: str) -> str | None:
-    return next((reason for reason, pattern in _BY_PATH.items() if pattern.search(path)), None)
 
 
 def priority(path: str) -> int:
