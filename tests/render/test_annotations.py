@@ -2,7 +2,7 @@ from hypothesis import given, settings
 
 from quorum_review.render.annotations import annotation
 from support.inert import assert_safe_in_log, awkward_text
-from support.samples import finding, place, report_saying
+from support.samples import finding, investigated, place, report_saying
 
 
 def test_properties_and_message_are_escaped():
@@ -21,3 +21,8 @@ def test_is_one_command(text):
     assert_safe_in_log(line.removeprefix("::"))
     properties = line.split("::")[1].removeprefix("notice ").split(",")
     assert [pair.partition("=")[0] for pair in properties] == ["file", "line", "endLine", "title"]
+
+
+def test_names_outside_code_and_joined_findings():
+    line = annotation(investigated())
+    assert "%0AEvidence: app/users.py:5-6.%0A" in line and "%0A- app/mail.py:2: The receipt is never sent%0A" in line

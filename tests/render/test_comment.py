@@ -1,16 +1,16 @@
 import pytest
 
-from quorum_review.findings import Anchor, RuleSource, Support
+from quorum_review.findings import INVESTIGATOR, SEVERITIES, Anchor, Merged, RuleSource, Support
 from quorum_review.render.markdown import Links, comment_body
 from support.inert import tokens
-from support.samples import finding, place, report_saying, vote
+from support.samples import finding, investigated, place, report_saying, vote
 
 LINKS = Links("https://git.example.com/", "o/r", "head1", "base1")
 
 
 def test_leads_with_severity_and_title_and_ends_with_rule_and_support():
     assert comment_body(finding(), LINKS).split("\n\n") == [
-        "**High: An empty cart divides by zero**",
+        "🔴 **High: An empty cart divides by zero**",
         "`items` is empty for a new user, so the page raises ZeroDivisionError.",
         "Rule `logic/empty-input` · 3 of 3 workers · Claude, GPT",
     ]
@@ -21,6 +21,8 @@ def test_leads_with_severity_and_title_and_ends_with_rule_and_support():
     [
         ({"support": Support(0, 0, ("patterns",))}, "` · pattern match"),
         ({"support": Support(1, 3, ("GPT", "patterns"))}, "1 of 3 workers · GPT · pattern match"),
+        ({"support": Support(1, 4, ("GPT",), (INVESTIGATOR,))}, "` · raised by the investigator · GPT"),
+        ({"merged": tuple(Merged(place(line=n), "Too") for n in range(20, 45))}, "L39): Too\n- and 5 more"),
         ({"uncorroborated": True}, "zero** · **uncorroborated**"),
         ({"vote": vote("CONFIRMED", "CONFIRMED", "CONFIRMED")}, "vote: 2 confirmed"),
         ({"vote": vote("failed")}, "the vote could not be completed"),
@@ -59,3 +61,22 @@ def test_code_that_cannot_be_written_verbatim_is_shown_but_not_committable(code)
 @pytest.mark.parametrize("piece", ["x", "<", "`", "\U000e0041", "`a` "])
 def test_leaves_room_for_a_marker(piece):
     assert len(comment_body(report_saying(piece * 30_000).findings[0], LINKS)) <= 50_000
+
+
+def test_links_outside_code_and_names_every_joined_finding_once():
+    blob = "https://git.example.com/o/r/blob/head1/app"
+    assert comment_body(investigated(), LINKS).split("\n\n")[2:] == [
+        f"Evidence: [`app/users.py:5-6`]({blob}/users.py#L5-L6).",
+        f"Also at [`app/wishlist.py:8`]({blob}/wishlist.py#L8).",
+        f"With the same cause:\n- [`app/mail.py:2`]({blob}/mail.py#L2): The receipt is never sent\n"
+        "- Here: The mean of no items is taken",
+        "Rule `logic/empty-input` · raised by the investigator and 2 of 3 workers · Claude",
+    ]
+
+
+def test_a_joined_finding_with_the_same_title_and_place_adds_nothing():
+    assert comment_body(finding(merged=(Merged(place(), finding().title),))) == comment_body(finding())
+
+
+def test_each_severity_has_its_own_icon():
+    assert len({comment_body(finding(severity=severity))[0] for severity in SEVERITIES}) == len(SEVERITIES)

@@ -1,10 +1,11 @@
 import pytest
 from hypothesis import given, settings
 
-from quorum_review.render.markdown import Entry, Ledger, Links, summary_body, usage_line
+from quorum_review.findings import SetAside
+from quorum_review.render.markdown import Entry, Ledger, Links, review_body, summary_body, usage_line
 from quorum_review.report import FileReport, Usage
 from support.inert import PARSER, assert_inert, awkward_text, tokens
-from support.samples import dry_run, finding, full_report, place, report, report_saying, vote
+from support.samples import dry_run, finding, full_report, minor, place, report, report_saying, vote
 
 LINKS = Links("https://github.com", "o/r", "head1", "base1")
 
@@ -12,8 +13,8 @@ LINKS = Links("https://github.com", "o/r", "head1", "base1")
 def test_gives_every_part_in_order():
     body = summary_body(full_report())
     parts = [
-        "## Partial review",
-        "3 findings: 1 critical, 1 high, 1 low. Fails: 1 finding at or above high",
+        "## ⛔ Changes needed: 3 findings (1 critical, 1 high, 1 low) · Partial review",
+        "Fails: 1 finding at or above high (fail_on). Part of the review is missing",
         "Close the injection before merging.",
         "The budget ran out.",
         "a visitor can delete any table",
@@ -34,7 +35,7 @@ def test_gives_every_part_in_order():
 
 
 def test_a_whole_review_may_say_no_findings_and_pass():
-    assert "No findings in 1 reviewed file. Passes" in summary_body(report(fail_on="low"))
+    assert summary_body(report(fail_on="low")).startswith("## ✅ No findings\n\nPasses")
 
 
 @pytest.mark.parametrize(
@@ -43,11 +44,11 @@ def test_a_whole_review_may_say_no_findings_and_pass():
 )
 def test_any_other_review_never_reads_as_clear(changes):
     body = summary_body(report(fail_on="low", **changes)).lower()
-    assert not any(words in body for words in ("no findings", "0 findings", "passes", "complete"))
+    assert not any(words in body for words in ("no findings", "0 findings", "passes", "complete", "✅"))
 
 
 def test_a_change_with_nothing_in_scope_says_so():
-    assert "nothing to review" in summary_body(report(files=(FileReport("uv.lock", False, "lockfile"),)))
+    assert "## Nothing to review" in summary_body(report(files=(FileReport("uv.lock", False, "lockfile"),)))
 
 
 def test_a_disputed_finding_does_not_fail():
@@ -65,11 +66,75 @@ def test_the_ledger_decides_what_is_open_and_what_needs_explaining():
         dismissed=(Entry(finding(title="Waved off")),),
     )
     body = summary_body(report(fail_on="high"), LINKS, thread_state=ledger)
-    assert "2 open findings: 1 high, 1 low. Fails: 1 finding" in body
+    assert "Changes needed: 2 open findings (1 high, 1 low)\n\nFails: 1 finding" in body
     assert "(https://github.com/o/r/pull/1#discussion_r5) · from an earlier run" in body
     assert "Said only here." in body and "Said inline." not in body and "```suggestion" not in body
     assert "Fixed (1)</summary>\n\n- Mended" in body and "Dismissed (1)</summary>\n\n- Waved off" in body
     assert "commit abcdef0 " in body
+
+
+@pytest.mark.parametrize(
+    ("changes", "heading"),
+    [
+        ({}, "## ⛔ 2 findings: 1 critical, 1 low"),
+        ({"fail_on": "high"}, "## ⛔ Changes needed: 2 findings (1 critical, 1 low)"),
+        ({"status": "failed"}, "## ⛔ 2 findings: 1 critical, 1 low · Review failed"),
+        ({"findings": (), "status": "failed"}, "## ⚠️ Review failed"),
+        ({"findings": (), "patterns_only": True}, "## ⚠️ Partial review: only patterns ran"),
+    ],
+)
+def test_the_heading_gives_the_verdict(changes, heading):
+    review = report(finding(severity="low"), finding(severity="critical"), **changes)
+    assert summary_body(review).split("\n")[0] == heading
+
+
+def test_a_named_job_is_named_in_the_heading():
+    assert summary_body(report(), thread_state=Ledger("abc", name="*shop*")).startswith(
+        "## ✅ \\*shop\\* · No findings"
+    )
+
+
+def test_only_a_pull_request_is_told_how_to_answer_and_only_what_can_be_done():
+    def lines(ledger):
+        return [line for line in summary_body(report(), thread_state=ledger).split("\n") if "/review" in line]
+
+    (whole,) = lines(Ledger("abc", (Entry(finding(), inline=True),)))
+    assert all(word in whole for word in ("Dismiss", "Object", "Re-run"))
+    assert lines(Ledger("abc", (Entry(finding()),))) == ["**Re-run:** comment `/review`"]
+    assert lines(None) == []
+
+
+def test_what_a_person_said_is_linked_and_open_but_not_said_again():
+    entry = Entry(finding(), "https://github.com/o/r/pull/1#discussion_r9", said_by="ana")
+    body = summary_body(report(fail_on="high"), LINKS, thread_state=Ledger("abc", (entry,)))
+    assert f"[already raised by ana]({entry.url})" in body and "Fails: 1 finding" in body
+    assert finding().explanation not in body
+
+
+def test_minor_points_are_counted_folded_and_explained_best_first():
+    repeat = SetAside(finding(title="Said before"), "repeat", "It rewords an open finding.")
+    body = summary_body(report(set_aside=(minor("Idle", 5), repeat, minor("Nearly", 35))))
+    parts = [
+        "No findings\n\n1 file reviewed. 2 minor points listed separately.",
+        "<details><summary>Minor points (2)</summary>",
+        "**Low: Nearly** · `app/cart.py:12`\n\n  Why: Nearly.",
+        "Why: Idle.",
+        "Repeats of earlier findings (1)</summary>\n\n- Said before",
+    ]
+    positions = [body.index(part) for part in parts]
+    assert positions == sorted(positions) and "Set aside" not in body
+
+
+def test_discarded_candidates_are_counted_by_reason():
+    body = summary_body(report(discarded=("no such file", "no such quote", "no such quote")))
+    assert "Discarded (3)</summary>\n\n- 2 candidates: no such quote\n- 1 candidate: no such file" in body
+
+
+def test_the_body_of_a_review_gives_the_counts_and_links_the_summary():
+    findings, url = [finding(severity="low"), finding()], "https://github.com/o/r/pull/1#issuecomment-7"
+    body = review_body(findings, url, "shop")
+    assert body.startswith(f"🔴 **2 new findings: 1 high, 1 low.** [The summary]({url}) from quorum-review (shop)")
+    assert "`/review`" in body and "](" not in review_body(findings)
 
 
 def huge_report():
@@ -107,6 +172,7 @@ def test_a_dry_run_shows_scope_plan_and_estimate():
     body = summary_body(dry_run())
     assert body.startswith("## Dry run") and "30,000 input tokens, $0.0040" in body
     assert "In scope (1)" in body and "w2 · `openai:gpt-6-luna` · 11 rules: logic, errors" in body
+    assert "Plan (3)" in body and "- investigator · `anthropic:" in body
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from quorum_review.render.sarif import report_sarif
-from support.samples import finding, full_report, place, report
+from support.samples import finding, full_report, investigated, minor, place, report
 
 
 def run_of(review):
@@ -58,3 +58,17 @@ def test_an_empty_run_says_whether_it_looked(status, successful, levels):
     (invocation,) = run_of(report(status=status))["invocations"]
     assert invocation["executionSuccessful"] is successful
     assert [notification["level"] for notification in invocation["toolExecutionNotifications"]] == levels
+
+
+def test_outside_code_and_joined_findings_are_related_locations_and_minor_points_are_only_counted():
+    run = run_of(report(investigated(), set_aside=(minor("Idle", 5),)))
+    (result,) = run["results"]
+    related = [
+        (r["physicalLocation"]["artifactLocation"]["uri"], r["message"]["text"]) for r in result["relatedLocations"]
+    ]
+    assert related == [
+        ("app/users.py", "Evidence"),
+        ("app/mail.py", "The receipt is never sent"),
+        ("app/wishlist.py", finding().title),
+    ]
+    assert (result["properties"]["confidence"], run["properties"]["minor"]) == (85, 1)

@@ -6,7 +6,7 @@ from rich.console import Console
 from quorum_review.render.terminal import print_report
 from quorum_review.report import FileReport
 from support.inert import assert_safe_in_log, awkward_text
-from support.samples import dry_run, finding, full_report, place, report, report_saying
+from support.samples import dry_run, finding, full_report, investigated, minor, place, report, report_saying
 
 
 def printed(review, encoding="utf-8", **options):
@@ -24,7 +24,7 @@ def test_a_finding_shows_its_code_fix_and_support():
         "  `items` is empty for a new user, so the page raises ZeroDivisionError.",
         "  logic/empty-input · 3 of 3 workers · Claude, GPT",
         "",
-        "Review complete. 1 finding: 1 high.",
+        "1 finding: 1 high. 1 file reviewed.",
     ]
 
 
@@ -43,7 +43,19 @@ def test_long_lists_and_quotes_are_cut_with_a_count():
 def test_a_dry_run_shows_scope_plan_and_estimate():
     text = printed(dry_run())
     assert "In scope (1)\n  app/cart.py" in text and "w2 · openai:gpt-6-luna · 11 rules: logic, errors" in text
-    assert "Dry run. No model was called.\nEstimate: 6 worker calls, 30,000 input tokens, $0.0040." in text
+    assert "Dry run. No model was called.\nEstimate: 6 calls, 30,000 input tokens, $0.0040." in text
+    assert "\n  investigator · anthropic:" in text and "the investigator and the editor" in text
+
+
+def test_gives_outside_code_joined_findings_minor_points_and_discards():
+    text = printed(report(investigated(), set_aside=(minor("Idle", 5), minor("Nearly", 35)), discarded=("no title",)))
+    parts = [
+        "  Evidence: app/users.py:5-6.\n  Also at app/wishlist.py:8.",
+        "  - app/mail.py:2: The receipt is never sent\n  - Here: The mean",
+        "Minor points (2)\n  Nearly · app/cart.py:12\n    Why: Nearly.\n  Idle",
+        "2 minor points listed separately. 1 candidate discarded",
+    ]
+    assert [part for part in parts if part not in text] == [] and "Set aside" not in text
 
 
 def test_only_a_terminal_gets_colour_and_wrapping():

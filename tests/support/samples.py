@@ -2,7 +2,18 @@
 
 from dataclasses import replace
 
-from quorum_review.findings import Anchor, Ballot, Finding, Place, RuleSource, SetAside, Support, Vote
+from quorum_review.findings import (
+    INVESTIGATOR,
+    Anchor,
+    Ballot,
+    Finding,
+    Merged,
+    Place,
+    RuleSource,
+    SetAside,
+    Support,
+    Vote,
+)
 from quorum_review.report import (
     WOULD_BE_REVIEWED,
     Conflict,
@@ -60,7 +71,26 @@ def report(*findings, **changes):
 
 def dry_run():
     files = (FileReport("app/cart.py", False, WOULD_BE_REVIEWED),)
-    return report(status="skipped", files=files, usage=Usage(), estimate=Estimate(6, 30_000, 0.004))
+    plan = {"estimate": Estimate(6, 30_000, 0.004), "investigators": (worker(INVESTIGATOR, status="planned"),)}
+    return report(status="skipped", files=files, usage=Usage(), **plan)
+
+
+def investigated(**changes):
+    """A finding that cites outside code, and to which the editor joined two others."""
+    mail = place("app/mail.py", 2)
+    sample = finding(
+        support=Support(3, 4, ("Claude",), ("w1", "w2", INVESTIGATOR)),
+        outside=(place("app/users.py", 5, end_line=6, quote="cart = []"),),
+        also=(mail, place("app/wishlist.py", 8)),
+        merged=(Merged(mail, "The receipt is never sent"), Merged(place(), "The mean of no items is taken")),
+        confidence=85,
+    )
+    return replace(sample, **changes)
+
+
+def minor(title, confidence):
+    point = finding(title=title, explanation=f"Why: {title}.", severity="low", confidence=confidence)
+    return SetAside(point, "minor", "Rated below the cut.")
 
 
 def full_report(**changes):
@@ -123,7 +153,9 @@ def report_saying(text):
         title=text,
         explanation=text,
         suggestion=text,
-        also=(where,),
+        also=(where, place(text, 90)),
+        outside=(where,),
+        merged=(Merged(place(text, 90), text), Merged(where, f"{text}!")),
         support=Support(2, 3, (text,)),
         vote=Vote("undecided", (Ballot("REFUTED", text, text, text, text),)),
         source=RuleSource(text, 1),
@@ -131,7 +163,8 @@ def report_saying(text):
     return report(
         said,
         status="partial",
-        set_aside=(SetAside(said, "refuted", text), SetAside(said, "undecided", text)),
+        set_aside=tuple(SetAside(said, kind, text) for kind in ("refuted", "undecided", "minor", "repeat")),
+        discarded=(text,),
         files=(FileReport(text, False, text, missed=True), FileReport(text, False, text)),
         usage=Usage(1, models=(text,)),
         notes=(text,),

@@ -1,15 +1,17 @@
 """One finding as Markdown."""
 
-from quorum_review.findings import Finding
+from quorum_review.findings import Finding, Place, Severity
 from quorum_review.render import wording
 from quorum_review.render.escape import code_block, fit, markdown_prose, markdown_text, suggestion_block
 from quorum_review.render.links import Links, place_link, rule_link
 from quorum_review.text import clip
 
 COMMENT_LIMIT = 50_000  # GitHub takes 65,536 characters; the rest is for the caller's marker
+ICONS: dict[Severity, str] = {"critical": "⛔", "high": "🔴", "medium": "🟡", "low": "🔹"}
 _LONGEST_TITLE = 300
 _LONGEST_SENTENCE = 1000
 _LONGEST_EXPLANATION = 6000
+_LONGEST_GIST = 600
 _LONGEST_SUGGESTION = 20_000
 
 
@@ -21,7 +23,7 @@ def comment_body(finding: Finding, links: Links | None = None) -> str:
 def title_line(finding: Finding) -> str:
     title = markdown_text(clip(finding.title, _LONGEST_TITLE))
     lead = ": ".join(filter(None, [finding.severity.capitalize(), title]))
-    return " · ".join(f"**{part}**" for part in [lead, *wording.flags(finding)])
+    return f"{ICONS[finding.severity]} " + " · ".join(f"**{part}**" for part in [lead, *wording.flags(finding)])
 
 
 def details(finding: Finding, links: Links | None, *, committable: bool = False) -> str:
@@ -29,12 +31,29 @@ def details(finding: Finding, links: Links | None, *, committable: bool = False)
     blocks = [
         markdown_prose(clip(finding.explanation, _LONGEST_EXPLANATION)),
         f"This is about {place_link(finding.place, links)}." if committable and _sits_elsewhere(finding) else "",
-        wording.elsewhere(finding, lambda place: place_link(place, links)),
+        *_other_code(finding, links),
         "\n- ".join(map(sentence, wording.dispute(finding))),
         _suggestion(finding.suggestion, committable),
         " · ".join([f"Rule {rule_link(finding, links)}", *map(sentence, wording.support(finding))]),
     ]
     return "\n\n".join(filter(None, blocks))
+
+
+def gist(finding: Finding, links: Links | None) -> str:
+    """Enough of `details` to act on, for a finding that is only listed."""
+    blocks = [markdown_prose(clip(finding.explanation, _LONGEST_GIST)), *_other_code(finding, links)]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _other_code(finding: Finding, links: Links | None) -> list[str]:
+    def link(place: Place) -> str:
+        return place_link(place, links)
+
+    return [
+        wording.evidence(finding, link),
+        wording.elsewhere(finding, link),
+        "\n- ".join(wording.same_cause(finding, link, sentence)),
+    ]
 
 
 def sentence(text: str) -> str:

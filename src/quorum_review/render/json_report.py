@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from quorum_review.findings import Finding, Place, RuleSource, Vote
+from quorum_review.findings import INVESTIGATOR, Finding, Place, RuleSource, Vote
 from quorum_review.report import Estimate, FileReport, Report, Synthesis, Usage, WorkerReport
 
 VERSION = 1
@@ -18,6 +18,8 @@ def report_json(report: Report) -> Json:
         "set_aside": [{**finding_json(s.finding), "kind": s.kind, "reason": s.reason} for s in report.set_aside],
         "files": [_file(file) for file in report.files],
         "workers": [_worker(worker) for worker in report.workers],
+        "investigators": [_worker(investigator) for investigator in report.investigators],
+        "discarded": list(report.discarded),
         "usage": usage_json(report.usage),
         "notes": list(report.notes),
         "suppressions": [{"path": s.path, "line": s.line, "rules": list(s.rules)} for s in report.suppressions],
@@ -47,7 +49,11 @@ def finding_json(finding: Finding) -> Json:
         },
         "quote": finding.place.quote,
         "also": [_place(place) for place in finding.also],
+        "outside": [{**_place(place), "quote": place.quote} for place in finding.outside],
+        "merged": [{**_place(other.place), "title": other.title} for other in finding.merged],
+        "confidence": finding.confidence,
         "pattern": finding.by_pattern,
+        "investigator": INVESTIGATOR in finding.support.workers,
         "disputed": finding.disputed,
         "vote": _vote(finding.vote) if finding.vote else None,
         "overflow": finding.overflow,

@@ -37,7 +37,11 @@ def url_path(path: str) -> str:
 
 
 def linked_name(name: str, url: str | None) -> str:
-    label = code_span(clip(name, _LONGEST_NAME))
+    return linked(code_span(clip(name, _LONGEST_NAME)), url)
+
+
+def linked(label: str, url: str | None) -> str:
+    """`label` is Markdown that is already safe."""
     return f"[{label}]({quote(url, safe=':/?#=&%')})" if url and len(url) <= _LONGEST_URL else label
 
 

@@ -2,20 +2,27 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from quorum_review.findings import Finding, SetAside
+from quorum_review.findings import SEVERITIES, Finding
 from quorum_review.render import wording
-from quorum_review.render.comment import comment_body, details, sentence, title_line
+from quorum_review.render.comment import ICONS, comment_body, details, gist, sentence, title_line
 from quorum_review.render.escape import one_line
-from quorum_review.render.links import Links, linked_name, place_link
+from quorum_review.render.links import Links, linked, linked_name, place_link
 from quorum_review.render.sections import Section, assemble
 from quorum_review.report import Conflict, FileReport, Report, Suppression, Usage, WorkerReport
+from quorum_review.text import plural
 
-__all__ = ["Entry", "Ledger", "Links", "comment_body", "summary_body", "usage_line"]
+__all__ = ["Entry", "Ledger", "Links", "comment_body", "review_body", "summary_body", "usage_line"]
 
 SUMMARY_LIMIT = 60_000
 _LONGEST_OPEN_LIST = 10  # a longer list of files is folded
+# Inline comments do without it: posted with an App's token, each that holds the command would start the workflow.
+_HOW_TO_ANSWER = (
+    "**Dismiss:** resolve the thread or 👎 it · **Object:** reply `/review` and your reason · "
+    "**Re-run:** comment `/review`"
+)
+_HOW_TO_RERUN = "**Re-run:** comment `/review`"
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class Entry:
     url: str | None = None  # of its comment
     earlier: bool = False  # an earlier run raised it
     inline: bool = False  # it has an inline comment, so the summary need not explain it
+    said_by: str = ""  # the login of a person who has already said it; `url` is then that of their comment
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Ledger:
     open: tuple[Entry, ...] = ()  # ranked
     fixed: tuple[Entry, ...] = ()
     dismissed: tuple[Entry, ...] = ()
+    name: str = ""  # of the job, where several review one pull request
 
 
 def summary_body(
@@ -43,20 +52,28 @@ def summary_body(
 ) -> str:
     """With no `thread_state`, no finding has a comment of its own and each is given in full."""
     ledger = thread_state or Ledger("", tuple(map(Entry, report.findings)))
-    noun = "open finding" if ledger.fixed or ledger.dismissed or any(e.earlier for e in ledger.open) else "finding"
+    report = replace(report, findings=tuple(entry.finding for entry in ledger.open))
+    how_to = _HOW_TO_ANSWER if any(entry.inline for entry in ledger.open) else _HOW_TO_RERUN
     sections = [
         Section("", [f"> {sentence(note)}\n" for note in report.notes], importance=8),
         *_open_findings(ledger.open, links),
+        Section("", [how_to] if thread_state else [], importance=6),
         *_synthesis(report),
-        *_set_aside(report.set_aside, links),
+        *_set_aside(report, links),
         *_not_reviewed(report.files),
         _counted("Ignore comments that this change adds", [_suppression(s, links) for s in report.suppressions], 6),
         _counted("Fixed", [_closed(entry) for entry in ledger.fixed], 1, folded=True),
         _counted("Dismissed", [_closed(entry) for entry in ledger.dismissed], 1, folded=True),
         *_plan(report),
     ]
-    head = _head(report, [entry.finding for entry in ledger.open], noun)
-    return assemble(head, sections, _foot(report, ledger.commit), limit)
+    return assemble(_head(report, ledger), sections, _foot(report, ledger.commit), limit)
+
+
+def review_body(findings: Sequence[Finding], summary_url: str | None = None, name: str = "") -> str:
+    """The text above the inline comments of one review."""
+    author = f"quorum-review ({sentence(name)})" if name else "quorum-review"
+    counts = f"{_worst_icon(findings)} **{plural(len(findings), 'new finding')}: {wording.by_severity(findings)}.**"
+    return f"{counts} {linked('The summary', summary_url)} from {author} lists all that are open.\n\n{_HOW_TO_ANSWER}"
 
 
 def whole_report(report: Report) -> str:
@@ -68,9 +85,26 @@ def usage_line(usage: Usage, seconds: float) -> str:
     return " · ".join(map(sentence, wording.spending(usage, seconds)))
 
 
-def _head(report: Report, findings: Sequence[Finding], noun: str) -> str:
-    verdict = " ".join(filter(None, [wording.outcome(report, findings, noun), wording.gate(report, findings)]))
-    blocks = [f"## {wording.headline(report)}", verdict]
+def _worst_icon(findings: Sequence[Finding]) -> str:
+    return ICONS[min((finding.severity for finding in findings), key=SEVERITIES.index, default="low")]
+
+
+def _verdict_icon(report: Report) -> str:
+    if report.findings:
+        return _worst_icon(report.findings)
+    if report.status == "skipped":
+        return ""
+    if not wording.is_whole(report):
+        return "⚠️"
+    return "✅" if any(file.reviewed for file in report.files) and not report.discarded else ""
+
+
+def _head(report: Report, ledger: Ledger) -> str:
+    has_history = ledger.fixed or ledger.dismissed or any(entry.earlier for entry in ledger.open)
+    headline = wording.headline(report, "open finding" if has_history else "finding")
+    heading = ["##", _verdict_icon(report), f"{sentence(ledger.name)} ·" if ledger.name else "", headline]
+    outcome = [wording.gate(report, report.findings), wording.outcome(report, report.findings)]
+    blocks = [" ".join(filter(None, words)) for words in (heading, outcome)]
     if report.synthesis:
         blocks.append(sentence(report.synthesis.summary))
     if report.estimate:
@@ -88,22 +122,25 @@ def _counted(title: str, rows: Sequence[str], importance: int, *, folded: bool =
 
 
 def _open_findings(entries: Sequence[Entry], links: Links | None) -> list[Section]:
-    """Those with a comment of their own are only listed; the others are explained here."""
-    inline = [entry for entry in entries if entry.inline]
-    overflow = [entry for entry in entries if not entry.inline and entry.finding.overflow]
-    others = [entry for entry in entries if not entry.inline and not entry.finding.overflow]
+    """Those with a comment, the bot's or a person's, are only listed; the others are explained here."""
+    commented = [entry for entry in entries if entry.inline or entry.said_by]
+    rest = [entry for entry in entries if not (entry.inline or entry.said_by)]
 
     def explained(title: str, some: Sequence[Entry], importance: int) -> Section:
         rows = [_finding_row(entry, links) for entry in some]
-        bodies = [_indented(details(entry.finding, links)) for entry in some]
-        long_rows = [f"{row}\n\n{body}\n" for row, body in zip(rows, bodies, strict=True)]
-        return Section(f"{title} ({len(rows):,})", rows, importance, long_rows=long_rows)
+        return _explained(title, rows, [details(entry.finding, links) for entry in some], importance)
 
+    others = [entry for entry in rest if not entry.finding.overflow]
     return [
-        _counted("Findings", [_finding_row(entry, links) for entry in inline], 9),
-        explained("Findings without an inline comment" if inline else "Findings", others, 10),
-        explained("Past the comment cap", overflow, 7),
+        Section("", [_finding_row(entry, links) for entry in commented], 9),
+        explained("Findings without an inline comment" if commented else "Findings", others, 10),
+        explained("Past the comment cap", [entry for entry in rest if entry.finding.overflow], 7),
     ]
+
+
+def _explained(title: str, rows: Sequence[str], bodies: Sequence[str], importance: int) -> Section:
+    long_rows = [f"{row}\n\n{_indented(body)}\n" for row, body in zip(rows, bodies, strict=True)]
+    return replace(_counted(title, rows, importance), long_rows=long_rows)
 
 
 def _indented(markdown: str) -> str:
@@ -112,8 +149,12 @@ def _indented(markdown: str) -> str:
 
 
 def _finding_row(entry: Entry, links: Links | None) -> str:
-    row = f"- {title_line(entry.finding)} · {place_link(entry.finding.place, links, entry.url)}"
-    return f"{row} · from an earlier run" if entry.earlier else row
+    parts = [title_line(entry.finding), place_link(entry.finding.place, links, entry.url)]
+    if entry.said_by:
+        parts.append(linked(f"already raised by {sentence(entry.said_by)}", entry.url))
+    elif entry.earlier:
+        parts.append("from an earlier run")
+    return f"- {' · '.join(parts)}"
 
 
 def _closed(entry: Entry) -> str:
@@ -136,13 +177,24 @@ def _conflict(conflict: Conflict) -> str:
     return f"- {between}: {sentence(conflict.tension)} **Takes precedence:** {sentence(conflict.winner)}"
 
 
-def _set_aside(set_aside: Sequence[SetAside], links: Links | None) -> list[Section]:
-    def row(item: SetAside) -> str:
-        return f"- {sentence(item.finding.title)} · {place_link(item.finding.place, links)} · {sentence(item.reason)}"
+def _set_aside(report: Report, links: Links | None) -> list[Section]:
+    def rows(*kinds: str) -> list[str]:
+        return [
+            f"- {sentence(item.finding.title)} · {place_link(item.finding.place, links)} · {sentence(item.reason)}"
+            for item in report.set_aside
+            if item.kind in kinds
+        ]
 
+    minor = wording.minor(report)
+    titles = [_finding_row(Entry(finding), links) for finding in minor]
+    other_kinds = {item.kind for item in report.set_aside} - {"minor", "refuted", "repeat"}
+    discards = [f"- {sentence(row)}" for row in wording.discards(report)]
     return [
-        _counted("Set aside as refuted", [row(item) for item in set_aside if item.kind == "refuted"], 5),
-        _counted("Set aside", [row(item) for item in set_aside if item.kind != "refuted"], 2, folded=True),
+        replace(_explained("Minor points", titles, [gist(finding, links) for finding in minor], 5), folded=True),
+        _counted("Set aside as refuted", rows("refuted"), 5),
+        _counted("Repeats of earlier findings", rows("repeat"), 2, folded=True),
+        _counted("Set aside", rows(*other_kinds), 2, folded=True),
+        Section(f"Discarded ({len(report.discarded):,})", discards, importance=1, folded=True),
     ]
 
 
@@ -175,5 +227,5 @@ def _plan(report: Report) -> list[Section]:
     scope = [f"- {linked_name(file.path, None)}" for file in report.files if wording.is_planned(file)]
     return [
         _counted("In scope", scope, 3, folded=len(scope) > _LONGEST_OPEN_LIST),
-        _counted("Plan", [row(worker) for worker in report.workers], 4),
+        _counted("Plan", [row(worker) for worker in (*report.workers, *report.investigators)], 4),
     ]

@@ -34,7 +34,11 @@ def report_sarif(report: Report) -> Json:
         "tool": {"driver": driver},
         "invocations": [_invocation(report)],
         "results": results,
-        "properties": {"status": report.status},
+        "properties": {
+            "status": report.status,
+            "minor": len(wording.minor(report)),
+            "discarded": len(report.discarded),
+        },
     }
     return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}
 
@@ -75,13 +79,23 @@ def _result(finding: Finding, rule_index: int, fingerprint: str) -> Json:
             "severity": finding.severity,
             "uncorroborated": finding.uncorroborated,
             "disputed": finding.disputed,
+            **({} if finding.confidence is None else {"confidence": finding.confidence}),
         },
     }
-    if others := [place for place in finding.also if place.side == "RIGHT"][:_MOST_RELATED]:
-        result["relatedLocations"] = [
-            {"id": number, **_location(place, place.line, place.end_line)} for number, place in enumerate(others, 1)
-        ]
+    if related := _related(finding):
+        result["relatedLocations"] = related
     return result
+
+
+def _related(finding: Finding) -> list[Json]:
+    titles = {wording.place_name(other.place): other.title for other in finding.merged}
+    labelled = [(place, "Evidence") for place in finding.outside]
+    labelled += [(place, titles.get(wording.place_name(place), finding.title)) for place in finding.also]
+    in_head = [(place, label) for place, label in labelled if place.side == "RIGHT"]
+    return [
+        {"id": number, **_location(place, place.line, place.end_line), "message": _message(one_line(label))}
+        for number, (place, label) in enumerate(in_head[:_MOST_RELATED], 1)
+    ]
 
 
 def _artifact(path: str) -> Json:
@@ -108,7 +122,8 @@ def _fingerprints(findings: Sequence[Finding]) -> list[str]:
 def _invocation(report: Report) -> Json:
     level = "error" if report.status == "failed" else "warning"
     whole = wording.is_whole(report)
-    status = [] if whole else [f"{wording.headline(report)}. {wording.outcome(report, report.findings)}"]
+    verdict = f"{wording.headline(report)}. {wording.outcome(report, report.findings)}"
+    status = [] if whole and not report.discarded else [verdict]
     notes = [{"level": "note" if whole else level, "message": _message(note)} for note in [*status, *report.notes]]
     missed = [
         {

@@ -18,6 +18,7 @@ _WIDEST = 110  # longer lines of prose are hard to read
 _NARROWEST = 10
 _MOST_ROWS = 12
 _LONGEST_CODE_LINE = 300
+_LONGEST_GIST = 600
 
 Line = tuple[int, Text]  # the indent, and the text after it
 
@@ -59,11 +60,25 @@ def _finding(finding: Finding) -> Iterator[Line]:
     severity = (finding.severity.upper(), _SEVERITY_STYLES[finding.severity])
     flags = [(f" ({flag})", "yellow") for flag in wording.flags(finding)]
     yield 0, Text.assemble(severity, " ", (one_line(finding.title), "bold"), *flags)
-    yield 2, Text(one_line(wording.location(finding.place)) + wording.side_note(finding.place), "cyan", no_wrap=True)
+    yield 2, Text(one_line(wording.place_name(finding.place)), "cyan", no_wrap=True)
     yield from ((2, line) for line in _excerpt(finding))
-    for paragraph in filter(None, [finding.explanation, wording.elsewhere(finding), *wording.dispute(finding)]):
+    for paragraph in filter(None, [finding.explanation, *_other_code(finding), *wording.dispute(finding)]):
         yield 2, _prose(paragraph)
     yield 2, Text(one_line(" · ".join([finding.rule, *wording.support(finding)])), "dim")
+
+
+def _other_code(finding: Finding) -> list[str]:
+    return [wording.evidence(finding), wording.elsewhere(finding), "\n- ".join(wording.same_cause(finding))]
+
+
+def _minor(findings: Sequence[Finding]) -> Iterator[Line]:
+    if findings:
+        yield 0, Text(f"Minor points ({len(findings):,})", "bold")
+    for finding in findings[:_MOST_ROWS]:
+        yield 2, _prose(one_line(f"{finding.title} · {wording.place_name(finding.place)}"))
+        for paragraph in filter(None, [clip(finding.explanation, _LONGEST_GIST), *_other_code(finding)]):
+            yield 4, _prose(paragraph, "dim")
+    yield from _rows_left(len(findings) - _MOST_ROWS)
 
 
 def _excerpt(finding: Finding) -> Iterator[Text]:
@@ -93,8 +108,12 @@ def _listing(title: str, rows: Sequence[str], most: int | None = _MOST_ROWS) -> 
     if rows:
         yield 0, Text(f"{title} ({len(rows):,})", "bold")
     yield from ((2, _prose(one_line(row))) for row in rows[:most])
-    if most and len(rows) > most:
-        yield 2, Text(f"… and {len(rows) - most:,} more; --format json lists all", "dim")
+    yield from _rows_left(len(rows[most:]) if most else 0)
+
+
+def _rows_left(count: int) -> Iterator[Line]:
+    if count > 0:
+        yield 2, Text(f"… and {count:,} more; --format json lists all", "dim")
 
 
 def _synthesis(report: Report) -> Iterator[Iterator[Line]]:
@@ -108,14 +127,15 @@ def _synthesis(report: Report) -> Iterator[Iterator[Line]]:
 
 
 def _lists(report: Report) -> Iterator[Iterator[Line]]:
-    refuted_first = sorted(report.set_aside, key=lambda item: item.kind != "refuted")
+    refuted_first = sorted((s for s in report.set_aside if s.kind != "minor"), key=lambda s: s.kind != "refuted")
     aside = [f"{s.finding.title} · {wording.location(s.finding.place)} · {s.reason}" for s in refuted_first]
     ignores = [f"{s.path}:{s.line} silences {wording.silenced(s)}" for s in report.suppressions]
+    yield _minor(wording.minor(report))
     yield _listing("Set aside", aside)
     yield _listing("Ignore comments that this change adds", ignores)
     if report.estimate:
         yield _listing("In scope", [file.path for file in report.files if wording.is_planned(file)], most=50)
-        plan = [f"{worker.name} · {worker.model} · {wording.duty(worker)}" for worker in report.workers]
+        plan = [f"{w.name} · {w.model} · {wording.duty(w)}" for w in (*report.workers, *report.investigators)]
         yield _listing("Plan", plan, most=50)
     yield _listing("Not reviewed", [_file(file) for file in report.files if file.missed])
     yield _listing("Left out", [_file(file) for file in report.files if wording.is_left_out(file)])

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Place, Verdict, Vote
+from quorum_review.findings import INVESTIGATOR, PATTERN_FAMILY, SEVERITIES, Finding, Place, Support, Verdict, Vote
+from quorum_review.render.escape import one_line
 from quorum_review.report import WOULD_BE_REVIEWED, Estimate, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
 
@@ -11,14 +12,35 @@ _VERDICTS: tuple[Verdict, ...] = ("CONFIRMED", "PLAUSIBLE", "REFUTED")
 _MOST_PLACES = 20
 
 
-def headline(report: Report) -> str:
+def headline(report: Report, noun: str = "finding") -> str:
+    """The verdict: what was found, and whether the review fell short."""
+    shortfall = _shortfall(report)
+    if not report.findings:
+        return shortfall or (f"No {noun}s" if _reviewed(report) else "Nothing to review")
+    total, counts = plural(len(report.findings), noun), by_severity(report.findings)
+    failing = any(finding.fails(report.fail_on) for finding in report.findings)
+    found = f"Changes needed: {total} ({counts})" if failing else f"{total}: {counts}"
+    return f"{found} · {shortfall}" if shortfall else found
+
+
+def _shortfall(report: Report) -> str:
     if report.estimate is not None:
         return "Dry run"
     if report.status in ("failed", "skipped"):
         return f"Review {report.status}"
     if report.patterns_only:
         return "Partial review: only patterns ran"
-    return "Review complete" if report.status == "complete" else "Partial review"
+    return "" if report.status == "complete" else "Partial review"
+
+
+def _reviewed(report: Report) -> int:
+    return sum(file.reviewed for file in report.files)
+
+
+def by_severity(findings: Sequence[Finding]) -> str:
+    """As in "1 critical, 2 low"."""
+    counts = Counter(finding.severity for finding in findings)
+    return ", ".join(f"{counts[severity]:,} {severity}" for severity in SEVERITIES if counts[severity])
 
 
 def is_whole(report: Report) -> bool:
@@ -26,25 +48,44 @@ def is_whole(report: Report) -> bool:
     return report.status == "complete" and not report.patterns_only
 
 
-def outcome(report: Report, findings: Sequence[Finding], noun: str = "finding") -> str:
-    reviewed = sum(file.reviewed for file in report.files)
-    if findings:
-        counts = Counter(finding.severity for finding in findings)
-        by_severity = ", ".join(f"{counts[severity]:,} {severity}" for severity in SEVERITIES if counts[severity])
-        found = f"{plural(len(findings), noun)}: {by_severity}."
-        return f"{found} The review did not finish, so there may be more." if report.status == "failed" else found
+def outcome(report: Report, findings: Sequence[Finding]) -> str:
+    """What follows the headline: how much was read, and what was raised but is not among `findings`."""
+    sentences = [_extent(report, findings)]
+    if count := len(minor(report)):
+        sentences.append(f"{plural(count, 'minor point')} listed separately.")
+    if count := len(report.discarded):
+        sentences.append(f"{plural(count, 'candidate')} discarded for a wrong path, quote or rule.")
+    return " ".join(sentences)
+
+
+def _extent(report: Report, findings: Sequence[Finding]) -> str:
+    reviewed = _reviewed(report)
     if report.estimate is not None:
         return "No model was called."
     if report.status == "skipped":
-        return "Nothing was reviewed."
+        return "Nothing was reviewed in this run." if findings else "Nothing was reviewed."
     if report.status == "failed":
-        return "The review did not finish, so this says nothing about the change."
+        consequence = "there may be more" if findings else "this says nothing about the change"
+        return f"The review did not finish, so {consequence}."
+    if is_whole(report):
+        return f"{plural(reviewed, 'file')} reviewed." if reviewed else "No changed file is in scope."
+    if findings:
+        return "Part of the review is missing, so there may be more."
     if report.patterns_only:
         return "The patterns raised nothing, but no model read the change in this run. This is not an all-clear."
-    if not is_whole(report):
-        gap = "Nothing was raised, but part of the review is missing" if reviewed else "No file was fully reviewed"
-        return f"{gap}. This is not an all-clear."
-    return f"No {noun}s in {plural(reviewed, 'reviewed file')}." if reviewed else "The change has nothing to review."
+    gap = "Part of the review is missing" if reviewed else "No file was fully reviewed"
+    return f"{gap}. This is not an all-clear."
+
+
+def minor(report: Report) -> list[Finding]:
+    """What the editor rated below the cut, best first."""
+    findings = [item.finding for item in report.set_aside if item.kind == "minor"]
+    return sorted(findings, key=lambda finding: (-(finding.confidence or 0), SEVERITIES.index(finding.severity)))
+
+
+def discards(report: Report) -> list[str]:
+    """Each reason for discarding a candidate, with its count."""
+    return [f"{plural(count, 'candidate')}: {reason}" for reason, count in Counter(report.discarded).most_common()]
 
 
 def gate(report: Report, findings: Sequence[Finding]) -> str | None:
@@ -77,6 +118,10 @@ def side_note(place: Place) -> str:
     return " (removed code)" if place.side == "LEFT" else ""
 
 
+def place_name(place: Place) -> str:
+    return location(place) + side_note(place)
+
+
 def head_lines(finding: Finding) -> tuple[int, int] | None:
     """Its lines in the new file. Removed code has none, unless its comment sits on a line that stays."""
     for span in (finding.place, finding.anchor):
@@ -90,16 +135,40 @@ def account(finding: Finding) -> str:
     lines = [finding.explanation]
     if finding.place.side == "LEFT":
         lines.append(f"This is about removed code, which was at {location(finding.place)}.")
-    lines += [elsewhere(finding), *dispute(finding), " · ".join([finding.rule, *flags(finding), *support(finding)])]
+    lines += [evidence(finding), elsewhere(finding), "\n- ".join(same_cause(finding)), *dispute(finding)]
+    lines.append(" · ".join([finding.rule, *flags(finding), *support(finding)]))
     return "\n".join(filter(None, lines))
 
 
-def elsewhere(finding: Finding, name: Callable[[Place], str] = lambda place: location(place) + side_note(place)) -> str:
-    if not finding.also:
-        return ""
-    places = ", ".join(map(name, finding.also[:_MOST_PLACES]))
-    more = len(finding.also) - _MOST_PLACES
-    return f"Also at {places} and {more:,} more." if more > 0 else f"Also at {places}."
+def evidence(finding: Finding, name: Callable[[Place], str] = place_name) -> str:
+    """The code elsewhere in the repository that the claim rests on."""
+    return f"Evidence: {_places(finding.outside, name)}." if finding.outside else ""
+
+
+def elsewhere(finding: Finding, name: Callable[[Place], str] = place_name) -> str:
+    """Its other places, apart from those that `same_cause` gives with a title."""
+    titled = {place_name(other.place) for other in finding.merged[:_MOST_PLACES]}
+    places = [place for place in finding.also if place_name(place) not in titled]
+    return f"Also at {_places(places, name)}." if places else ""
+
+
+def same_cause(
+    finding: Finding, name: Callable[[Place], str] = place_name, escape: Callable[[str], str] = one_line
+) -> list[str]:
+    """A lead, then a row for each finding that the editor joined to this one."""
+    here = place_name(finding.place)
+    rows = dict.fromkeys(
+        f"{'Here' if place_name(other.place) == here else name(other.place)}: {escape(other.title)}"
+        for other in finding.merged[:_MOST_PLACES]
+        if (place_name(other.place), other.title) != (here, finding.title)
+    )
+    more = len(finding.merged) - _MOST_PLACES
+    return ["With the same cause:", *rows, *[f"and {more:,} more"] * (more > 0)] if rows else []
+
+
+def _places(places: Sequence[Place], name: Callable[[Place], str]) -> str:
+    listed, more = ", ".join(map(name, places[:_MOST_PLACES])), len(places) - _MOST_PLACES
+    return f"{listed} and {more:,} more" if more > 0 else listed
 
 
 def dispute(finding: Finding) -> list[str]:
@@ -119,9 +188,7 @@ def flags(finding: Finding) -> list[str]:
 
 def support(finding: Finding) -> list[str]:
     """Who raised and checked a finding, as in ["3 of 3 workers", "Claude, GPT"]."""
-    parts = []
-    if finding.support.agreed:
-        parts.append(f"{finding.support.agreed} of {plural(finding.support.asked, 'worker')}")
+    parts = [_raised_by(finding.support)] if finding.support.agreed else []
     if families := [family for family in finding.support.families if family != PATTERN_FAMILY]:
         parts.append(", ".join(families))
     if finding.by_pattern:
@@ -131,6 +198,14 @@ def support(finding: Finding) -> list[str]:
     elif finding.vote and finding.vote.ballots and not finding.disputed:
         parts.append(f"vote: {tally(finding.vote)}")
     return parts
+
+
+def _raised_by(support: Support) -> str:
+    if INVESTIGATOR not in support.workers:
+        return f"{support.agreed} of {plural(support.asked, 'worker')}"
+    if support.agreed == 1:
+        return "raised by the investigator"
+    return f"raised by the investigator and {support.agreed - 1} of {plural(support.asked - 1, 'worker')}"
 
 
 def tally(vote: Vote) -> str:
@@ -170,6 +245,7 @@ def spending(usage: Usage, seconds: float) -> list[str]:
 
 def forecast(estimate: Estimate) -> str:
     return (
-        f"Estimate: {plural(estimate.calls, 'worker call')}, {estimate.input_tokens:,} input tokens, "
-        f"{dollars(estimate.cost_usd)}. Votes and synthesis depend on what is found and come on top."
+        f"Estimate: {plural(estimate.calls, 'call')}, {estimate.input_tokens:,} input tokens, "
+        f"{dollars(estimate.cost_usd)}. That covers the workers and, where they run, the investigator and the editor. "
+        "Votes and synthesis depend on what is found and come on top."
     )
