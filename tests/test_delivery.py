@@ -11,6 +11,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from quorum_review.config import CONFIG_PATH
+from quorum_review.github.inputs import read_inputs
 from quorum_review.repository import MemoryRepository
 from quorum_review.rulebook.load import load_config
 
@@ -39,15 +40,25 @@ STEPS = {step["id"]: step for step in ACTION["runs"]["steps"]}
 def test_every_input_is_mapped_through_env():
     """GitHub gives a composite action no INPUT_ variables. `act` does, so it would not notice a gap."""
     mapped = {name: value for name, value in STEPS["review"]["env"].items() if name.startswith("INPUT_")}
-    assert mapped == {f"INPUT_{name.upper()}": f"${{{{ inputs.{name} }}}}" for name in ACTION["inputs"]}
+    read_by_the_program = ACTION["inputs"].keys() - {"python"}
+    assert mapped == {f"INPUT_{name.upper()}": f"${{{{ inputs.{name} }}}}" for name in read_by_the_program}
+
+
+@pytest.mark.parametrize("variable", ["ANTHROPIC_BASE_URL", "OPENAI_BASE_URL"])
+def test_an_address_input_beats_its_variable_unless_it_is_empty(variable):
+    def address(given):
+        return read_inputs({variable: "http://127.0.0.1:1", f"INPUT_{variable}": given}).environ[variable]
+
+    assert (address("http://127.0.0.1:2"), address("")) == ("http://127.0.0.1:2", "http://127.0.0.1:1")
 
 
 def test_every_input_is_documented():
     assert re.findall(r"^\| `([a-z_]+)` \|.*\|.*\|$", read("docs/setup.md"), re.MULTILINE) == list(ACTION["inputs"])
 
 
-def test_only_the_review_step_is_given_inputs_or_tokens():
-    assert [name for name, step in STEPS.items() if re.search(r"inputs\.|github\.token", str(step))] == ["review"]
+def test_only_the_review_step_is_given_keys_or_tokens():
+    given = [name for name, step in STEPS.items() if re.search(r"inputs\.(?!python\b)|github\.token", str(step))]
+    assert given == ["review"]
 
 
 def test_scripts_hold_no_expression_and_leave_the_job_as_it_was():
@@ -60,7 +71,7 @@ def test_scripts_hold_no_expression_and_leave_the_job_as_it_was():
 
 @pytest.mark.parametrize("name", ["action.yml", *WORKFLOWS])
 def test_other_actions_are_pinned_by_commit(name):
-    used = re.findall(r"uses: (\S+)", read(name))
+    used = re.findall(r"\buses: (\S+)", read(name))
     assert used
     assert all(re.fullmatch(r"\S+@[0-9a-f]{40}|\./|OWNER/quorum-review@main", action) for action in used)
 
@@ -68,11 +79,23 @@ def test_other_actions_are_pinned_by_commit(name):
 def test_recommended_workflow_has_least_permissions_and_cancels_nothing():
     workflow = load(TEMPLATE)
     job = workflow["jobs"]["review"]
-    assert workflow["permissions"] == {"contents": "read", "pull-requests": "write"}
+    assert workflow["permissions"] == {"contents": "read", "pull-requests": "write", "statuses": "write"}
     assert "concurrency" not in workflow
     assert job["concurrency"]["queue"] == "max"
     assert "cancel-in-progress" not in job["concurrency"]
     assert job["steps"][0]["with"].keys() <= ACTION["inputs"].keys()
+
+
+def test_no_job_can_stand_in_for_the_required_status():
+    """A skipped job counts as passed. `review` is the job that the first release told teams to require."""
+    workflow = load(TEMPLATE)
+    names = [job["name"] for job in workflow["jobs"].values()]
+    assert not any(name == "review" or name.startswith("quorum-review") or "${{" in name for name in names)
+    assert "merge_group" in workflow["on"] and "edited" in workflow["on"]["pull_request"]["types"]
+
+
+def test_the_readme_shows_the_recommended_workflow():
+    assert f"```yaml\n{read(TEMPLATE)}```" in read("README.md")
 
 
 def test_this_repository_is_reviewed_as_recommended():

@@ -1,7 +1,8 @@
 name: quorum-review
 on:
   pull_request:
-    types: [opened, synchronize, reopened, ready_for_review]
+    types: [opened, synchronize, reopened, ready_for_review, edited]
+  merge_group:
   issue_comment: # zizmor: ignore[dangerous-triggers] runs no code from the pull request
     types: [created]
   pull_request_review_comment:
@@ -9,14 +10,15 @@ on:
 permissions:
   contents: read
   pull-requests: write
+  statuses: write
 jobs:
   review:
-    name: ${{ github.event.comment && 'command' || 'review' }}
+    name: review bot # to block merging, set fail_on and require the status "quorum-review", not this job
     if: >-
       !github.event.comment || contains(github.event.comment.body, '/review')
       && (github.event.issue.pull_request || github.event.pull_request)
     concurrency: # runs on one pull request take turns, and none cancels another
-      group: quorum-review-${{ github.event.pull_request.number || github.event.issue.number }}
+      group: quorum-review-${{ github.event.pull_request.number || github.event.issue.number || github.run_id }}
       queue: max
     runs-on: ubuntu-latest
     timeout-minutes: 20

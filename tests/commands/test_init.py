@@ -42,3 +42,21 @@ def test_a_file_in_the_way_is_named(repo, capsys):
 def test_the_example_pattern_passes_its_examples(repo):
     cli.main(["init"])
     assert cli.main(["rules", "test", "example/do-not-merge"]) == 0
+
+
+def test_it_says_that_the_owner_must_be_replaced(repo, capsys):
+    cli.main(["init"])
+    assert "uses: OWNER/quorum-review@" in repo.read(FILES[2]) and "replace OWNER" in capsys.readouterr().out
+
+
+def test_it_fills_in_an_owner(repo, capsys):
+    cli.main(["init", "--owner", "acme-inc"])
+    assert "uses: acme-inc/quorum-review@" in repo.read(FILES[2]) and "replace OWNER" not in capsys.readouterr().out
+    cli.main(["init", "--owner", "other"])
+    assert "acme-inc" in repo.read(FILES[2]) and "--owner changes nothing" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("owner", ["", "acme/quorum-review", "a b", "acme\n"])
+def test_a_bad_owner_writes_nothing(repo, capsys, owner):
+    assert (cli.main(["init", "--owner", owner]), written(repo)) == (2, [])
+    assert "--owner" in capsys.readouterr().err

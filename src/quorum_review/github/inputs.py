@@ -8,7 +8,7 @@ from quorum_review.config import Effort, FailOn
 from quorum_review.errors import UsageError
 from quorum_review.job import Options
 
-_VARIABLES = ("GITHUB_TOKEN", "ANTHROPIC_API_KEY", "OPENAI_API_KEY", "OPENAI_BASE_URL")
+_VARIABLES = ("GITHUB_TOKEN", "ANTHROPIC_API_KEY", "ANTHROPIC_BASE_URL", "OPENAI_API_KEY", "OPENAI_BASE_URL")
 
 
 def read_inputs(environ: Mapping[str, str]) -> Options:
