@@ -48,6 +48,7 @@ class Pull:
         self.hub, self.number, self.head, self.base = hub, number, head, base
         self.title, self.description, self.author = "Update the shop", None, "author"
         self.state, self.draft, self.merged, self.fork = "open", False, False, False
+        self.labels = []
         self.comments, self.reviews, self.inline = [], [], []
 
     @property
@@ -66,6 +67,12 @@ class Pull:
     def own_comments(self):
         """The issue comments written with the token."""
         return [comment for comment in self.comments if comment.author == self.hub.viewer]
+
+    def status(self, context="quorum-review"):
+        """The latest commit status of this name on the head commit, or an empty one."""
+        commit = self.commit
+        own = [status for status in self.hub.statuses if (status["sha"], status["context"]) == (commit, context)]
+        return own[-1] if own else {"state": None}
 
     def replies(self, thread):
         return [comment for comment in self.inline if comment.parent is thread]
@@ -123,7 +130,7 @@ class Pull:
             "draft": self.draft,
             "user": account(self.author),
             "author_association": self._association(self.author),
-            "labels": [],
+            "labels": [{"name": name} for name in self.labels],
             "html_url": self.url,
             "created_at": TIME,
             "updated_at": TIME,

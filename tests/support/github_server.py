@@ -36,6 +36,8 @@ class GitHubServer:
         self.viewer = viewer  # who owns the token: "some-app[bot]" for an App, a plain login for a personal token
         self.read_only = False
         self.may_resolve = False  # whether the token has `contents: write`
+        self.may_set_status = True  # whether it has `statuses: write`
+        self.statuses = []  # oldest first, each with sha, state, context, description and target_url
         self.roles = {"maintainer": "write", "visitor": "read"}  # anyone else gets a 404
         self.without_patch = set()  # paths whose diff counts as too large to list
         self.tree_limit = 100_000
