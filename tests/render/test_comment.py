@@ -10,7 +10,7 @@ LINKS = Links("https://git.example.com/", "o/r", "head1", "base1")
 
 def test_leads_with_severity_and_title_and_ends_with_rule_and_support():
     assert comment_body(finding(), LINKS).split("\n\n") == [
-        "🔴 **High: An empty cart divides by zero**",
+        "🔶 **High: An empty cart divides by zero**",
         "`items` is empty for a new user, so the page raises ZeroDivisionError.",
         "Rule `logic/empty-input` · 3 of 3 workers · Claude, GPT",
     ]
@@ -23,7 +23,7 @@ def test_leads_with_severity_and_title_and_ends_with_rule_and_support():
         ({"support": Support(1, 3, ("GPT", "patterns"))}, "1 of 3 workers · GPT · pattern match"),
         ({"support": Support(1, 4, ("GPT",), (INVESTIGATOR,))}, "` · raised by the investigator · GPT"),
         ({"merged": tuple(Merged(place(line=n), "Too") for n in range(20, 45))}, "L39): Too\n- and 5 more"),
-        ({"uncorroborated": True}, "zero** · **uncorroborated**"),
+        ({"uncorroborated": True}, "zero** (uncorroborated)"),
         ({"vote": vote("CONFIRMED", "CONFIRMED", "CONFIRMED")}, "vote: 2 confirmed"),
         ({"vote": vote("failed")}, "the vote could not be completed"),
         ({"anchor": Anchor(20, 20)}, "This is about [`app/cart.py:12`]"),
@@ -40,7 +40,7 @@ def test_says(changes, words):
 
 def test_a_dispute_shows_the_tally_and_each_side():
     body = comment_body(finding(vote=vote("undecided", "REFUTED", "CONFIRMED", "REFUTED")))
-    assert "**disputed**" in body and "1 confirmed, 2 refuted" in body
+    assert "(disputed)" in body and "1 confirmed, 2 refuted" in body
     assert "- Confirmed by GPT: Reason for confirmed.\n- Refuted by GPT: Reason for refuted." in body
 
 

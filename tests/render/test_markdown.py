@@ -5,7 +5,7 @@ from quorum_review.findings import SetAside
 from quorum_review.render.markdown import Entry, Ledger, Links, review_body, summary_body, usage_line
 from quorum_review.report import FileReport, Usage
 from support.inert import PARSER, assert_inert, awkward_text, tokens
-from support.samples import dry_run, finding, full_report, minor, place, report, report_saying, vote
+from support.samples import dry_run, finding, full_report, investigated, minor, place, report, report_saying, vote
 
 LINKS = Links("https://github.com", "o/r", "head1", "base1")
 
@@ -125,6 +125,19 @@ def test_minor_points_are_counted_folded_and_explained_best_first():
     assert positions == sorted(positions) and "Set aside" not in body
 
 
+@pytest.mark.parametrize(("severity", "lead"), [("high", "### "), ("medium", "<details><summary>")])
+def test_refuted_findings_are_folded_unless_one_is_severe(severity, lead):
+    refuted = SetAside(finding(severity=severity), "refuted", "It is guarded.")
+    assert f"{lead}Set aside as refuted (1)" in summary_body(report(set_aside=(refuted,)))
+
+
+def test_a_listed_finding_counts_its_other_places_and_a_gate_says_how_to_recount():
+    ledger = Ledger("abc", (Entry(investigated(), inline=True),))
+    gated, ungated = (summary_body(report(fail_on=fail_on), thread_state=ledger) for fail_on in ("high", "never"))
+    assert "`app/cart.py:12` and 2 more places" in gated
+    assert "`/review status`" in gated and "`/review status`" not in ungated
+
+
 def test_discarded_candidates_are_counted_by_reason():
     body = summary_body(report(discarded=("no such file", "no such quote", "no such quote")))
     assert "Discarded (3)</summary>\n\n- 2 candidates: no such quote\n- 1 candidate: no such file" in body
@@ -133,7 +146,7 @@ def test_discarded_candidates_are_counted_by_reason():
 def test_the_body_of_a_review_gives_the_counts_and_links_the_summary():
     findings, url = [finding(severity="low"), finding()], "https://github.com/o/r/pull/1#issuecomment-7"
     body = review_body(findings, url, "shop")
-    assert body.startswith(f"🔴 **2 new findings: 1 high, 1 low.** [The summary]({url}) from quorum-review (shop)")
+    assert body.startswith(f"🔶 **2 new findings: 1 high, 1 low.** [The summary]({url}) from quorum-review (shop)")
     assert "`/review`" in body and "](" not in review_body(findings)
 
 

@@ -7,7 +7,7 @@ from quorum_review.render.links import Links, place_link, rule_link
 from quorum_review.text import clip
 
 COMMENT_LIMIT = 50_000  # GitHub takes 65,536 characters; the rest is for the caller's marker
-ICONS: dict[Severity, str] = {"critical": "⛔", "high": "🔴", "medium": "🟡", "low": "🔹"}
+ICONS: dict[Severity, str] = {"critical": "⛔", "high": "🔶", "medium": "🟡", "low": "🔹"}
 _LONGEST_TITLE = 300
 _LONGEST_SENTENCE = 1000
 _LONGEST_EXPLANATION = 6000
@@ -23,7 +23,7 @@ def comment_body(finding: Finding, links: Links | None = None) -> str:
 def title_line(finding: Finding) -> str:
     title = markdown_text(clip(finding.title, _LONGEST_TITLE))
     lead = ": ".join(filter(None, [finding.severity.capitalize(), title]))
-    return f"{ICONS[finding.severity]} " + " · ".join(f"**{part}**" for part in [lead, *wording.flags(finding)])
+    return " ".join([ICONS[finding.severity], f"**{lead}**", *(f"({flag})" for flag in wording.flags(finding))])
 
 
 def details(finding: Finding, links: Links | None, *, committable: bool = False) -> str:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from quorum_review.findings import SEVERITIES, Finding
+from quorum_review.findings import SEVERITIES, Finding, at_least
 from quorum_review.render import wording
 from quorum_review.render.comment import ICONS, comment_body, details, gist, sentence, title_line
 from quorum_review.render.escape import one_line
@@ -17,11 +17,6 @@ __all__ = ["Entry", "Ledger", "Links", "comment_body", "review_body", "summary_b
 
 SUMMARY_LIMIT = 60_000
 _LONGEST_OPEN_LIST = 10  # a longer list of files is folded
-# Inline comments do without it: posted with an App's token, each that holds the command would start the workflow.
-_HOW_TO_ANSWER = (
-    "**Dismiss:** resolve the thread or 👎 it · **Object:** reply `/review` and your reason · "
-    "**Re-run:** comment `/review`"
-)
 _HOW_TO_RERUN = "**Re-run:** comment `/review`"
 
 
@@ -53,7 +48,8 @@ def summary_body(
     """With no `thread_state`, no finding has a comment of its own and each is given in full."""
     ledger = thread_state or Ledger("", tuple(map(Entry, report.findings)))
     report = replace(report, findings=tuple(entry.finding for entry in ledger.open))
-    how_to = _HOW_TO_ANSWER if any(entry.inline for entry in ledger.open) else _HOW_TO_RERUN
+    has_threads = any(entry.inline for entry in ledger.open)
+    how_to = _how_to_answer(gated=report.fail_on != "never") if has_threads else _HOW_TO_RERUN
     sections = [
         Section("", [f"> {sentence(note)}\n" for note in report.notes], importance=8),
         *_open_findings(ledger.open, links),
@@ -73,7 +69,7 @@ def review_body(findings: Sequence[Finding], summary_url: str | None = None, nam
     """The text above the inline comments of one review."""
     author = f"quorum-review ({sentence(name)})" if name else "quorum-review"
     counts = f"{_worst_icon(findings)} **{plural(len(findings), 'new finding')}: {wording.by_severity(findings)}.**"
-    return f"{counts} {linked('The summary', summary_url)} from {author} lists all that are open.\n\n{_HOW_TO_ANSWER}"
+    return f"{counts} {linked('The summary', summary_url)} from {author} lists all that are open.\n\n{_how_to_answer()}"
 
 
 def whole_report(report: Report) -> str:
@@ -83,6 +79,13 @@ def whole_report(report: Report) -> str:
 def usage_line(usage: Usage, seconds: float) -> str:
     """Models, calls, tokens, cost and time."""
     return " · ".join(map(sentence, wording.spending(usage, seconds)))
+
+
+def _how_to_answer(*, gated: bool = False) -> str:
+    """Inline comments leave this out: posted with an App's token, each that holds `/review` starts the workflow."""
+    recount = ", then comment `/review status`" if gated else ""  # a dismissal starts no run by itself
+    dismiss = f"**Dismiss:** resolve or 👎 the thread{recount}"
+    return f"{dismiss} · **Object:** reply `/review` and why · {_HOW_TO_RERUN}"
 
 
 def _worst_icon(findings: Sequence[Finding]) -> str:
@@ -149,7 +152,9 @@ def _indented(markdown: str) -> str:
 
 
 def _finding_row(entry: Entry, links: Links | None) -> str:
-    parts = [title_line(entry.finding), place_link(entry.finding.place, links, entry.url)]
+    finding = entry.finding
+    others = f" and {plural(len(finding.also), 'more place')}" if finding.also else ""
+    parts = [title_line(finding), place_link(finding.place, links, entry.url) + others]
     if entry.said_by:
         parts.append(linked(f"already raised by {sentence(entry.said_by)}", entry.url))
     elif entry.earlier:
@@ -188,10 +193,11 @@ def _set_aside(report: Report, links: Links | None) -> list[Section]:
     minor = wording.minor(report)
     titles = [_finding_row(Entry(finding), links) for finding in minor]
     other_kinds = {item.kind for item in report.set_aside} - {"minor", "refuted", "repeat"}
+    severe_refuted = any(s.kind == "refuted" and at_least(s.finding.severity, "high") for s in report.set_aside)
     discards = [f"- {sentence(row)}" for row in wording.discards(report)]
     return [
         replace(_explained("Minor points", titles, [gist(finding, links) for finding in minor], 5), folded=True),
-        _counted("Set aside as refuted", rows("refuted"), 5),
+        _counted("Set aside as refuted", rows("refuted"), 5, folded=not severe_refuted),
         _counted("Repeats of earlier findings", rows("repeat"), 2, folded=True),
         _counted("Set aside", rows(*other_kinds), 2, folded=True),
         Section(f"Discarded ({len(report.discarded):,})", discards, importance=1, folded=True),
@@ -203,7 +209,7 @@ def _not_reviewed(files: Sequence[FileReport]) -> list[Section]:
     left_out = [_file(file) for file in files if wording.is_left_out(file)]
     return [
         _counted("Not reviewed", missed, 4, folded=len(missed) > _LONGEST_OPEN_LIST),
-        _counted("Left out", left_out, 0, folded=True),
+        _counted("Files left out", left_out, 0, folded=True),
     ]
 
 
