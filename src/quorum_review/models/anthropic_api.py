@@ -7,13 +7,15 @@ from anthropic import Anthropic
 from anthropic.resources import Messages
 from pydantic import BaseModel, NonNegativeInt
 
+from quorum_review.models.caching import prompt_content
 from quorum_review.models.call import Request
 from quorum_review.models.dialect import Dialect
 from quorum_review.models.providers import Provider
 from quorum_review.models.schema import strict_schema, system_prompt
 from quorum_review.models.transport import faults_of, http_client, http_timeout
-from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body, split_prompt
+from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body
 
+_CACHE_MARK = {"cache_control": {"type": "ephemeral"}}
 _ENDINGS: dict[str | None, Ending] = {
     "max_tokens": "cut off",
     "pause_turn": "cut off",
@@ -62,11 +64,10 @@ class Client:
 
 
 def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
-    output: dict[str, Any] = {"effort": "low"} if dialect.low_effort else {}
+    output: dict[str, Any] = {"effort": request.reasoning} if dialect.low_effort else {}
     if dialect.forms[0] == "json_schema":
         output["format"] = {"type": "json_schema", "schema": strict_schema(request.schema)}
-    cached = request.cached_prefix > 0 and dialect.cache_marks
-    content = split_prompt(request, {"cache_control": {"type": "ephemeral"}}) if cached else request.prompt
+    content = prompt_content(request, _CACHE_MARK if dialect.cache_marks else None)
     return {
         "model": request.model.name,
         "max_tokens": dialect.cap(request.max_output_tokens),

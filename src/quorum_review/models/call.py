@@ -6,6 +6,8 @@ from typing import Generic, Literal, Protocol, TypeVar
 
 from pydantic import BaseModel
 
+from quorum_review.config import Reasoning
+
 T = TypeVar("T", bound=BaseModel)
 
 Role = Literal["worker", "investigator", "editor", "verifier", "synthesis", "fix", "panel", "judge"]
@@ -52,6 +54,9 @@ class Request(Generic[T]):
     attempts: int = 3  # how often a red-flagged reply is asked for in all
     cached_prefix: int = 0  # characters of `prompt` that a following call will repeat; 0 asks for no caching
     reused_prefix: int = 0  # characters of `prompt` that the call before this one cached
+    # The gateway sets the rest.
+    reasoning: Reasoning = "low"
+    block_ends: tuple[int, ...] = ()  # where `prompt` is cut into blocks for the cache
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,18 @@
 """The one way to ask a model: stored replies, red flags and the trace, over retries and the budget."""
 
+import copy
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from quorum_review.config import Config, Tier
+from quorum_review.config import Config, Effort, Tier
 from quorum_review.errors import UsageError
 from quorum_review.masking import Mask, credentials
 from quorum_review.models.budget import Budget, Charge, Limit, LimitReached, Meter
-from quorum_review.models.call import Answer, Failure, Model, Progress, Request, T
+from quorum_review.models.caching import CachedPrefixes
+from quorum_review.models.call import Answer, Failure, Model, Progress, Request, Role, T
 from quorum_review.models.caller import Caller
 from quorum_review.models.connection import Connection
 from quorum_review.models.faults import Fault, explain
@@ -18,6 +20,7 @@ from quorum_review.models.lineup import Roster, missing_key
 from quorum_review.models.loading import load_in_background
 from quorum_review.models.prices import ceiling, price
 from quorum_review.models.providers import VENDOR_URLS, key_variable, read_providers
+from quorum_review.models.reasoning import level_for, typical_output
 from quorum_review.models.red_flags import RedFlag, read_reply
 from quorum_review.models.stored import Slot
 from quorum_review.models.wire import Reply, Tokens
@@ -46,6 +49,7 @@ class Gateway:
         self.lineup, self.notes = roster.lineup()
         self._roster, self._mask, self._replies, self._trace, self._progress = roster, mask, replies, trace, progress
         self._budget, self._meter = Budget(Charge(budget_usd, config.max_input_tokens)), Meter()
+        self._cached = CachedPrefixes()
         ends = time.monotonic() + config.deadline_seconds
         call_seconds = max(CALL_TIMEOUT_SECONDS, config.deadline_seconds * CALL_SHARE_OF_DEADLINE)
         self._callers = {
@@ -53,7 +57,17 @@ class Gateway:
             for name, provider in roster.providers.items()
         }
 
-    def ask(self, request: Request[T]) -> Answer[T] | Failure:
+    def at_effort(self, effort: Effort) -> "Gateway":
+        """A gateway that reasons as that effort asks. It shares this one's budget, deadline and usage."""
+        other = copy.copy(self)
+        other._roster = replace(self._roster, config=self._roster.config.model_copy(update={"effort": effort}))
+        return other
+
+    def typical_output(self, role: Role) -> int:
+        """Tokens in a typical reply, reasoning included."""
+        return typical_output(role, self._roster.config)
+
+    def ask(self, request: Request[T], stand_ins: Sequence[Model] = ()) -> Answer[T] | Failure:
         """Blocks until there is a sound reply or a reason why not. A model's fault is never raised."""
         if self._progress:
             self._progress.started(request.role, request.seat, request.model)
@@ -165,10 +179,12 @@ class Gateway:
 
         if slot:
             slot.prepare()
+        request = self._cached.laid_out(replace(request, reasoning=level_for(request.role, self._roster.config)))
         attempts, problem = max(request.attempts, 1), ""
         for _ in range(attempts):
             started = time.monotonic()
             reply = self._callers[request.model.provider].call(request, on_fault)
+            self._cached.note_sent(request)
             reply, seconds = replace(reply, text=self._mask(reply.text)), time.monotonic() - started
             if reply.ending in ("overflow", "truncated prompt"):
                 self._record(request, "overflow", reply, seconds)
@@ -190,8 +206,13 @@ class Gateway:
         def clean(text: str) -> str:
             return self._mask(text).encode(errors="replace").decode()  # a lone surrogate cannot be sent
 
-        prefix = len(clean(request.prompt[: request.cached_prefix]))
-        return replace(request, system=clean(request.system), prompt=clean(request.prompt), cached_prefix=prefix)
+        return replace(
+            request,
+            system=clean(request.system),
+            prompt=clean(request.prompt),
+            cached_prefix=len(clean(request.prompt[: request.cached_prefix])),
+            reused_prefix=len(clean(request.prompt[: request.reused_prefix])),
+        )
 
     def _price(self, model: Model, tokens: Tokens) -> float | None:
         return price(model, self._roster.providers[model.provider], tokens)

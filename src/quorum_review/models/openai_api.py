@@ -9,14 +9,16 @@ import openai
 from openai.resources.chat import Completions
 from pydantic import BaseModel, Field, NonNegativeInt
 
+from quorum_review.models.caching import prompt_content
 from quorum_review.models.call import Request
 from quorum_review.models.dialect import Dialect
 from quorum_review.models.providers import Provider, parse_headers
 from quorum_review.models.schema import strict_schema, system_prompt
 from quorum_review.models.transport import faults_of, http_client, http_timeout
-from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body, split_prompt
+from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body
 from quorum_review.text import estimate_tokens, squash
 
+_CACHE_MARK = {"prompt_cache_breakpoint": {"mode": "explicit"}}
 _ENDINGS: dict[str | None, Ending] = {"length": "cut off", "error": "cut off", "content_filter": "refused"}
 _SMALLEST_CONTEXT = 256  # a lower count of prompt tokens is a placeholder
 _USUAL_CONTEXTS = [2**power for power in range(11, 19)]
@@ -108,8 +110,7 @@ def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
         "json_object": {"type": "json_object"},
         "plain": openai.omit,
     }
-    cached = request.cached_prefix > 0 and dialect.cache_marks
-    content = split_prompt(request, {"prompt_cache_breakpoint": {"mode": "explicit"}}) if cached else request.prompt
+    content = prompt_content(request, _CACHE_MARK if dialect.cache_marks else None)
     return {
         "model": request.model.name,
         "messages": [
@@ -118,7 +119,7 @@ def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
         ],
         "response_format": forms[dialect.forms[0]],
         dialect.cap_fields[0]: dialect.cap(request.max_output_tokens),
-        "reasoning_effort": "low" if dialect.low_effort else openai.omit,
+        "reasoning_effort": request.reasoning if dialect.low_effort else openai.omit,
         # Left to itself OpenAI writes every prompt to its cache, at 1.25 times the price.
         "prompt_cache_options": {"mode": "explicit"} if dialect.cache_marks else openai.omit,
     }

@@ -46,13 +46,6 @@ def estimated_tokens(request: Request[Any], reply: str) -> Tokens:
     return Tokens(estimate_tokens(request.system + request.prompt), estimate_tokens(reply))
 
 
-def split_prompt(request: Request[Any], cache_mark: dict[str, Any]) -> list[dict[str, Any]]:
-    """The prompt as text blocks, with a cache mark on the part that a later call repeats."""
-    shared, rest = request.prompt[: request.cached_prefix], request.prompt[request.cached_prefix :]
-    blocks = [{"type": "text", "text": shared, **cache_mark}, {"type": "text", "text": rest}]
-    return [block for block in blocks if block["text"].strip()]
-
-
 def read_body(chunks: Iterable[bytes], shape: type[Body], seconds: float) -> Body:
     """The body of a 200. Proxies and routers also send that status with a sign-in page or an error."""
     data, ends = bytearray(), time.monotonic() + seconds
