@@ -2,9 +2,10 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ RETRY_PAUSES = (1.0, 2.0, 4.0)
 _LIMIT_PAUSES = (5.0, 15.0, 60.0, 60.0)  # for a rate limit that does not say when it ends
 _LONGEST_WAIT = 150.0
 _TIMEOUT = 30
+_CHUNK_BYTES = 2**16
 _USER_AGENT = f"quorum-review/{__version__}"
 _GRAPHQL_STATUS = {"FORBIDDEN": 403, "INSUFFICIENT_SCOPES": 403, "NOT_FOUND": 404, "RATE_LIMITED": 429, None: 502}
 _ADVICE = {
@@ -60,6 +62,8 @@ class Client:
     def __init__(self, address: Address) -> None:
         self.address = address
         self._root = f"/repos/{address.repository}"
+        # Not through `github.Auth`, which imports every class of the API and a cryptography library.
+        self._headers = {"Authorization": f"token {address.token}"} if address.token else {}
         self._idle: SimpleQueue[Requester] = SimpleQueue()
 
     def get(self, path: str, **parameters: str | int) -> Any:
@@ -92,51 +96,43 @@ class Client:
         document = f"query({declared}) {{ repository(owner: $owner, name: $name) {{ {selection} }} }}"
         return self.graphql(document, owner=owner, name=name, **variables)["repository"]
 
-    def download(self, path: str, limit: int) -> bytes:
-        """PyGithub holds a whole download in memory before it can be measured, so this goes round it."""
+    def download(self, path: str) -> Generator[bytes, None, None]:
+        """A reply of any size, in chunks as they arrive. PyGithub would not follow it to the host that serves it."""
+        with _persist(f"GET {self._root}{path}", partial(self._open_download, path), repeatable=True) as response:
+            try:
+                yield from response.iter_content(_CHUNK_BYTES)
+            except OSError as error:
+                raise GitHubError(f"The download of {self._root}{path} broke off ({_name_of(error)}).", 0) from None
+
+    def _open_download(self, path: str) -> _Reply:
         import requests
 
         def authorise(request: requests.PreparedRequest) -> requests.PreparedRequest:
-            if self.address.token:
-                request.headers["Authorization"] = f"token {self.address.token}"
+            request.headers.update(self._headers)  # as a function, or `.netrc` would override it
             return request
 
-        url, data = f"{self.address.api_url}{self._root}{path}", bytearray()
+        url = f"{self.address.api_url}{self._root}{path}"
         try:
-            with requests.get(url, auth=authorise, stream=True, timeout=_TIMEOUT) as response:
-                if not response.ok:
-                    raise ServiceError(f"GitHub answered {response.status_code} to GET {self._root}{path}.")
-                for chunk in response.iter_content(2**20):
-                    data += chunk
-                    if len(data) > limit:
-                        raise ServiceError(f"The repository's archive is larger than {limit:,} bytes.")
+            response = requests.get(url, auth=authorise, stream=True, timeout=_TIMEOUT)
+            if response.ok:
+                return _Reply(response.status_code, {}, response)
+            return _read(response.status_code, response.headers, response.text)
         except OSError as error:
-            # The error's own text may hold the signed address that GitHub redirected to.
-            raise ServiceError(f"The repository's archive could not be fetched ({type(error).__name__}).") from error
-        return bytes(data)
+            return self._unanswered(error)
 
     def _request(self, method: str, url: str, parameters: Mapping[str, Any], body: Any, *, repeatable: bool) -> Any:
-        retries, limits, waited = iter(RETRY_PAUSES if repeatable else ()), iter(_LIMIT_PAUSES), 0.0
-        while (reply := self._send(method, url, parameters, body)).problem:
-            error = _error(f"{method} {url}", reply)
-            wait = next(retries, None) if error.uncertain else None
-            if error.status == 429 and (fallback := next(limits, None)):
-                wait = _stated_wait(reply.headers) or fallback
-            if wait is None or waited + wait > _LONGEST_WAIT:
-                raise error
-            pause(wait)
-            waited += wait
-        return reply.body
+        return _persist(f"{method} {url}", partial(self._send, method, url, parameters, body), repeatable=repeatable)
 
     def _send(self, method: str, url: str, parameters: Mapping[str, Any], body: Any) -> _Reply:
-        # Not through `github.Auth`, which imports every class of the API and a cryptography library.
-        authorization = {"Authorization": f"token {self.address.token}"} if self.address.token else {}
         try:
             with self._requester() as requester:
-                status, headers, text = requester.requestJson(method, url, dict(parameters), authorization, body)
+                status, headers, text = requester.requestJson(method, url, dict(parameters), dict(self._headers), body)
         except (OSError, RuntimeError) as error:  # PyGithub raises the second for a redirect that it will not follow
-            return _Reply(0, {}, problem=f"{self.address.api_url}: {type(error).__name__}")
+            return self._unanswered(error)
         return _read(status, headers, text)
+
+    def _unanswered(self, error: Exception) -> _Reply:
+        return _Reply(0, {}, problem=f"{self.address.api_url}: {_name_of(error)}")
 
     @contextmanager
     def _requester(self) -> Iterator["Requester"]:
@@ -161,6 +157,26 @@ class Client:
             )
         yield requester
         self._idle.put(requester)
+
+
+def _persist(request: str, send: Callable[[], _Reply], *, repeatable: bool) -> Any:
+    """The body of the first good reply. A request that may have taken effect is sent again only if `repeatable`."""
+    retries, limits, waited = iter(RETRY_PAUSES if repeatable else ()), iter(_LIMIT_PAUSES), 0.0
+    while (reply := send()).problem:
+        error = _error(request, reply)
+        wait = next(retries, None) if error.uncertain else None
+        if error.status == 429 and (fallback := next(limits, None)):
+            wait = _stated_wait(reply.headers) or fallback
+        if wait is None or waited + wait > _LONGEST_WAIT:
+            raise error
+        pause(wait)
+        waited += wait
+    return reply.body
+
+
+def _name_of(error: Exception) -> str:
+    """Never the error's own text, which may hold the signed address that GitHub redirected to."""
+    return type(error).__name__
 
 
 def _read(status: int, headers: Mapping[str, str], text: str) -> _Reply:

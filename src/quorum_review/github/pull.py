@@ -10,6 +10,7 @@ from quorum_review.errors import ServiceError, UsageError
 from quorum_review.github.address import parse_pull_url
 from quorum_review.github.client import PAGE_SIZE, Client, GitHubError
 from quorum_review.github.files import GitHubFiles
+from quorum_review.github.objects import AT_ONCE
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.parallel import in_parallel
 from quorum_review.scope.change import Change, FileDiff, FileStatus
@@ -34,7 +35,7 @@ class Header:
     draft: bool
     base_commit: str  # the old side of the diff: where the base branch was at the last push
     commit: str  # the head
-    changed_files: int
+    changed_files: int  # as GitHub counts them, which may be too few
     base_branch: str = ""
     author: str = ""  # empty for a deleted account
     labels: tuple[str, ...] = ()
@@ -64,7 +65,7 @@ def read_header(client: Client, number: int) -> Header:
         draft=bool(pull.get("draft")),
         base_commit=pull["base"]["sha"],
         commit=pull["head"]["sha"],
-        changed_files=pull["changed_files"],
+        changed_files=pull.get("changed_files") or 0,
         base_branch=pull["base"]["ref"],
         author=(pull.get("user") or {}).get("login", ""),
         labels=tuple(label["name"] for label in pull.get("labels") or ()),
@@ -74,13 +75,14 @@ def read_header(client: Client, number: int) -> Header:
 def read_base(client: Client, header: Header) -> GitHubFiles:
     """The files at the base branch's tip, so that config mended there reaches a pull request that is already open."""
     if not header.is_open:  # the tip may hold the pull request's own changes to the rules
-        return GitHubFiles(client, header.base_commit)
+        return GitHubFiles(client, header.base_commit, near=())
     try:
-        return GitHubFiles(client, client.get(f"/git/ref/heads/{quote(header.base_branch)}")["object"]["sha"])
+        commit = client.get(f"/git/ref/heads/{quote(header.base_branch)}")["object"]["sha"]
     except GitHubError as error:
-        if error.status == 404:  # the branch was deleted or renamed a moment ago
-            return GitHubFiles(client, header.base_commit)
-        raise
+        if error.status != 404:
+            raise
+        commit = header.base_commit  # the branch was deleted or renamed a moment ago
+    return GitHubFiles(client, commit, near=())
 
 
 def read_change(client: Client, header: Header, base: GitHubFiles | None = None) -> Pull:
@@ -99,30 +101,44 @@ def read_change(client: Client, header: Header, base: GitHubFiles | None = None)
 
 
 def _list_files(client: Client, header: Header) -> list[Any]:
-    pages = range(1, -(-min(max(header.changed_files, 1), _MOST_LISTED) // PAGE_SIZE) + 1)
-    found = in_parallel(lambda page: client.get(f"/pulls/{header.number}/files", per_page=PAGE_SIZE, page=page), pages)
-    return [entry for page in found for entry in page]
+    """GitHub's count says only how many pages to ask for at once. The list ends at the first page that is not full."""
+
+    def page(number: int) -> Any:
+        return client.get(f"/pulls/{header.number}/files", per_page=PAGE_SIZE, page=number)
+
+    last = _MOST_LISTED // PAGE_SIZE
+    pages = in_parallel(page, range(1, min(header.changed_files // PAGE_SIZE + 1, last) + 1), AT_ONCE)
+    while len(pages[-1]) == PAGE_SIZE and len(pages) < last:
+        pages.append(page(len(pages) + 1))
+    return [entry for found in pages for entry in found]
+
+
+def _count_unlisted(header: Header, listed: int) -> int:
+    """A list that is as long as GitHub allows, and longer than its count, may hide any number: at least one is said."""
+    if listed >= _MOST_LISTED and listed > header.changed_files:
+        return 1
+    return max(0, header.changed_files - listed)
 
 
 def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitHubFiles) -> Pull:
-    paths = [entry["filename"] for entry in entries]
+    paths = [entry[key] for entry in entries for key in ("filename", "previous_filename") if entry.get(key)]
     base.near = paths
     old = base if base.commit == header.base_commit else GitHubFiles(client, header.base_commit, paths)
-    head = GitHubFiles(client, header.commit, paths)
-    files = [_file(entry, old, head) for entry in entries]
+    head = GitHubFiles(client, header.commit)
+    files = [_file(entry, old, head, paths) for entry in entries]
     rebuilt = _rebuild(client, header, head, [f for f in files if f.unreadable and not left_out_by_path(f.path)])
     files = sorted((rebuilt.get(file.path, file) for file in files), key=lambda file: file.path)
-    unlisted = max(0, header.changed_files - len(entries))
+    unlisted = _count_unlisted(header, len(entries))
     return Pull(client, header, Change(tuple(files), head, header.title, header.description, unlisted), base)
 
 
-def _file(entry: Any, base: GitHubFiles, head: GitHubFiles) -> FileDiff:
+def _file(entry: Any, base: GitHubFiles, head: GitHubFiles, paths: Sequence[str]) -> FileDiff:
     status = _STATUS.get(entry["status"], "modified")
     file = FileDiff(entry["filename"], status, old_path=entry.get("previous_filename") if status == "renamed" else None)
     missing = replace(file, unreadable=_NO_PATCH, commentable=False)
     if not (patch := entry.get("patch")):
         # GitHub also counts no changes in a diff that it found too large, so the contents have to be compared.
-        before = base.tree().get(file.old_path or file.path) if status in ("modified", "renamed") else None
+        before = base.entry(file.old_path or file.path, paths) if status in ("modified", "renamed") else None
         return file if before and before.oid == entry["sha"] and not entry["changes"] else missing
     if _SUBMODULE.fullmatch(patch):
         return replace(file, kind="submodule")
@@ -133,7 +149,7 @@ def _file(entry: Any, base: GitHubFiles, head: GitHubFiles) -> FileDiff:
     if len(file.lines("+")) < entry["additions"] or len(file.lines("-")) < entry["deletions"]:
         return missing
     if _LIKE_SYMLINK.fullmatch(patch):
-        listed = (base if status == "removed" else head).tree().get(file.path)
+        listed = (base if status == "removed" else head).entry(file.path, paths)
         return replace(file, kind="symlink") if listed and listed.symlink else file
     return file
 
