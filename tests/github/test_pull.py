@@ -6,11 +6,13 @@ from quorum_review.errors import ServiceError
 from quorum_review.github import pull
 from quorum_review.github.pull import read_pull
 from quorum_review.limits import MAX_FILE_BYTES
+from support.github_files import TOKEN_OR_NONE
+from support.loopback import Response
 from support.repos import numbered
 
 
-def read(hub):
-    return {file.path: file for file in read_pull(hub.pull.url, hub.environment()).change.files}
+def read(hub, **environment):
+    return {file.path: file for file in read_pull(hub.pull.url, hub.environment() | environment).change.files}
 
 
 def test_files_without_a_patch_are_told_apart(serve):
@@ -86,3 +88,47 @@ def test_with_no_tip_to_trust_config_comes_from_the_last_push(serve, cause):
     else:
         hub.fail("GET /git/ref/heads/main", 404, "Not Found")
     assert read_pull(hub.pull.url, hub.environment()).base.read(["config.yml"]) == {"config.yml": b"the base's"}
+
+
+@pytest.mark.parametrize(("counted", "most_listed", "expected"), [(0, 3000, (105, 0)), (3, 100, (100, 1))])
+def test_a_count_that_is_too_low_hides_no_file(serve, monkeypatch, counted, most_listed, expected):
+    monkeypatch.setattr(pull, "_MOST_LISTED", most_listed)
+    hub = serve({f"m{number}.py": "x = 1\n" for number in range(105)})
+    hub.on("GET /pulls/1", lambda _: Response(200, hub.pull.json() | {"changed_files": counted}), times=2)
+    change = read_pull(hub.pull.url, hub.environment()).change
+    assert (len(change.files), change.unlisted) == expected
+
+
+@TOKEN_OR_NONE
+def test_other_encodings_are_read_as_text(serve, environment):
+    before, after = "# 计算订单的总价\nx = 1  # 旧的数值\n", "# 计算订单的总价\nx = 2  # 新的数值\n"
+    base, change = ({f"{name}.py": text.encode(name) for name in ("gbk", "utf-16")} for text in (before, after))
+    files = read(serve(change, base), **environment)
+    for file in files.values():
+        assert [line.text for line in file.hunks[0]] == ["# 计算订单的总价", "x = 1  # 旧的数值", "x = 2  # 新的数值"]
+        assert (file.kind, file.unreadable, file.verbatim) == ("text", None, False)
+    assert {path: file.commentable for path, file in files.items()} == {"gbk.py": True, "utf-16.py": False}
+
+
+def test_lines_added_in_a_legacy_code_page_need_no_old_version(serve):
+    hub = serve({"a.py": "x = 1\n# déjà payé\n".encode("cp1252")}, {"a.py": "x = 1\n"})
+    assert [line.text for line in read(hub)["a.py"].lines("+")] == ["# déjà payé"]
+    assert not any("/compare/" in request for request in hub.requests)
+
+
+def test_bulk_data_and_binary_files_are_never_fetched(serve):
+    table = "1,2\n" * 100_000
+    change = {"new.csv": table, "old.csv": None, "huge.json": "1" * (MAX_FILE_BYTES + 1), "a.png": b"\0\1"}
+    hub, queries = serve(change | {"weights.npy": b"\0\1" + bytes(MAX_FILE_BYTES)}, {"old.csv": "3;4\n" * 100_000}), []
+    hub.on("POST /graphql query", lambda request: queries.append(request.json["query"]), times=99)
+    files = read(hub)
+    assert {path for path, file in files.items() if file.oversize} == {"new.csv", "old.csv", "huge.json"}
+    assert {path for path, file in files.items() if file.kind == "binary"} == {"a.png", "weights.npy"}
+    assert not any(" text " in query for query in queries)
+    assert not any("/git/blobs/" in request for request in hub.requests)
+
+
+def test_a_flood_of_binary_files_does_not_use_up_the_rate_limit(serve):
+    hub = serve({f"{number}.npy": b"\0\1\2%d" % number for number in range(40)} | {"z.ps1": "a\n".encode("utf-16")})
+    assert [path for path, file in read(hub).items() if file.kind == "text"] == ["z.ps1"]
+    assert len(hub.requests) < 30

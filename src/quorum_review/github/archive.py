@@ -1,88 +1,27 @@
-"""A commit's text files, unpacked from GitHub's archive as it arrives. Memory use does not grow with their size."""
+"""A commit's text files, unpacked from GitHub's archive as it arrives."""
 
 import gzip
 import io
 import tarfile
-import tempfile
 import threading
 import time
-import weakref
 import zlib
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import Future
 from contextlib import closing
 from typing import TYPE_CHECKING
 
 from quorum_review.errors import ServiceError
 from quorum_review.github.client import Client
-from quorum_review.limits import MAX_FILE_BYTES
+from quorum_review.github.texts import Texts
+from quorum_review.limits import MAX_ARCHIVE_BYTES, MAX_FILE_BYTES
 from quorum_review.parallel import in_background
-from quorum_review.text import decode_saved, is_binary, wide_encoding
+from quorum_review.text import is_binary
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 _MOST_SECONDS = 120
-_MOST_TEXT_BYTES = 2**30
-_IN_MEMORY = 16 * 2**20
-
-
-class Texts:
-    """Text files laid end to end, in a temporary file once they outgrow `_IN_MEMORY`. Safe between threads."""
-
-    def __init__(self) -> None:
-        self.size = 0
-        self.binaries: set[str] = set()  # as git tells them, so with the files in UTF-16 and UTF-32
-        self._left_out: set[str] = set()
-        self._spans: dict[str, tuple[int, int]] = {}  # each file's offset and length
-        self._store = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115 - it lives as long as this object
-        weakref.finalize(self, self._store.close)
-        self._lock = threading.Lock()
-
-    def __len__(self) -> int:
-        return len(self._spans)
-
-    def has_seen(self, path: str) -> bool:
-        return path in self._spans or path in self._left_out
-
-    def leave_out(self, path: str, *, binary: bool) -> None:
-        """Keep only the name of a file that is binary or too large."""
-        self._left_out.add(path)
-        if binary:
-            self.binaries.add(path)
-
-    def add(self, path: str, data: bytes) -> None:
-        if is_binary(data):
-            self.leave_out(path, binary=True)
-            if not wide_encoding(data):
-                return
-        with self._lock:
-            try:
-                self._store.seek(self.size)
-                self._store.write(data)
-                self._store.flush()
-            except OSError as error:
-                raise ServiceError(f"The repository's text could not be stored: {error.strerror}.") from error
-            self._spans[path] = self.size, len(data)
-            self.size += len(data)
-
-    def get(self, path: str) -> bytes | None:
-        with self._lock:
-            if path not in self._spans:
-                return None
-            start, length = self._spans[path]
-            self._store.seek(start)
-            return self._store.read(length)
-
-    def search(self, words: Collection[str]) -> list[str]:
-        wanted = [word.encode(errors="replace") for word in words]
-        with self._lock:
-            paths = list(self._spans)
-        return sorted(path for path in paths if any(map(self._as_utf8(path).__contains__, wanted)))
-
-    def _as_utf8(self, path: str) -> bytes:
-        data = self.get(path) or b""
-        return decode_saved(data).encode() if path in self.binaries else data
 
 
 class Archive:
@@ -137,8 +76,8 @@ class Archive:
                         self.texts.add(path, file.read())
                     else:
                         self.texts.leave_out(path, binary=is_binary(file.read(io.DEFAULT_BUFFER_SIZE)))
-                if self.texts.size > _MOST_TEXT_BYTES:
-                    raise ServiceError(f"The repository holds more than {_MOST_TEXT_BYTES:,} bytes of text.")
+                if self.texts.size > MAX_ARCHIVE_BYTES:
+                    raise ServiceError(f"The repository holds more than {MAX_ARCHIVE_BYTES:,} bytes of text.")
 
 
 class _Stream(io.RawIOBase):

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from quorum_review import __version__, lazy_sdk
 from quorum_review.errors import ServiceError
 from quorum_review.github.address import Address
+from quorum_review.models.certificates import certificate_problem, requests_verify
 
 if TYPE_CHECKING:
     from github.Requester import Requester
@@ -113,7 +114,7 @@ class Client:
 
         url = f"{self.address.api_url}{self._root}{path}"
         try:
-            response = requests.get(url, auth=authorise, stream=True, timeout=_TIMEOUT)
+            response = requests.get(url, auth=authorise, stream=True, timeout=_TIMEOUT, verify=requests_verify())
             if response.ok:
                 return _Reply(response.status_code, {}, response)
             return _read(response.status_code, response.headers, response.text)
@@ -132,6 +133,8 @@ class Client:
         return _read(status, headers, text)
 
     def _unanswered(self, error: Exception) -> _Reply:
+        if problem := certificate_problem(error):  # no retry would mend it
+            raise GitHubError(f"GitHub could not be reached at {self.address.api_url}: {problem}.", 0) from None
         return _Reply(0, {}, problem=f"{self.address.api_url}: {_name_of(error)}")
 
     @contextmanager
@@ -149,7 +152,7 @@ class Client:
                 timeout=_TIMEOUT,
                 user_agent=_USER_AGENT,
                 per_page=PAGE_SIZE,
-                verify=True,
+                verify=requests_verify(),
                 retry=None,
                 pool_size=None,
                 seconds_between_requests=None,

@@ -1,14 +1,15 @@
 """Git objects of one commit, asked for by path, a hundred to a request."""
 
 import base64
-from collections.abc import Iterable, Sequence
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from quorum_review.github.client import Client
 from quorum_review.parallel import in_parallel
 
 AT_ONCE = 8  # GitHub's secondary limits count concurrent requests
-MOST_SINGLE_BLOBS = 20  # how many files are worth a request each, where a search or a failed archive needs them
+MOST_SINGLE_BLOBS = 20  # how many files are worth a request each, where there is another way or they can be spared
 BLOB = "... on Blob { oid byteSize text }"  # the fields that `exact_text` needs
 _BATCH = 100
 
@@ -36,10 +37,17 @@ def exact_text(blob: Any) -> bytes | None:
     """A blob's bytes, if its `text` gives them: GraphQL cuts long files short and alters those that are not UTF-8."""
     text: str = blob["text"] or ""
     data = text.encode(errors="replace")
-    return data if len(data) == blob["byteSize"] and "\ufffd" not in text else None
+    return data if has_id(data, blob["oid"]) else None
 
 
-def download_blobs(client: Client, oids: dict[str, str]) -> dict[str, bytes]:
+def has_id(data: bytes, oid: str) -> bool:
+    """Whether these are the very bytes of that blob."""
+    digest = hashlib.new("sha1" if len(oid) == 40 else "sha256", b"blob %d\0" % len(data), usedforsecurity=False)
+    digest.update(data)
+    return digest.hexdigest() == oid
+
+
+def download_blobs(client: Client, oids: Mapping[str, str]) -> dict[str, bytes]:
     """The exact bytes for each path, given its object id. Each costs a request."""
     replies = in_parallel(lambda oid: client.get(f"/git/blobs/{oid}"), oids.values(), AT_ONCE)
     return {path: base64.b64decode(reply["content"]) for path, reply in zip(oids, replies, strict=True)}

@@ -1,29 +1,21 @@
 """Reading a pull request's change, with no checkout."""
 
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
-from quorum_review.errors import ServiceError, UsageError
+from quorum_review.errors import ServiceError
 from quorum_review.github.address import parse_pull_url
 from quorum_review.github.client import PAGE_SIZE, Client, GitHubError
 from quorum_review.github.files import GitHubFiles
 from quorum_review.github.objects import AT_ONCE
-from quorum_review.limits import MAX_FILE_BYTES
+from quorum_review.github.patches import Patches
 from quorum_review.parallel import in_parallel
-from quorum_review.scope.change import Change, FileDiff, FileStatus
-from quorum_review.scope.diff import hunks_between, parse_hunks
-from quorum_review.scope.selection import left_out_by_path
-from quorum_review.text import decode_source
+from quorum_review.scope.change import Change
 
 _MOST_LISTED = 3000
 _ATTEMPTS = 3
-_STATUS: dict[str, FileStatus] = {"added": "added", "copied": "added", "removed": "removed", "renamed": "renamed"}
-_SUBMODULE = re.compile(r"@@ [^\n]*(\n[-+]Subproject commit [0-9a-f]{40,64}){1,2}\n?")
-_LIKE_SYMLINK = re.compile(r"@@ [^\n]*(\n[-+][^\n]*\n\\ No newline at end of file){1,2}\n?")
-_NO_PATCH = f"GitHub sent no diff for it, and files over {MAX_FILE_BYTES // 2**20} MiB are not compared"
 
 
 @dataclass(frozen=True)
@@ -121,58 +113,14 @@ def _count_unlisted(header: Header, listed: int) -> int:
 
 
 def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitHubFiles) -> Pull:
-    paths = [entry[key] for entry in entries for key in ("filename", "previous_filename") if entry.get(key)]
-    base.near = paths
-    old = base if base.commit == header.base_commit else GitHubFiles(client, header.base_commit, paths)
+    base.near = paths = [entry[key] for entry in entries for key in ("filename", "previous_filename") if entry.get(key)]
     head = GitHubFiles(client, header.commit)
-    files = [_file(entry, old, head, paths) for entry in entries]
-    rebuilt = _rebuild(client, header, head, [f for f in files if f.unreadable and not left_out_by_path(f.path)])
-    files = sorted((rebuilt.get(file.path, file) for file in files), key=lambda file: file.path)
-    unlisted = _count_unlisted(header, len(entries))
-    return Pull(client, header, Change(tuple(files), head, header.title, header.description, unlisted), base)
+    old = base if base.commit == header.base_commit else GitHubFiles(client, header.base_commit, paths)
 
-
-def _file(entry: Any, base: GitHubFiles, head: GitHubFiles, paths: Sequence[str]) -> FileDiff:
-    status = _STATUS.get(entry["status"], "modified")
-    file = FileDiff(entry["filename"], status, old_path=entry.get("previous_filename") if status == "renamed" else None)
-    missing = replace(file, unreadable=_NO_PATCH, commentable=False)
-    if not (patch := entry.get("patch")):
-        # GitHub also counts no changes in a diff that it found too large, so the contents have to be compared.
-        before = base.entry(file.old_path or file.path, paths) if status in ("modified", "renamed") else None
-        return file if before and before.oid == entry["sha"] and not entry["changes"] else missing
-    if _SUBMODULE.fullmatch(patch):
-        return replace(file, kind="submodule")
-    try:
-        file = replace(file, hunks=parse_hunks(patch))
-    except UsageError:
-        return missing
-    if len(file.lines("+")) < entry["additions"] or len(file.lines("-")) < entry["deletions"]:
-        return missing
-    if _LIKE_SYMLINK.fullmatch(patch):
-        listed = (base if status == "removed" else head).entry(file.path, paths)
-        return replace(file, kind="symlink") if listed and listed.symlink else file
-    return file
-
-
-def _rebuild(client: Client, header: Header, head: GitHubFiles, files: Sequence[FileDiff]) -> dict[str, FileDiff]:
-    """Work out what happened to the files that came with no usable patch."""
-    binaries = head.binaries([file.path for file in files if file.status != "removed"])
-    texts = [file for file in files if file.path not in binaries]
-    old: dict[str, bytes] = {}
-    if earlier := [file.old_path or file.path for file in texts if file.status != "added"]:
+    def merge_base() -> GitHubFiles:
         comparison = client.get(f"/compare/{header.base_commit}...{header.commit}", per_page=1)
-        merge_base = GitHubFiles(client, comparison["merge_base_commit"]["sha"])
-        binaries |= merge_base.binaries([file.path for file in texts if file.status == "removed"])
-        old = merge_base.read([path for path in earlier if path not in binaries])
-    new = head.read([file.path for file in texts if file.status != "removed"])
+        return GitHubFiles(client, comparison["merge_base_commit"]["sha"])
 
-    def rebuilt(file: FileDiff) -> FileDiff:
-        if file.path in binaries:
-            return replace(file, kind="binary", unreadable=None)
-        before = b"" if file.status == "added" else old.get(file.old_path or file.path)
-        after = b"" if file.status == "removed" else new.get(file.path)
-        if before is None or after is None:
-            return file
-        return replace(file, hunks=hunks_between(decode_source(before), decode_source(after)), unreadable=None)
-
-    return {file.path: rebuilt(file) for file in files}
+    files = Patches(old, head, merge_base, paths).read(entries)
+    unlisted = _count_unlisted(header, len(entries))
+    return Pull(client, header, Change(files, head, header.title, header.description, unlisted), base)

@@ -1,6 +1,5 @@
 """Searching a commit on GitHub. The archive gives most of its text, and the files that it lacks are fetched by name."""
 
-import re
 import threading
 from collections.abc import Collection, Sequence
 from itertools import accumulate
@@ -11,17 +10,12 @@ from quorum_review.github.client import Client
 from quorum_review.github.objects import BLOB, MOST_SINGLE_BLOBS, download_blobs, exact_text, select
 from quorum_review.github.tree import Tree
 from quorum_review.limits import MAX_FILE_BYTES
-from quorum_review.scope.selection import left_out_by_path, priority
-from quorum_review.syntax import language_of
+from quorum_review.rulebook.path_kinds import has_binary_name, is_source, left_out_by_path
+from quorum_review.scope.selection import priority
 
 _MOST_NAMED_FILES = 3000
 _MOST_NAMED_BYTES = 32 * 2**20
 _SLOW_ARCHIVE_BYTES = 200 * 2**20
-_ASSET = re.compile(
-    r"\.(png|jpe?g|gif|webp|ico|bmp|tiff?|psd|mp[34]|mov|webm|wav|ogg|flac|ttf|otf|woff2?|eot|pdf"
-    r"|zip|gz|bz2|xz|7z|jar|class|exe|dll|so|dylib|wasm|pyc)$",
-    re.IGNORECASE,
-)
 
 
 class Search:
@@ -69,7 +63,7 @@ class Search:
     def _missing(self) -> list[str]:
         """The files that may be text and have not arrived."""
         unseen = ((path, entry) for path, entry in self._tree.known.items() if not self._texts.has_seen(path))
-        return [path for path, entry in unseen if entry.size <= MAX_FILE_BYTES and not _ASSET.search(path)]
+        return [path for path, entry in unseen if entry.size <= MAX_FILE_BYTES and not has_binary_name(path)]
 
     def _within_bounds(self, paths: Sequence[str]) -> bool:
         return len(self._most_useful(paths)) == len(paths)
@@ -77,7 +71,7 @@ class Search:
     def _most_useful(self, paths: Sequence[str]) -> list[str]:
         """As many as may be fetched by name, the project's own source first."""
         most = _MOST_NAMED_FILES if self._client.address.token else MOST_SINGLE_BLOBS
-        best = sorted(paths, key=lambda path: (bool(left_out_by_path(path)), not language_of(path), priority(path)))
+        best = sorted(paths, key=lambda path: (bool(left_out_by_path(path)), not is_source(path), priority(path)))
         totals = accumulate(self._tree.known[path].size for path in best[:most])
         return [path for path, total in zip(best, totals, strict=False) if total <= _MOST_NAMED_BYTES]
 
@@ -93,7 +87,7 @@ class Search:
         for path, blob in select(self._client, self._commit, paths, BLOB).items():
             if (data := exact_text(blob)) is not None:
                 self._texts.add(path, data)
-            elif blob["byteSize"] > MAX_FILE_BYTES or (blob["text"] is None and not language_of(path)):
+            elif blob["byteSize"] > MAX_FILE_BYTES or (blob["text"] is None and not is_source(path)):
                 self._texts.leave_out(path, binary=blob["text"] is None)
             else:
                 inexact.append(path)
