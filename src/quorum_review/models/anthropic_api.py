@@ -3,16 +3,15 @@
 from typing import Any
 
 import anthropic
-from anthropic import Anthropic
-from anthropic.resources import Messages
 from pydantic import BaseModel, NonNegativeInt
 
 from quorum_review.models.caching import prompt_content
 from quorum_review.models.call import Request
+from quorum_review.models.clients import anthropic_messages
 from quorum_review.models.dialect import Dialect
 from quorum_review.models.providers import Provider
 from quorum_review.models.schema import strict_schema, system_prompt
-from quorum_review.models.transport import faults_of, http_client, http_timeout
+from quorum_review.models.transport import faults_of, http_timeout
 from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body
 
 _CACHE_MARK = {"cache_control": {"type": "ephemeral"}}
@@ -44,15 +43,7 @@ class _Message(BaseModel):
 
 class Client:
     def __init__(self, provider: Provider) -> None:
-        client = Anthropic(
-            api_key=provider.key,
-            base_url=provider.url,
-            default_headers=provider.headers,
-            http_client=http_client(anthropic),
-            max_retries=0,
-            open_telemetry=False,
-        )
-        self._create = Messages(client).with_streaming_response.create  # one whole reply, read in counted chunks
+        self._create = anthropic_messages(provider).with_streaming_response.create  # one reply, read in counted chunks
 
     def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
         parameters = _parameters(request, dialect)

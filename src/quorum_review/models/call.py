@@ -54,6 +54,7 @@ class Request(Generic[T]):
     attempts: int = 3  # how often a red-flagged reply is asked for in all
     cached_prefix: int = 0  # characters of `prompt` that a following call will repeat; 0 asks for no caching
     reused_prefix: int = 0  # characters of `prompt` that the call before this one cached
+    patient: bool = True  # whether temporary faults are waited out. If not, they get one quick retry
     # The gateway sets the rest.
     reasoning: Reasoning = "low"
     block_ends: tuple[int, ...] = ()  # where `prompt` is cut into blocks for the cache

@@ -41,7 +41,7 @@ class Connection:
         return self._account_fault or self._model_faults.get(model)
 
     def dialect(self, model: Model) -> Dialect:
-        return self._dialects.get(model) or first_dialect(model)
+        return self._dialects.get(model) or first_dialect(model, self.provider)
 
     @contextmanager
     def turn(self, ends: float) -> Iterator[None]:
@@ -58,7 +58,7 @@ class Connection:
         try:
             reply = _within(seconds, lambda: adapter.send(request, dialect, seconds))
         except Fault as fault:
-            if fault.cause in ("key", "credit"):
+            if fault.cause in ("key", "login", "certificate", "credit"):
                 self._account_fault = fault
             raise
         with self._lock:

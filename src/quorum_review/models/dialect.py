@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from quorum_review.models.call import Model
-from quorum_review.models.catalog import generation, is_vendor_model
+from quorum_review.models.catalog import generation, has_maker_prefix, is_bedrock_id, is_claude, is_vendor_model
 from quorum_review.models.faults import Fault
+from quorum_review.models.providers import Provider
 
 Form = Literal["json_schema", "json_object_with_schema", "json_object", "plain"]
 
@@ -55,16 +56,18 @@ class Dialect:
         return None
 
 
-def first_dialect(model: Model) -> Dialect:
+def first_dialect(model: Model, provider: Provider) -> Dialect:
     by_vendor, version = is_vendor_model(model.name), generation(model.name)
-    if model.provider == "anthropic":
-        return Dialect(("json_schema", "plain"), low_effort=version >= (5, 0), cache_marks=True, trusted=by_vendor)
-    by_openai = by_vendor and not model.name.lower().startswith("claude")
+    if provider.api == "anthropic":
+        no_schemas = (provider.name == "bedrock" or is_bedrock_id(model.name)) and version >= (5, 0)
+        forms: tuple[Form, ...] = ("plain",) if no_schemas else ("json_schema", "plain")
+        return Dialect(forms, low_effort=version >= (5, 0), cache_marks=True, trusted=by_vendor)
+    by_openai = by_vendor and not (is_claude(model.name) or has_maker_prefix(model.name))
     return Dialect(
         ("json_schema", "json_object_with_schema", "json_object", "plain"),
         # Ollama ignores the newer name without a word, while OpenAI rejects the older one.
         ("max_completion_tokens", "max_tokens") if by_openai else ("max_tokens", "max_completion_tokens"),
-        low_effort=by_openai and version >= (5, 0),
+        low_effort=version >= (5, 0),
         cache_marks=by_openai and version >= (5, 6),
-        trusted=by_openai and model.provider == "openai",
+        trusted=by_openai and provider.name == "openai",
     )

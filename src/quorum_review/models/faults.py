@@ -10,11 +10,11 @@ from typing import Literal
 
 from quorum_review.masking import Mask
 from quorum_review.models.call import Failure, FailureKind, Model
-from quorum_review.models.providers import Provider, key_variable
+from quorum_review.models.providers import Provider
 from quorum_review.text import clip
 
 Cause = Literal[
-    "key", "credit", "forbidden", "model", "overflow", "rejected", "oversized",
+    "key", "login", "certificate", "credit", "forbidden", "model", "overflow", "rejected", "oversized",
     "rate", "server", "connection", "garbled", "timeout",
 ]  # fmt: skip
 PASSING: tuple[Cause, ...] = ("rate", "server", "connection", "garbled", "timeout")
@@ -23,10 +23,14 @@ _NO_CREDIT = re.compile(
     r"insufficient[_ ](quota|credit|balance|funds)|credit[_ ]balance|spend[_ ]limit|usage[_ ]limit"
     r"|billing_(error|hard_limit|not_active)"
 )
-_BAD_KEY = re.compile(r"api[_ ]key[_ ](not valid|invalid|expired)|(invalid|incorrect)[_ ]api[_ ]key")
+_BAD_KEY = re.compile(
+    r"api[_ ]key[_ ](not valid|invalid|expired)|(invalid|incorrect)[_ ]api[_ ]key"
+    r"|security token included in the request is (invalid|expired)|signature we calculated does not match"
+)
 _NO_MODEL = re.compile(
     r"model_(not_found|decommissioned|deprecated|retired)|(unknown|invalid|not a valid) model"
     r"|model\b.{0,80}(not found|does not exist|been (deprecated|retired|decommissioned)|is retired)"
+    r"|model identifier is invalid|on-demand throughput isn.t supported"
 )
 _OVERFLOW = re.compile(
     r"context[_ ](length|window|size|limit)|(prompt|input) is too long|request[_ ]too[_ ]large"
@@ -37,6 +41,8 @@ _TOLD_TO_WAIT = re.compile(r"(?:retry|try again) in (\d+(?:\.\d+)?)s\b")  # Gemi
 _MODEL_SETTINGS = "--model or `models` (or `verifier_models`, `panel_models`)"
 _SENTENCES: dict[Cause, str] = {
     "key": "{model} was refused for its key{detail}. Check {key}.",
+    "login": "{model} has no usable login{detail}. Check {key}.",
+    "certificate": "{model} could not be reached: {words}.",
     "credit": "{model} cannot be used: the account of {key} has no credit or is at its spend limit{detail}.",
     "forbidden": "{model} may not be used with the key in {key}{detail}. Change the key, or {settings}.",
     "model": "{model} is retired or unknown to its provider{detail}. Change {settings}, or check {url}.",
@@ -68,12 +74,14 @@ def classify(status: int, body: str, headers: Mapping[str, str]) -> Fault:
 
 
 def explain(fault: Fault, model: Model, provider: Provider, mask: Mask) -> Failure:
-    words = clip(" ".join(mask.including(provider.secrets)(fault.detail).split()), 200).rstrip(".")
+    longest = 500 if fault.cause == "certificate" else 200  # that detail is ours, and ends with the remedy
+    words = clip(" ".join(mask.including(provider.secrets)(fault.detail).split()), longest).rstrip(".")
     detail = ": ".join(filter(None, (f"HTTP {fault.status}" if fault.status else "", words)))
     message = _SENTENCES[fault.cause].format(
         model=model,
         detail=f" ({detail})" if detail else "",
-        key=key_variable(provider.name),
+        words=words,
+        key=provider.key_setting,
         url=provider.url_setting,
         settings=_MODEL_SETTINGS,
     )

@@ -19,7 +19,7 @@ from quorum_review.models.faults import Fault, explain
 from quorum_review.models.lineup import Roster, missing_key
 from quorum_review.models.loading import load_in_background
 from quorum_review.models.prices import ceiling, price
-from quorum_review.models.providers import VENDOR_URLS, key_variable, read_providers
+from quorum_review.models.providers import read_providers, vendors_with_keys
 from quorum_review.models.reasoning import level_for, typical_output
 from quorum_review.models.red_flags import RedFlag, read_reply
 from quorum_review.models.stored import Slot
@@ -133,7 +133,8 @@ class Gateway:
         """Start importing what the lineup needs. With stored replies that may be nothing."""
         models = (*self.lineup.workers, *self.lineup.verifiers, *self.lineup.panel)
         if not self._replies:
-            load_in_background(model.provider for model in models if self._roster.can_call(model))
+            callable_models = filter(self._roster.can_call, models)
+            load_in_background(self._roster.providers[model.provider].api for model in callable_models)
 
     def connect(self, models: Iterable[Model]) -> None:
         """Wait until calls to these models can be sent at once. Stored replies may make that needless."""
@@ -264,7 +265,7 @@ def open_gateway(
 
 def warm_up(environ: Mapping[str, str]) -> None:
     """Start importing the SDK of each vendor that has a key, before any config is read."""
-    load_in_background(name for name in VENDOR_URLS if environ.get(key_variable(name), "").strip())
+    load_in_background(vendors_with_keys(environ))
 
 
 def _names(request: Request[Any]) -> dict[str, str]:

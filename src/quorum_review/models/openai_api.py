@@ -1,20 +1,18 @@
 """Chat Completions, as OpenAI and compatible servers speak it."""
 
-import os
 import re
 from typing import Any
-from urllib.parse import parse_qsl
 
 import openai
-from openai.resources.chat import Completions
 from pydantic import BaseModel, Field, NonNegativeInt
 
 from quorum_review.models.caching import prompt_content
 from quorum_review.models.call import Request
+from quorum_review.models.clients import openai_completions
 from quorum_review.models.dialect import Dialect
-from quorum_review.models.providers import Provider, parse_headers
+from quorum_review.models.providers import Provider
 from quorum_review.models.schema import strict_schema, system_prompt
-from quorum_review.models.transport import faults_of, http_client, http_timeout
+from quorum_review.models.transport import faults_of, http_timeout
 from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body
 from quorum_review.text import estimate_tokens, squash
 
@@ -58,17 +56,8 @@ class _Completion(BaseModel):
 
 class Client:
     def __init__(self, provider: Provider) -> None:
-        url, _, query = provider.url.partition("?")
-        self._headers = _headers(provider)
-        client = openai.OpenAI(
-            api_key=provider.key or "none",
-            base_url=url,
-            default_headers=self._headers,
-            default_query=dict(parse_qsl(query)),
-            http_client=http_client(openai),
-            max_retries=0,
-        )
-        self._create = Completions(client).with_streaming_response.create  # one whole reply, read in counted chunks
+        completions, self._headers = openai_completions(provider)
+        self._create = completions.with_streaming_response.create  # one whole reply, read in counted chunks
 
     def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
         parameters = {**_parameters(request, dialect), "extra_headers": self._headers}
@@ -89,17 +78,6 @@ def was_truncated(prompt: str, counted: int) -> bool:
     fewest = min(len(squash(prompt)) / 6, len(re.findall(r"\w+|[^\w\s]+", prompt)) * 0.6)
     fills_context = any(abs(counted - size) <= 8 for size in _USUAL_CONTEXTS)
     return _SMALLEST_CONTEXT <= counted < fewest or (fills_context and estimate_tokens(prompt) > counted * 1.2)
-
-
-def _headers(provider: Provider) -> dict[str, Any]:
-    """The SDK adds OpenAI's organisation, project and custom headers from the process, whoever the server is."""
-    ambient = ("OpenAI-Organization", "OpenAI-Project", *parse_headers(os.environ.get("OPENAI_CUSTOM_HEADERS", "")))
-    headers = {
-        **dict.fromkeys(ambient, openai.omit),
-        "Authorization": f"Bearer {provider.key}" if provider.key else openai.omit,
-    }
-    own = {name.lower() for name in provider.headers}
-    return {**{name: value for name, value in headers.items() if name.lower() not in own}, **provider.headers}
 
 
 def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
