@@ -44,7 +44,7 @@ type PullRequest {
   reviewThreads(PAGING): PullRequestReviewThreadConnection!
 }
 type PullRequestReviewThread {
-  id: ID!  path: String!  line: Int  originalLine: Int  diffSide: DiffSide!
+  id: ID!  path: String!  line: Int  startLine: Int  originalLine: Int  diffSide: DiffSide!
   isOutdated: Boolean!  isResolved: Boolean!  resolvedBy: User  viewerCanResolve: Boolean!
   comments(PAGING): PullRequestReviewCommentConnection!
 }
@@ -163,10 +163,15 @@ def _pull(pull):
 
 
 def _thread(pull, thread):
+    def start_line(_):
+        line = pull.present_line(thread)
+        return line - (thread.line - thread.start_line) if line and thread.start_line else None
+
     return {
         "id": f"PRRT_{thread.id}",
         "path": thread.path,
         "line": lambda _: pull.present_line(thread),
+        "startLine": start_line,
         "originalLine": thread.line,
         "diffSide": thread.side or "RIGHT",
         "isOutdated": lambda _: pull.present_line(thread) is None,
