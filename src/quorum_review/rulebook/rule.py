@@ -19,7 +19,7 @@ class Pattern:
     languages: tuple[str, ...] = ()  # the grammars that `ast` is written for, as `syntax.LANGUAGES` names them
     regex: str | None = None
     secret: bool = False  # the match, or its group named `secret`, is masked wherever the code is shown
-    silenced_by: tuple[str, ...] = ()  # linters' codes for the same check; a comment that turns one off covers the match
+    silenced_by: tuple[str, ...] = ()  # linters' codes for the same check; a comment that turns one off covers it
     unless_near: str | None = None  # a regex; a match with this text on or just above its lines is taken as meant
     unless_usual: bool = False  # a match is taken as meant if its file already had several
 
