@@ -76,9 +76,10 @@ def test_the_ledger_decides_what_is_open_and_what_needs_explaining():
 @pytest.mark.parametrize(
     ("changes", "heading"),
     [
-        ({}, "## ⛔ 2 findings: 1 critical, 1 low"),
+        ({}, "## ⛔ 2 findings (1 critical, 1 low)"),
         ({"fail_on": "high"}, "## ⛔ Changes needed: 2 findings (1 critical, 1 low)"),
-        ({"status": "failed"}, "## ⛔ 2 findings: 1 critical, 1 low · Review failed"),
+        ({"status": "failed"}, "## ⛔ 2 findings (1 critical, 1 low) · Review failed"),
+        ({"findings": (finding(), finding())}, "## 🔶 2 high-severity findings"),
         ({"findings": (), "status": "failed"}, "## ⚠️ Review failed"),
         ({"findings": (), "patterns_only": True}, "## ⚠️ Partial review: only patterns ran"),
     ],

@@ -24,7 +24,7 @@ def test_a_finding_shows_its_code_fix_and_support():
         "  `items` is empty for a new user, so the page raises ZeroDivisionError.",
         "  logic/empty-input · 3 of 3 workers · Claude, GPT",
         "",
-        "1 finding: 1 high. 1 file reviewed.",
+        "1 high-severity finding. 1 file reviewed.",
     ]
 
 

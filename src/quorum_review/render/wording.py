@@ -17,9 +17,13 @@ def headline(report: Report, noun: str = "finding") -> str:
     shortfall = _shortfall(report)
     if not report.findings:
         return shortfall or (f"No {noun}s" if _reviewed(report) else "Nothing to review")
-    total, counts = plural(len(report.findings), noun), by_severity(report.findings)
-    failing = any(finding.fails(report.fail_on) for finding in report.findings)
-    found = f"Changes needed: {total} ({counts})" if failing else f"{total}: {counts}"
+    findings = report.findings
+    if len({finding.severity for finding in findings}) == 1:
+        found = plural(len(findings), f"{findings[0].severity}-severity {noun}")
+    else:
+        found = f"{plural(len(findings), noun)} ({by_severity(findings)})"
+    if any(finding.fails(report.fail_on) for finding in findings):
+        found = f"Changes needed: {found}"
     return f"{found} · {shortfall}" if shortfall else found
 
 
