@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
 from quorum_review import __version__, lazy_sdk
-from quorum_review.errors import ServiceError
+from quorum_review.errors import ServiceError, UsageError
 from quorum_review.github.address import Address
 from quorum_review.models.certificates import certificate_problem, requests_verify
 
@@ -26,10 +26,12 @@ _CHUNK_BYTES = 2**16
 _USER_AGENT = f"quorum-review/{__version__}"
 _GRAPHQL_STATUS = {"FORBIDDEN": 403, "INSUFFICIENT_SCOPES": 403, "NOT_FOUND": 404, "RATE_LIMITED": 429, None: 502}
 _ADVICE = {
+    307: "The repository has been renamed or moved: use its new name.",
     401: "The token is missing, wrong or expired: set the github_token input or GITHUB_TOKEN.",
     403: "The token needs the permissions `contents: read` and `pull-requests: write`.",
     404: "Check the address, and that the token may read this repository.",
 }
+_STATUS_ADVICE = "A commit status needs the permission `statuses: write`."
 
 
 class GitHubError(ServiceError):
@@ -88,7 +90,16 @@ class Client:
         """Run a query, or a mutation that does no harm when repeated."""
         with self._requester() as requester:
             url = self.address.graphql_url or requester.graphql_url
-        return self._request("POST", url, {}, {"query": document, "variables": variables}, repeatable=True)["data"]
+
+        def send() -> _Reply:
+            reply = self._send("POST", url, {}, {"query": document, "variables": variables})
+            has_data = isinstance(reply.body, dict) and reply.body.get("data")
+            return reply if reply.problem or has_data else _Reply(502, reply.headers, problem="the reply has no data")
+
+        try:
+            return _persist(f"POST {url}", send, repeatable=True)["data"]
+        except AssertionError as error:  # how PyGithub refuses an address that does not belong to the API
+            raise UsageError(f"GITHUB_GRAPHQL_URL is {url}, which does not go with {self.address.api_url}") from error
 
     def query(self, selection: str, **variables: str | None) -> Any:
         """Select fields of the repository. Every variable is a string."""
@@ -167,10 +178,8 @@ def _persist(request: str, send: Callable[[], _Reply], *, repeatable: bool) -> A
     retries, limits, waited = iter(RETRY_PAUSES if repeatable else ()), iter(_LIMIT_PAUSES), 0.0
     while (reply := send()).problem:
         error = _error(request, reply)
-        wait = next(retries, None) if error.uncertain else None
-        if error.status == 429 and (fallback := next(limits, None)):
-            wait = _stated_wait(reply.headers) or fallback
-        if wait is None or waited + wait > _LONGEST_WAIT:
+        usual = next(limits, None) if error.status == 429 else next(retries, None) if error.uncertain else None
+        if usual is None or waited + (wait := _stated_wait(reply.headers) or usual) > _LONGEST_WAIT:
             raise error
         pause(wait)
         waited += wait
@@ -188,7 +197,8 @@ def _read(status: int, headers: Mapping[str, str], text: str) -> _Reply:
     except ValueError:
         return _Reply(status if status >= 300 else 502, headers, problem="the reply is not JSON")
     fields = body if isinstance(body, dict) else {}
-    errors = [error if isinstance(error, dict) else {"message": error} for error in fields.get("errors") or ()]
+    listed = fields.get("errors") or []
+    errors = [_as_error(error) for error in (listed if isinstance(listed, list) else [listed])]
     if status < 300 and not errors:
         return _Reply(status, headers, body)
     if status < 300:
@@ -197,14 +207,23 @@ def _read(status: int, headers: Mapping[str, str], text: str) -> _Reply:
     return _Reply(status, headers, problem=": ".join(messages)[:300].rstrip(".") or "no reason given")
 
 
+def _as_error(error: Any) -> dict[str, Any]:
+    """GitHub gives an error as a sentence, as an object with a message, or as a field and a code."""
+    if not isinstance(error, dict):
+        return {"message": error}
+    return {"message": f"{error.get('field', '')} {error.get('code', '')}".strip(), **error}
+
+
 def _error(request: str, reply: _Reply) -> GitHubError:
     if reply.status == 0:
         return GitHubError(f"GitHub could not be reached for {request} ({reply.problem}).", 0)
     said = f"GitHub answered {reply.status} to {request}: {reply.problem}."
     too_fast = any(words in reply.problem.lower() for words in ("rate limit", "abuse detection", "too quickly"))
-    if reply.status == 429 or too_fast or (reply.status == 403 and _stated_wait(reply.headers)):
+    is_refusal = reply.status < 500  # after any other fault, a request that is sent again may take effect twice
+    if reply.status == 429 or (is_refusal and too_fast) or (reply.status == 403 and _stated_wait(reply.headers)):
         return GitHubError(f"{said} The rate limit lasts too long to wait for; run again later.", 429)
-    return GitHubError(f"{said} {_ADVICE.get(reply.status, '')}".strip(), reply.status)
+    advice = _STATUS_ADVICE if reply.status == 403 and "/statuses/" in request else _ADVICE.get(reply.status, "")
+    return GitHubError(f"{said} {advice}".strip(), reply.status)
 
 
 def _stated_wait(headers: Mapping[str, str]) -> float | None:
