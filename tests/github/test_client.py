@@ -6,7 +6,6 @@ import pytest
 import requests
 import responses
 
-from quorum_review.errors import UsageError
 from quorum_review.github.address import address_of
 from quorum_review.github.client import Client, GitHubError
 from quorum_review.parallel import in_parallel
@@ -157,14 +156,6 @@ def test_graphql_faults_come_as_a_200_and_are_retried(github, client, first):
 def test_a_graphql_refusal_is_final(github, client, kind, status):
     github.post(re.compile(f"{API}/graphql"), json={"data": None, "errors": [{"type": kind, "message": "No"}]})
     assert (failure(client.query, "id").status, len(github.calls)) == (status, 1)
-
-
-@pytest.mark.usefixtures("github")
-def test_a_graphql_address_on_another_port_is_refused_by_name():
-    addresses = {"GITHUB_API_URL": "http://127.0.0.1:1", "GITHUB_GRAPHQL_URL": "http://127.0.0.1:2/graphql"}
-    client = Client(address_of("o/r", {"GITHUB_TOKEN": TOKEN, **addresses}))
-    with pytest.raises(UsageError, match="GITHUB_GRAPHQL_URL"):
-        client.query("id")
 
 
 def test_pages_are_fetched_until_one_is_not_full(github, client):

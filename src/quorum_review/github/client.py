@@ -10,7 +10,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
 from quorum_review import __version__, lazy_sdk
-from quorum_review.errors import ServiceError, UsageError
+from quorum_review.errors import ServiceError
 from quorum_review.github.address import Address
 from quorum_review.models.certificates import certificate_problem, requests_verify
 
@@ -96,10 +96,7 @@ class Client:
             has_data = isinstance(reply.body, dict) and reply.body.get("data")
             return reply if reply.problem or has_data else _Reply(502, reply.headers, problem="the reply has no data")
 
-        try:
-            return _persist(f"POST {url}", send, repeatable=True)["data"]
-        except AssertionError as error:  # how PyGithub refuses an address that does not belong to the API
-            raise UsageError(f"GITHUB_GRAPHQL_URL is {url}, which does not go with {self.address.api_url}") from error
+        return _persist(f"POST {url}", send, repeatable=True)["data"]
 
     def query(self, selection: str, **variables: str | None) -> Any:
         """Select fields of the repository. Every variable is a string."""
