@@ -39,7 +39,12 @@ def wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if max(even, odd) > min(len(data), 4000) / 8 and min(even, odd) * 10 < max(even, odd) and len(data) > 3:
+    if (
+        max(even, odd) > min(len(data), 4000) / 8
+        and min(even, odd) * 10 < max(even, odd)
+        and 0 in data[:16]
+        and len(data) > 3
+    ):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
@@ -149,7 +154,7 @@ def squash(text: str) -> str:
 
 def estimate_tokens(text: str) -> int:
     """A typical token count for code. It sizes shards and estimates; budgets use a safe upper bound."""
-    return len(text) * 2 // 7 + 1
+    return len(text) // 3 + 1
 
 
 def plural(count: int, noun: str) -> str:

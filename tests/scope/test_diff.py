@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from quorum_review.errors import UsageError
-from quorum_review.scope import diff
+from quorum_review.scope import trim
 from quorum_review.scope.diff import parse_hunks, parse_patch
 from quorum_review.scope.hunks import apply
 from support.repos import Repo, numbered, repo_with_change
@@ -106,7 +106,8 @@ def test_crlf_and_latin_1_code(tmp_path):
 def test_plain_unified_diff():
     patch = b"--- old/x y.c\t2026-01-01\n+++ new/x y.c\t2026-01-02\n@@ -1 +1 @@\n-a\n+b\nOnly in new: z\n"
     patch += b"--- /dev/null\n+++ b/n.c\n@@ -0,0 +1 @@\n+n\n"
-    *files, only_named = parse(patch)
+    added, only_named, edited = parse(patch)
+    files = added, edited
     assert [(file.path, file.status) for file in files] == [("n.c", "added"), ("x y.c", "modified")]
     assert only_named.path == "new/z"
     assert "diff -N" in only_named.unreadable
@@ -161,9 +162,9 @@ def test_bad_input_names_the_cause(data, cause):
 
 
 def test_size_limit(monkeypatch):
-    monkeypatch.setattr(diff, "MAX_DIFF_BYTES", 10)
-    with pytest.raises(UsageError, match="over the limit"):
-        parse(b"x" * 11)
+    monkeypatch.setattr(trim, "MAX_DIFF_BYTES", 40)
+    with pytest.raises(UsageError, match=r"largest file is big\.py, is over the limit"):
+        parse(b"--- a/big.py\n+++ b/big.py\n@@ -1 +1 @@\n-a\n+b\n")
 
 
 def test_nothing_is_an_empty_change():

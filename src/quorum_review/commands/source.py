@@ -11,7 +11,7 @@ from quorum_review.scope.change import Change
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import WorkingTree, find_root
 from quorum_review.scope.local import patch_change, staged_change, working_change
-from quorum_review.scope.patchfile import read_input
+from quorum_review.scope.patchfile import read_patch
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,11 @@ def open_source(args: argparse.Namespace, options: Options) -> Source:
     root = find_root(Path.cwd())
     outputs = [path for path in (options.replies, options.trace, getattr(args, "ledger", None)) if path]
     tree = WorkingTree(root, outputs) if root else None
-    around = tree or MemoryRepository()
+    rules_from = tree or MemoryRepository()
+    around = tree.unignored() if tree else rules_from
     if args.diff:
-        files = parse_patch(read_input(args.diff), "stdin" if args.diff == "-" else args.diff)
-        return Source(patch_change(files, around), around, root)
+        name = "stdin" if args.diff == "-" else args.diff
+        return Source(patch_change(parse_patch(read_patch(args.diff, name), name, around), around), rules_from, root)
     if tree is None:
         if args.base or args.staged:
             raise UsageError(f"{Path.cwd()} is not in a git repository")

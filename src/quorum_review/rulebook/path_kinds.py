@@ -99,6 +99,10 @@ def is_settings(path: str) -> bool:
     return not kind or kind in _SETTINGS or name.startswith("dockerfile")
 
 
+def is_notebook(path: str) -> bool:
+    return extension(path) == "ipynb"
+
+
 def is_table(path: str) -> bool:
     return extension(path) in _TABLES
 

@@ -1,10 +1,45 @@
-"""Getting a file's diff from its two versions, where git or GitHub gave none or an unreadable one."""
+"""Making the diff of a file that is not UTF-8 readable."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
+from quorum_review.repository import Repository
 from quorum_review.scope.change import FileDiff, Line
 from quorum_review.scope.hunks import between
-from quorum_review.text import decode_source, is_binary, is_utf8, split_lines, wide_encoding
+from quorum_review.scope.patchfile import kept_bytes
+from quorum_review.text import (
+    decode_lines,
+    decode_source,
+    is_binary,
+    is_utf8,
+    source_encoding,
+    split_lines,
+    wide_encoding,
+)
+
+_UNDECODED = re.compile("[\0\udc80-\udcff]")
+
+
+def decoded(files: Sequence[FileDiff], around: Repository) -> tuple[FileDiff, ...]:
+    """Files whose lines still hold their raw bytes, as text. The whole file tells its code page better than a hunk."""
+    raw = {file.path for file in files if _UNDECODED.search("".join(x.text for hunk in file.hunks for x in hunk))}
+    whole = around.read(raw) if raw else {}
+    return tuple(_decoded(file, whole.get(file.path, b"")) if file.path in raw else file for file in files)
+
+
+def _decoded(file: FileDiff, whole: bytes) -> FileDiff:
+    lines = [line for hunk in file.hunks for line in hunk]
+    data = b"\n".join(kept_bytes(line.text) for line in lines)
+    if data.count(0) * 100 > len(data):  # UTF-16 cannot be cut into lines at single bytes
+        return replace(file, kind="binary", hunks=())
+    encoding = source_encoding(data if is_utf8(whole) or wide_encoding(whole) else whole)
+    texts: dict[Line, str] = {}
+    # Each side by itself, as the change may be what converts the file.
+    for side in ([line for line in lines if line.old], [line for line in lines if line.new]):
+        texts.update(zip(side, decode_lines([kept_bytes(line.text) for line in side], encoding), strict=True))
+    hunks = tuple(tuple(line._replace(text=texts[line]) for line in hunk) for hunk in file.hunks)
+    return replace(file, hunks=hunks, verbatim=all(is_utf8(kept_bytes(line.text)) for line in lines if line.new))
 
 
 def is_garbled(file: FileDiff) -> bool:

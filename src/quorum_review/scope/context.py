@@ -9,6 +9,7 @@ from functools import cached_property
 from quorum_review.repository import Repository
 from quorum_review.scope.change import FileDiff, Hunk, Line
 from quorum_review.scope.hunks import fits, interleave
+from quorum_review.scope.outline import outline
 from quorum_review.syntax import Function, functions
 from quorum_review.text import decode_source, estimate_tokens, split_lines
 
@@ -44,6 +45,8 @@ class FileView:
     @cached_property
     def text(self) -> str:
         state = f"renamed from {shown_path(self.diff.old_path)}" if self.diff.old_path else self.diff.status
+        if state == "removed" and sum(map(len, self.blocks)) < len(self.diff.lines("-")):
+            state = "removed; its body is not shown"
         parts = [f"### {shown_path(self.path)} ({state})", "\n...\n".join(map(numbered, self.blocks))]
         parts += [
             f"### {shown_path(caller.path)} (not changed; it uses `{caller.symbol}`)\n{numbered(caller.block)}"
@@ -93,7 +96,15 @@ def context_block(lines: Sequence[str], first: int, last: int) -> Block:
 
 def read_after(files: Sequence[FileDiff], head: Repository) -> dict[str, tuple[str, ...]]:
     """Each file's new lines, where they can be had and agree with its diff."""
-    stored = head.read([file.path for file in files if file.status in ("modified", "renamed")])
+    return lines_after(files, read_edited(files, head))
+
+
+def read_edited(files: Iterable[FileDiff], head: Repository) -> dict[str, bytes]:
+    """The new contents of those files whose diff does not hold them whole."""
+    return head.read([file.path for file in files if file.status in ("modified", "renamed")])
+
+
+def lines_after(files: Sequence[FileDiff], stored: Mapping[str, bytes]) -> dict[str, tuple[str, ...]]:
     after = {}
     for file in files:
         if file.status in ("added", "removed"):
@@ -112,6 +123,8 @@ def known_lines(file: FileDiff, after: Sequence[str] | None) -> Mapping[int, str
 def view_of(file: FileDiff, after: tuple[str, ...] | None, hunks: Sequence[Hunk] | None = None) -> FileView:
     """Show these hunks of the file, or all of them."""
     hunks = file.hunks if hunks is None else hunks
+    if file.status == "removed" and hunks:
+        return FileView(file, (tuple(outline(file.path, file.lines("-"))),), after)
     if after is None or file.status in ("added", "removed"):
         return FileView(file, tuple(hunks), after)
     rows = list(interleave(file.hunks, after))

@@ -1,6 +1,7 @@
 """Reading unified diffs. unidiff reads the hunks; it misreads too many file headers to be given those."""
 
 import codecs
+import io
 import re
 from dataclasses import replace
 
@@ -8,42 +9,44 @@ from unidiff.errors import UnidiffParseError
 from unidiff.patch import PatchSet
 
 from quorum_review.errors import UsageError
-from quorum_review.limits import MAX_DIFF_BYTES, MAX_FILE_BYTES
+from quorum_review.limits import MAX_FILE_BYTES
+from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.scope.change import FileDiff, FileKind, FileStatus, Hunk, Line
+from quorum_review.scope.contents import decoded
 from quorum_review.scope.hunks import between, compose
-from quorum_review.scope.patchfile import clean_patch
-from quorum_review.text import split_lines
+from quorum_review.scope.patch_forms import WORD_DIFF, has_word_marks, named_only, refuse_other_forms, split_svn
+from quorum_review.scope.patchfile import clean_patch, kept_bytes
+from quorum_review.scope.trim import DROPPED, trimmed
+from quorum_review.scope.trim import check_size as check_size
+from quorum_review.text import decode_source, split_lines
 
 _GIT_FILE = re.compile(r"^(?=diff --git )", re.MULTILINE)
 _PLAIN_FILE = re.compile(r"^(?=--- .*\n\+\+\+ .*\n@@ -\d|Binary files .* differ$)", re.MULTILINE)
 _FIRST_HUNK = re.compile(r"^@@ -\d", re.MULTILINE)
 _BLOBS = re.compile(r"^index (\w{7})\w*\.\.(\w{7})", re.MULTILINE)
-_ONLY_IN = re.compile(r"^Only in (.+?)/?: (.+)", re.MULTILINE)
 _NO_FILE = "/dev/null"
+_ABSENT = re.compile(
+    r"\(nonexistent\)|\(revision 0\)|1970-01-01 \d\d:[03]0:00|1969-12-31 \d\d:[03]0:00"
+)  # svn, `diff -N`
+_EMPTY_BLOBS = ("0000000", "e69de29", "473a0f4")
+_TOO_LARGE = f"its diff is over the limit of {MAX_FILE_BYTES >> 20} MiB, or the change holds too much other bulk"
 _KINDS: dict[str, FileKind] = {"120000": "symlink", "160000": "submodule"}
 
 
-def parse_patch(data: bytes, source: str) -> tuple[FileDiff, ...]:
-    """A patch as a person saved it. `source` names it in errors."""
-    check_size(len(data), source)
-    text = clean_patch(data)
-    reason = "the patch names it without its lines; use `diff -N`"
-    named = (FileDiff(f"{folder}/{name}", unreadable=reason) for folder, name in _ONLY_IN.findall(text))
-    files = (*parse_diff(text, source), *named)
+def parse_patch(data: bytes, source: str, around: Repository | None = None) -> tuple[FileDiff, ...]:
+    """A patch as a person saved it. `source` names it in errors. The files in `around` help to tell code pages."""
+    text = clean_patch(trimmed(io.BytesIO(data), source))
+    files = parse_diff(text, source, around)
     if text.strip() and not files:
         raise UsageError(f"{source} is not a unified diff: it starts with {text.strip()[:60]!r}")
     return files
 
 
-def check_size(size: int, source: str) -> None:
-    if size > MAX_DIFF_BYTES:
-        raise UsageError(f"{source} is over the limit of {MAX_DIFF_BYTES >> 20} MiB for a diff; review it in parts")
-
-
-def parse_diff(text: str, source: str) -> tuple[FileDiff, ...]:
+def parse_diff(text: str, source: str, around: Repository | None = None) -> tuple[FileDiff, ...]:
     """A clean diff. A file that a series of patches changes several times comes out once."""
-    if re.search(r"^diff --(cc|combined) ", text, re.MULTILINE):
-        raise UsageError(f"{source} is the combined diff of a merge; compare with one parent instead")
+    refuse_other_forms(text, source)
+    text, without_hunks = split_svn(text)
+    without_hunks += named_only(text)
     plain, *sections = _GIT_FILE.split(text)
     files: dict[str, FileDiff] = {}
     latest: dict[str, str] = {}  # each file's last section
@@ -57,9 +60,12 @@ def parse_diff(text: str, source: str) -> tuple[FileDiff, ...]:
                 file = _combine(earlier, file)
         except UsageError as error:
             raise UsageError(f"{source}, at {section.partition(chr(10))[0][:200]!r}: {error}") from error
-        if file.hunks or not earlier or file.old_path or file.kind != "text":
+        if file.hunks or not earlier or file.old_path or file.kind != "text" or file.unreadable:
             files[file.path] = file
-    return tuple(files[path] for path in sorted(files))
+    for file in without_hunks:
+        if file.unreadable or file.path not in files:
+            files[file.path] = replace(file, path=decode_source(kept_bytes(file.path)))
+    return decoded([files[path] for path in sorted(files)], around or MemoryRepository())
 
 
 def parse_hunks(patch: str) -> tuple[Hunk, ...]:
@@ -90,7 +96,7 @@ def hunks_between(old: str, new: str) -> tuple[Hunk, ...]:
 
 def _parse_file(section: str) -> FileDiff:
     start = _FIRST_HUNK.search(section)
-    header = section[: start.start()] if start else section
+    header = decode_source(kept_bytes(section[: start.start()] if start else section))
 
     def field(pattern: str) -> str | None:
         found = re.search(f"^(?:{pattern})(.*)", header, re.MULTILINE)
@@ -106,15 +112,41 @@ def _parse_file(section: str) -> FileDiff:
     if not path:
         raise UsageError("the file's name cannot be read")
     status: FileStatus = "renamed" if renamed_from else "modified"
-    if field("new file mode ") or old == _NO_FILE:
+    body = section[start.start() :] if start else ""
+    was_absent, is_absent = (_ABSENT.search(field(mark) or "") for mark in ("--- ", r"\+\+\+ "))
+    if field("new file mode ") or old == _NO_FILE or (was_absent and body.startswith("@@ -0,0 ")):
         status = "added"
-    elif field("deleted file mode ") or new == _NO_FILE:
+    elif field("deleted file mode ") or new == _NO_FILE or (is_absent and re.match(r"@@ \S+ \+0,0 ", body)):
         status = "removed"
     kind = _KINDS.get(field(r"(?:new|new file|deleted file) mode |index \S+ ") or "", "text")
     if field("Binary files |GIT binary patch") is not None:
         kind = "binary"
-    hunks = parse_hunks(section[start.start() :]) if start else ()
-    return FileDiff(path, status, hunks, _unquote(renamed_from) if renamed_from else None, kind)
+    file = FileDiff(path, status, (), _unquote(renamed_from) if renamed_from else None, kind)
+    if body.startswith(DROPPED):
+        return replace(file, unreadable=_TOO_LARGE, oversize=True)
+    if not body and kind == "text" and _lacks_lines(header):
+        return replace(file, unreadable="the patch names it without its lines")
+    return replace(file, hunks=_line_hunks(body))
+
+
+def _line_hunks(body: str) -> tuple[Hunk, ...]:
+    """A word diff of indented code passes for hunks in which nothing changes."""
+    try:
+        hunks = parse_hunks(body)
+    except UsageError as error:
+        if has_word_marks(body):
+            raise UsageError(WORD_DIFF) from error
+        raise
+    if "\n~\n" in body or any(all(line.kind == " " for line in hunk) for hunk in hunks):
+        raise UsageError(f"a hunk changes no whole line, so {WORD_DIFF}")
+    return hunks
+
+
+def _lacks_lines(header: str) -> bool:
+    """Whether a file with no hunk has a change of content, as with `git diff -D` or a patch that was cut off."""
+    if blobs := _BLOBS.search(header):
+        return blobs[1] != blobs[2] and not (blobs[1] in _EMPTY_BLOBS and blobs[2] in _EMPTY_BLOBS)
+    return not re.search(r"^(\w+ )+mode |^(rename|copy) to ", header, re.MULTILINE)
 
 
 def _unquote(name: str) -> str:
@@ -152,6 +184,8 @@ def _precedes(section: str, other: str) -> bool:
 
 
 def _combine(first: FileDiff, second: FileDiff) -> FileDiff:
+    if unread := next((file for file in (first, second) if file.unreadable), None):
+        return replace(second, hunks=(), unreadable=unread.unreadable, oversize=unread.oversize)
     too_long = any((line.new or line.old or 0) > MAX_FILE_BYTES for h in first.hunks + second.hunks for line in h)
     hunks = None if too_long else compose(first.hunks, second.hunks)
     if hunks is None:

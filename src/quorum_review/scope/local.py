@@ -5,16 +5,21 @@ import os
 import shutil
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from quorum_review.errors import UsageError
-from quorum_review.repository import Repository
+from quorum_review.repository import Repository, Wrapper
+from quorum_review.rulebook.path_kinds import has_binary_name, is_source
 from quorum_review.scope.change import Change, FileDiff
-from quorum_review.scope.diff import check_size, parse_diff
-from quorum_review.scope.git import Commit, Index, WorkingTree, git, resolve
+from quorum_review.scope.contents import from_contents
+from quorum_review.scope.diff import parse_diff
+from quorum_review.scope.git import Commit, Index, WorkingTree, git, git_output, resolve
 from quorum_review.scope.hunks import apply, fits, reverse
-from quorum_review.text import decode_source, split_lines
+from quorum_review.scope.large_files import large_files
+from quorum_review.scope.patchfile import keeping_bytes
+from quorum_review.scope.trim import trimmed
+from quorum_review.text import decode_source, is_binary, split_lines
 
 # Each of these overrides a git setting that would change the bytes of the diff.
 _DIFF = (
@@ -24,12 +29,35 @@ _DIFF = (
     *("--inter-hunk-context=0", "--diff-algorithm=myers", "--indent-heuristic", "--submodule=short"),
     *("--ignore-submodules=dirty", f"-O{os.devnull}"),
 )
+_NO_LINES = "the patch shows it as binary, though it is text; review it from git, without --diff"
 
 
-def _diff(root: Path, *args: str, env: Mapping[str, str] | None = None) -> tuple[FileDiff, ...]:
-    output = git(root, *_DIFF, *args, "--", env=env)
-    check_size(len(output), "the change")
-    return parse_diff(decode_source(output), "git's diff")
+def _change(root: Path, start: str, head: Repository, *target: str, env: Mapping[str, str] | None = None) -> Change:
+    """`target` tells `git diff` what to compare `start` with, and `head` holds the same files."""
+    compared = (start, *target)
+    large, names = large_files(root, compared, env)
+    excluded = (f":(exclude,literal){name}" for name in names)
+    with git_output(
+        root, *_DIFF, *compared, "--", *excluded, env={**(env or {}), "GIT_LITERAL_PATHSPECS": "0"}
+    ) as diff:
+        text = keeping_bytes(trimmed(diff, "the change"))
+    before = Commit(root, start)
+    files = [_compared(f, before, head) if _may_be_text(f) else f for f in parse_diff(text, "git's diff", head)]
+    return Change(tuple(sorted([*files, *large], key=lambda file: file.path)), head)
+
+
+def _may_be_text(file: FileDiff) -> bool:
+    """Git also calls a file binary for being UTF-16, or for its attributes."""
+    return file.kind == "binary" and not has_binary_name(file.path)
+
+
+def _compared(file: FileDiff, before: Repository, after: Repository) -> FileDiff:
+    origin = file.old_path or file.path
+    old = None if file.status == "added" else before.read([origin]).get(origin)
+    new = None if file.status == "removed" else after.read([file.path]).get(file.path)
+    if (compared := from_contents(file, old, new)) is file and is_source(file.path):
+        return replace(file, kind="text", unreadable="it is too large to compare, as it is not UTF-8", oversize=True)
+    return compared
 
 
 def _starting_point(root: Path, base: str | None) -> str:
@@ -67,18 +95,19 @@ def working_change(tree: WorkingTree, base: str | None) -> Change:
             settings = ("-c", "core.splitIndex=false", "-c", "core.sparseCheckout=false")
             add = ("add", "-N", "--pathspec-from-file=-", "--pathspec-file-nul")
             git(root, *settings, *add, stdin=b"\0".join(untracked), env=env)
-        return Change(tuple(file for file in _diff(root, start, env=env) if tree.includes(file.path)), tree)
+        change = _change(root, start, tree.unignored(), env=env)
+    return replace(change, files=tuple(file for file in change.files if tree.includes(file.path)))
 
 
 def staged_change(root: Path, base: str | None) -> Change:
-    return Change(_diff(root, "--cached", _starting_point(root, base)), Index(root))
+    return _change(root, _starting_point(root, base), Index(root), "--cached")
 
 
 def commit_change(root: Path, base: str, head: str) -> Change:
     for ref in (base, head):
         if not resolve(root, ref):
             raise UsageError(f"{root} has no commit {ref}")
-    return Change(_diff(root, base, head), Commit(root, head))
+    return _change(root, base, Commit(root, head), head)
 
 
 def patch_change(files: tuple[FileDiff, ...], around: Repository) -> Change:
@@ -87,13 +116,21 @@ def patch_change(files: tuple[FileDiff, ...], around: Repository) -> Change:
     changed: dict[str, bytes | None] = {file.old_path: None for file in files if file.old_path}
     for file in files:
         changed[file.path] = _after(file, present)
-    return Change(files, _Overlay(around, changed))
+    checked = (_without_lines(file, present.get(file.path)) if _may_be_text(file) else file for file in files)
+    return Change(tuple(checked), _Overlay(around, changed))
+
+
+def _without_lines(file: FileDiff, present: bytes | None) -> FileDiff:
+    is_text = is_source(file.path) if present is None else not is_binary(present)
+    return replace(file, kind="text", unreadable=_NO_LINES) if is_text and file.status != "removed" else file
 
 
 def _after(file: FileDiff, present: Mapping[str, bytes]) -> bytes | None:
     if file.status == "removed":
         return None
     now, before = present.get(file.path), present.get(file.old_path or file.path)
+    if file.unreadable or file.kind == "binary":
+        return now
     if file.status == "added":
         return _joined(apply(file.hunks, []))
     lines = split_lines(decode_source(before)) if before is not None else None
@@ -110,7 +147,7 @@ def _joined(lines: Sequence[str]) -> bytes:
 
 
 @dataclass(frozen=True)
-class _Overlay:
+class _Overlay(Wrapper):
     below: Repository
     changed: Mapping[str, bytes | None]  # None hides a file
 
@@ -122,5 +159,9 @@ class _Overlay:
         return self.below.read([path for path in paths if path not in self.changed]) | own
 
     def search(self, words: Collection[str]) -> Sequence[str]:
-        own = [path for path, data in self.changed.items() if data and any(word.encode() in data for word in words)]
+        own = [
+            path
+            for path, data in self.changed.items()
+            if data and any(word and word in decode_source(data) for word in words)
+        ]
         return sorted([*own, *(path for path in self.below.search(words) if path not in self.changed)])

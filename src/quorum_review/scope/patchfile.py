@@ -3,11 +3,13 @@
 import binascii
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import IO
 
 from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_DIFF_BYTES
-from quorum_review.text import decode_saved
+from quorum_review.scope.trim import trimmed
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*[mK]")
 _FILE_HEADER = re.compile(r"^(?:diff --git |\+\+\+ ).*", re.MULTILINE)
@@ -19,17 +21,35 @@ _SEPARATOR = re.compile(r"^---\n(?!@@|[-+\\])", re.MULTILINE)
 
 def read_input(name: str) -> bytes:
     """A file, or stdin for `-`, up to one byte past the limit for a diff, which is enough to refuse it."""
+    return _read(name, lambda stream: stream.read(MAX_DIFF_BYTES + 1))
+
+
+def read_patch(name: str, source: str) -> bytes:
+    """A patch of any size from a file, or from stdin for `-`, without the lines of files that are too large."""
+    return _read(name, lambda stream: trimmed(stream, source))
+
+
+def _read(name: str, reader: Callable[[IO[bytes]], bytes]) -> bytes:
     if name == "-":
-        return sys.stdin.buffer.read(MAX_DIFF_BYTES + 1)
+        return reader(sys.stdin.buffer)
     try:
         with Path(name).open("rb") as file:
-            return file.read(MAX_DIFF_BYTES + 1)
+            return reader(file)
     except OSError as error:
         raise UsageError(f"cannot read {name}: {error.strerror}") from error
 
 
+def keeping_bytes(data: bytes) -> str:
+    """Each file in a diff has its own encoding, so bytes that are not UTF-8 are kept until the file is known."""
+    return data.decode(errors="surrogateescape")
+
+
+def kept_bytes(text: str) -> bytes:
+    return text.encode(errors="surrogateescape")
+
+
 def clean_patch(data: bytes) -> str:
-    text = decode_saved(data)
+    text = keeping_bytes(data).lstrip("\ufeff")
     if "\n" not in text:
         text = text.replace("\r", "\n")
     if re.search(r"^\x1b\[", text, re.MULTILINE):
@@ -58,10 +78,10 @@ def _without_message(mail: str) -> str:
 
 def _transfer_decoded(body: str, headers: str) -> str:
     if "content-transfer-encoding: quoted-printable" in headers:
-        return decode_saved(binascii.a2b_qp(body.encode()))
+        return keeping_bytes(binascii.a2b_qp(kept_bytes(body)))
     if "content-transfer-encoding: base64" in headers:
         try:
-            return decode_saved(binascii.a2b_base64(body.encode()))
+            return keeping_bytes(binascii.a2b_base64(kept_bytes(body)))
         except binascii.Error as error:
             raise UsageError(f"the patch is a mail whose base64 body is damaged: {error}") from error
     return body

@@ -1,20 +1,23 @@
 """Masking the secrets in a change before any of it is shown to a model or quoted in a comment."""
 
+import json
 import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from quorum_review.masking import Mask, credentials
-from quorum_review.repository import Repository
+from quorum_review.repository import Repository, Wrapper
+from quorum_review.rulebook.path_kinds import is_notebook, left_out_by_path
 from quorum_review.rulebook.patterns import secret_values
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change, FileDiff
-from quorum_review.scope.selection import left_out_by_path
+from quorum_review.scope.context import read_edited
+from quorum_review.scope.notebook import unescaped
 from quorum_review.text import decode_source, is_binary
 
 
 @dataclass(frozen=True)
-class MaskedRepository:
+class MaskedRepository(Wrapper):
     below: Repository
     rulebook: Rulebook
     mask: Mask
@@ -33,18 +36,21 @@ class MaskedRepository:
         if is_binary(data):
             return data
         text = decode_source(data)
-        own = () if self.searched.get(path) == data else secret_values(self.rulebook.secrets, path, text)
+        own = () if self.searched.get(path) == data else _secrets(self.rulebook, path, text)
         return self.mask.including(own)(text).encode()
 
 
-def hide_secrets(change: Change, rulebook: Rulebook) -> Change:
-    """This run's own keys, and any value found anywhere in the change, are masked everywhere in it."""
-    files = [file for file in change.files if file.hunks and not left_out_by_path(file.path)]
-    edited = change.head.read([file.path for file in files if file.status in ("modified", "renamed")])
+def hide_secrets(change: Change, rulebook: Rulebook, shown: Collection[str] = ()) -> Change:
+    """This run's own keys, and any value found anywhere in the change, are masked everywhere in it.
+
+    Of a file that is left out by its path only the diff is searched, unless `shown` names it.
+    """
+    files = [file for file in change.files if file.hunks]
+    edited = read_edited((file for file in files if file.path in shown or not left_out_by_path(file.path)), change.head)
     texts = [(file.path, _text(file)) for file in files]
     texts += [(path, decode_source(data)) for path, data in edited.items()]
     texts.append(("", f"{change.title}\n{change.description}"))
-    found = (value for path, text in texts for value in secret_values(rulebook.secrets, path, text))
+    found = (value for path, text in texts for value in _secrets(rulebook, path, text))
     mask = credentials(os.environ).including(found)
     return replace(
         change,
@@ -53,6 +59,16 @@ def hide_secrets(change: Change, rulebook: Rulebook) -> Change:
         title=mask(change.title),
         description=mask(change.description),
     )
+
+
+def _secrets(rulebook: Rulebook, path: str, text: str) -> set[str]:
+    found = secret_values(rulebook.secrets, path, text)
+    if is_notebook(path):
+        hidden = secret_values(rulebook.secrets, path, unescaped(text))
+        found |= hidden | {
+            json.dumps(value, ensure_ascii=escaped)[1:-1] for value in hidden for escaped in (True, False)
+        }
+    return found
 
 
 def _text(file: FileDiff) -> str:

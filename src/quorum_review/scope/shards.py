@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from quorum_review.config import Config
+from quorum_review.rulebook.path_kinds import is_source
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change
 from quorum_review.scope.context import FileView, shown_path
@@ -19,7 +20,10 @@ _MOST_NAMED = 40
 
 
 def by_importance(views: Sequence[FileView]) -> list[FileView]:
-    return sorted(views, key=lambda view: (priority(view.path), view.diff.status == "removed", view.path))
+    return sorted(
+        views,
+        key=lambda view: (priority(view.path), not is_source(view.path), view.diff.status == "removed", view.path),
+    )
 
 
 def pack(views: Sequence[FileView], limit: int) -> list[Shard]:
