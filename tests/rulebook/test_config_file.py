@@ -25,6 +25,11 @@ def test_values_as_people_write_them():
     assert (found.ignore, found.models) == (("/docs/*.md", "/docs/*.rst"), ("a:b", "c:d:7b"))
 
 
+@pytest.mark.parametrize("written", ["4,000,000", "4_000_000", "4 000 000"])
+def test_digits_may_be_grouped(written):
+    assert config(f"max_input_tokens: {written}").max_input_tokens == 4_000_000
+
+
 def test_a_group_takes_the_voting_keys_that_it_leaves_out():
     assert config("vote: {k: 3}\ngroups: {Logic: {vote: {strategy: Majority}}}").voting("logic") == Voting(
         strategy="majority", k=3
@@ -47,6 +52,8 @@ def test_every_mistake_is_reported_at_once():
         ("- effort", ":1: the file must be a mapping"),
         ("ignore:\n  - ok\n  - 'src/[a'", ":3: the glob `src/[a`"),
         ("models: gpt-6-luna", "`provider:model`"),
+        ("max_cost_usd: 1,500", "must be a number"),
+        ("max_input_tokens: 4,00", "must be a whole number"),
         ("max_cost_usd: -1", "greater than or equal to 0"),
         ("effort: low\n---\neffort: max", ":3: a config is one YAML document"),
     ],

@@ -1,7 +1,8 @@
 import pytest
 
 from quorum_review.limits import MAX_CONVENTION_FILES
-from support.rulebooks import CONFIG, RULES, checks, own_rules, rulebook
+from quorum_review.rulebook.load import check_rulebook
+from support.rulebooks import CONFIG, RULES, checks, own_rules, refusal, repository, rulebook
 
 RULE = "- Never log a token.\n"
 
@@ -97,3 +98,25 @@ def test_whole_files_are_given_for_the_paths_they_cover_the_most_specific_first(
     assert [one.path for one in found] == ["docs/v2.md", "api/AGENTS.md", ".cursor/rules/py.mdc", "AGENTS.md"]
     assert all(one.text == files[one.path] for one in found)
     assert rulebook({**files, CONFIG: "conventions: false"}).conventions_for(["a.py"]) == ()
+
+
+def test_a_file_that_gives_no_rule_is_noted():
+    (note,) = rulebook({"AGENTS.md": RULE, "web/AGENTS.md": "Run `make` first."}).notes
+    assert note.startswith("No rules in web/AGENTS.md:")
+
+
+@pytest.mark.parametrize("text", ["", RULE, "@AGENTS.md", "AGENTS.md", "See [the guide](AGENTS.md)."])
+def test_a_copy_or_signpost_is_not_noted(text):
+    assert rulebook({"AGENTS.md": RULE, "CLAUDE.md": text}).notes == ()
+
+
+def test_ids_from_the_first_release_stay_valid_whether_or_not_they_are_imported():
+    text = f"## Logs\n{RULE}## Failures\n- Never skip past a failing test run\n"
+    dropped = "failures/never-skip-past-failing-9ca4"
+    config = (
+        f"disable: {dropped}\nseverity: {{{dropped}: low}}\npaths: {{failures: a}}\ngroups: {{failures: {{tier: mid}}}}"
+    )
+    files = {"AGENTS.md": text, CONFIG: config}
+    assert [rule.id for rule in own_rules(files)] == ["logs/never-log-token-fe0b"]
+    assert check_rulebook(repository(files), None, None).notes == rulebook(files).notes == ()
+    assert "no group or rule" in refusal({**files, CONFIG: "disable: failures/other-0000"})

@@ -74,7 +74,7 @@ def test_one_read_for_the_config_and_one_for_all_rules():
         (".github/review-rules", "../common/rules", "symbolic link"),
         (".github/review-rules/a.md", "# Never log a token", "No rules in"),
         (".github/review-rules/a.md", "\n- Деньги в копейках.".encode("cp1251"), "a.md:2 is not UTF-8"),
-        ("AGENTS.md", "- 金额一律使用整数。".encode("gbk"), "AGENTS.md:1 is not UTF-8"),
+        ("AGENTS.md", "- Use integer cents. 金额一律使用整数。".encode("gbk"), "AGENTS.md:1 is not UTF-8"),
     ],
 )
 def test_rules_that_cannot_be_read_as_meant_are_noted(path, content, expected):

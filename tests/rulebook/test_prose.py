@@ -18,6 +18,15 @@ from support.rulebooks import checks
         "## Shell commands\n\n- Never interpolate input into one.",
         "## Code style\n\n- Files: kebab-case names",
         "Every public function must have a docstring:\n\n```py\npass\n```",
+        "# Install scripts\n\n- use `$APP_HOME` instead of a fixed path.",
+        "## Git\n\n- Never commit secrets.",
+        "## Setup\n\n- Never bind to every address.",
+        "```sh\nmake\n```\n\n" * 4 + "## Logging\n\nWhen a job fails ALWAYS call `Alarm`.",
+        "- Never use `print`; run `make lint` to find it.",
+        "- Show the user a translated message, never the exception.",
+        "- Use early returns for readability.",
+        "## Features\n\n- Use `flags.enabled` to gate new work.",
+        "## Adding a provider\n\n- Never call the network from a constructor.",
         "- Beträge werden in Cent gespeichert.",
         "- 金额必须使用整数。",
     ],
@@ -46,12 +55,37 @@ def test_a_rule_is_kept(text):
         "Use it like this:\n\n```py\npass\n```",
         "- Why: it must be quick to read.",
         "Miscellaneous",
+        "# Acme\n\nBilling for shops. Replaces the paper ledger with a database.",
+        "- Never ignore a failing test run.",
+        "- All tests must pass before you finish.",
+        "- Always use `uv` instead of `pip`.",
+        "- Never push to the main branch.",
+        "- Do not commit without asking.",
+        "As an agent, you must stop and tell the user.",
+        "- Never add a feature unless explicitly asked.",
+        "- Always explain what you changed.",
+        "- Follow best practices and keep the code clean.",
+        "- Always read `docs/design.md` first.",
+        "These conventions must be used everywhere.",
+        "## Commits\n\n- Use the present tense.",
+        "## Tone\n\n- Never flatter anyone.",
+        "## Features\n\n- Export invoices in three formats",
+        "## Adding a provider\n\n1. Add a field to `Settings`",
+        "## Code style\n\n- React 19 + Vite + Tailwind",
+        "- 提交前必须运行测试。",
     ],
 )
 def test_what_is_no_rule_is_left_out(text):
     assert checks({"AGENTS.md": text}) == []
 
 
-def test_in_a_manual_a_statement_counts_only_among_rules():
-    text = "```\ncode\n```\n" * 4 + "## Queues\n\nA worker polls each second.\n\n## Conventions\n\nJobs are idempotent."
+def test_a_statement_counts_only_among_rules():
+    text = (
+        "## Queues\n\nA worker polls each second.\n\nJobs are kept in Redis.\n\n## Conventions\n\nJobs are idempotent."
+    )
     assert checks({"AGENTS.md": text}) == ["Jobs are idempotent."]
+
+
+def test_a_file_for_reviewers_may_say_what_to_check():
+    text = "- Check that each cursor is closed."
+    assert (len(checks({"REVIEW.md": text})), len(checks({"AGENTS.md": text}))) == (1, 0)

@@ -21,6 +21,7 @@ _CONNECTION_KEY = re.compile(r"(^|[_-])(url|endpoints?|providers?|key|apikey|tok
 # Models know language codes, but in the sentence "write in no" these ones read as English words.
 _WORDLIKE_CODES = {"no": "Norwegian", "it": "Italian", "is": "Icelandic", "he": "Hebrew", "hi": "Hindi"}
 _MODEL = re.compile(r"[^:]+:(?!//).+")
+_GROUPED_DIGITS = re.compile(r"[1-9]\d{0,2}([, \xa0\u202f])\d{3}(?:\1\d{3})*")
 _MODEL_LISTS = ("models", "verifier_models", "panel_models")
 
 
@@ -34,7 +35,7 @@ def read_config(repo: Repository, path: str | None, file: Path | None, problems:
     name, data = (str(file), _read_local(file)) if file else _read_committed(repo, path, problems)
     sheets = read_sheets(name, data, problems)
     problems += [extra.problem((), "a config is one YAML document; remove the `---` above") for extra in sheets[1:]]
-    sheet = _without_connections(sheets[0], problems) if sheets else Sheet(name, {}, {})
+    sheet = _with_plain_numbers(_without_connections(sheets[0], problems)) if sheets else Sheet(name, {}, {})
     return ConfigFile(_tidy(validate(Config, sheet, problems) or Config(), sheet, problems), sheet)
 
 
@@ -71,6 +72,18 @@ def _without_connections(sheet: Sheet, problems: list[Problem]) -> Sheet:
     )
     problems += [sheet.problem((key,), f"{quoted(key)} {reason}") for key in refused]
     return replace(sheet, value={key: value for key, value in sheet.value.items() if key not in refused})
+
+
+def _with_plain_numbers(sheet: Sheet) -> Sheet:
+    """`4,000,000` as `4000000`. Money is left to be refused: in much of the world `1,500` is one and a half."""
+    if not isinstance(sheet.value, dict):
+        return sheet
+    numbers = {
+        key: re.sub(r"\D", "", value)
+        for key, value in sheet.value.items()
+        if key != "max_cost_usd" and isinstance(value, str) and _GROUPED_DIGITS.fullmatch(value)
+    }
+    return replace(sheet, value=sheet.value | numbers)
 
 
 def _tidy(config: Config, sheet: Sheet, problems: list[Problem]) -> Config:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from quorum_review.rulebook.path_kinds import left_out_by_path
 from quorum_review.rulebook.scopes import as_scopes, folder_glob, read_globs
-from quorum_review.scope.selection import left_out_by_path
 
-Tool = Literal["plain", "copilot", "cursor", "claude"]
+Tool = Literal["plain", "copilot", "cursor", "claude", "coderabbit"]
 
 _FOLDER = r"(?:(?P<folder>.+?)/)??"
 _KINDS: tuple[tuple[re.Pattern[str], Tool], ...] = (  # of two files that say the same, the earlier kind is credited
@@ -19,6 +19,7 @@ _KINDS: tuple[tuple[re.Pattern[str], Tool], ...] = (  # of two files that say th
     (re.compile(r"\.github/instructions/.+\.instructions\.md"), "copilot"),
     (re.compile(_FOLDER + r"\.cursor/rules/.+\.mdc"), "cursor"),
     (re.compile(_FOLDER + r"\.claude/rules/.+\.md"), "claude"),
+    (re.compile(r"\.coderabbit\.ya?ml"), "coderabbit"),
 )
 _FIXTURES = re.compile(r"(^|/)_*(test[_-]?)?(fixtures?|testdata|test[_-]data|snapshots)_*(/|$)", re.IGNORECASE)
 _GLOB_KEYS = {"copilot": "applyto", "cursor": "globs", "claude": "paths"}
@@ -37,7 +38,9 @@ class ConventionFile:
 def convention_files(paths: Iterable[str]) -> list[ConventionFile]:
     """Those of the repository itself, the widest first."""
     found = []
-    for path in (path for path in paths if path.endswith((".md", ".mdc", ".cursorrules"))):
+    for path in (
+        path for path in paths if path.endswith((".md", ".mdc", ".cursorrules", ".coderabbit.yaml", ".coderabbit.yml"))
+    ):
         matched = ((kind, match, tool) for kind, (name, tool) in enumerate(_KINDS) if (match := name.fullmatch(path)))
         if last := max(matched, key=lambda item: item[0], default=None):
             kind, match, tool = last

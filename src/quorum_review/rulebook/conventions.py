@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from posixpath import dirname, join, normpath
+from posixpath import basename, dirname, join, normpath
 
 from quorum_review.config import Config
 from quorum_review.limits import MAX_CONFIG_BYTES, MAX_MARKDOWN_LINES
 from quorum_review.repository import Repository
+from quorum_review.rulebook.coderabbit import path_instructions
 from quorum_review.rulebook.convention_files import ConventionFile, convention_files, opts_out, scopes_of
 from quorum_review.rulebook.markdown import Passage, passages, split_front_matter
 from quorum_review.rulebook.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
@@ -20,7 +21,7 @@ from quorum_review.text import decode_document, plural
 _IMPORT = re.compile(rf"(?<!\S)@({LINK_TARGET.pattern})\b")
 _CODE = re.compile(r"```.*?```|`[^`\n]*`", re.DOTALL)
 _LONGEST_RULE = 1500  # characters
-_CODE_BLOCKS_IN_MANUAL = 4
+_LONGEST_SIGNPOST = 500
 _FILES_NAMED = 3
 
 
@@ -29,6 +30,12 @@ class Candidate:
     rule: Rule
     force: int  # see `prose.Force`
     for_review: bool
+
+
+@dataclass(frozen=True)
+class Imported:
+    rules: tuple[Rule, ...]
+    passages: tuple[Rule, ...]  # each passage as a rule, imported or not. A config may name any of them
 
 
 def read_conventions(
@@ -45,6 +52,9 @@ def read_conventions(
     found: list[ConventionText] = []
     on_request = []
     for file in (file for file in files if file.path in texts):
+        if file.tool == "coderabbit":
+            found += path_instructions(file.path, texts[file.path], notes)
+            continue
         known = linkable if _is_link(texts[file.path]) else imported
         parts = {path: known[path] for path in pointers[file.path] if path in known}
         parts = {path: text for path, text in {file.path: texts[file.path], **parts}.items() if not _is_link(text)}
@@ -65,10 +75,17 @@ def read_conventions(
     return found
 
 
-def choose(texts: Sequence[ConventionText], own: Sequence[Rule], config: Config, notes: list[str]) -> list[Rule]:
+def import_rules(texts: Sequence[ConventionText], own: Sequence[Rule], config: Config, notes: list[str]) -> Imported:
+    candidates = [candidate for text in texts for candidate in _candidates(text)]
+    if barren := _without_rules(texts, candidates):
+        notes.append(f"No rules in {name_some(barren)}: nothing there reads as a rule that a diff can break.")
+    rules = choose([candidate for candidate in candidates if candidate.force], own, config, notes)
+    return Imported(tuple(rules), tuple(candidate.rule for candidate in _numbered(candidates)))
+
+
+def choose(candidates: Sequence[Candidate], own: Sequence[Rule], config: Config, notes: list[str]) -> list[Rule]:
     """The candidates that repeat no other rule and fit the cap. Disabled ones stay, and take no room."""
-    candidates = [one for text in texts for one in _candidates(text.path, text.text, text.scopes, text.for_review)]
-    distinct = list(_distinct(candidates, own))
+    distinct = list(_numbered(_distinct(candidates, own)))
     turns: Counter[tuple[str, int]] = Counter()
     order = {}
     for candidate in (candidate for candidate in distinct if not is_disabled(candidate.rule, config)):
@@ -112,14 +129,35 @@ def _pointers(path: str, text: str) -> list[str]:
     return [normpath(join(dirname(path), target)) for target in written]
 
 
-def _candidates(path: str, text: str, scopes: tuple[tuple[str, ...], ...], for_review: bool) -> Iterator[Candidate]:
-    from quorum_review.rulebook.prose import force  # its regexes are slow to compile
+def _candidates(source: ConventionText) -> Iterator[Candidate]:
+    """Every passage, including those that are no rule."""
+    from quorum_review.rulebook.prose import forces  # its regexes are slow to compile
 
-    in_manual = not for_review and text.count("```") >= 2 * _CODE_BLOCKS_IN_MANUAL
-    for whole in passages(split_front_matter(text)[1]):
-        passage = replace(whole, text=whole.text[:_LONGEST_RULE] + "..." * (len(whole.text) > _LONGEST_RULE))
-        if strength := force(passage, in_manual=in_manual):
-            yield Candidate(passage_rule(passage, path, _group(passage, path), scopes), strength, for_review)
+    found = [
+        replace(
+            passage,
+            text=passage.text[:_LONGEST_RULE] + "..." * (len(passage.text) > _LONGEST_RULE),
+            line=passage.line + source.line - 1,
+        )
+        for passage in passages(split_front_matter(source.text)[1])
+    ]
+    for passage, force in zip(found, forces(found, for_review=source.for_review), strict=True):
+        rule = passage_rule(passage, source.path, _group(passage, source.path), source.scopes)
+        yield Candidate(rule, force, source.for_review)
+
+
+def _without_rules(texts: Sequence[ConventionText], candidates: Sequence[Candidate]) -> list[str]:
+    """The files that give no rule, other than those that only send the reader to another one."""
+    paths = dict.fromkeys(text.path for text in texts)
+    names = Counter(map(basename, paths))
+    fruitful = {candidate.rule.source.path for candidate in candidates if candidate.force}
+    signposts = {
+        text.path
+        for text in texts
+        if len(text.text) <= _LONGEST_SIGNPOST
+        and any(name in text.text for name in names - Counter([basename(text.path)]))
+    }
+    return [path for path in paths if path not in fruitful | signposts]
 
 
 def _group(passage: Passage, path: str) -> str:
@@ -135,14 +173,25 @@ def _distinct(candidates: Sequence[Candidate], own: Sequence[Rule]) -> Iterator[
     for rule in own:
         said[wording(rule.check)].append(rule)
     own_ids = {rule.id for rule in own}
-    ids: Counter[str] = Counter()
-    for candidate in sorted(candidates, key=lambda candidate: len(candidate.rule.scopes)):
+    for candidate in sorted(candidates, key=_precedence):
         rule, twins = candidate.rule, said[wording(candidate.rule.check)]
         if rule.id not in own_ids and not any(_covers(twin, rule) for twin in twins):
             twins.append(rule)
-            ids[rule.id] += 1  # several folders may point at one file
-            suffix = f"-{ids[rule.id]}" if ids[rule.id] > 1 else ""
-            yield replace(candidate, rule=replace(rule, id=rule.id + suffix))
+            yield candidate
+
+
+def _precedence(candidate: Candidate) -> tuple[bool, int]:
+    """Which of two that say the same gives the rule its id: one from Markdown, then the wider."""
+    return candidate.rule.source.path.endswith((".yaml", ".yml")), len(candidate.rule.scopes)
+
+
+def _numbered(candidates: Iterable[Candidate]) -> Iterator[Candidate]:
+    """With a number after each repeated id, as several folders may point at one file."""
+    ids: Counter[str] = Counter()
+    for candidate in candidates:
+        rule = candidate.rule
+        ids[rule.id] += 1
+        yield replace(candidate, rule=replace(rule, id=f"{rule.id}-{ids[rule.id]}")) if ids[rule.id] > 1 else candidate
 
 
 def _covers(wide: Rule, narrow: Rule) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from quorum_review.limits import MAX_CONVENTION_FILES
 from quorum_review.repository import Repository
 from quorum_review.rulebook.config_file import read_config
 from quorum_review.rulebook.convention_files import convention_files
-from quorum_review.rulebook.conventions import choose, name_some, read_conventions
+from quorum_review.rulebook.conventions import import_rules, name_some, read_conventions
 from quorum_review.rulebook.markdown_rules import markdown_rules
 from quorum_review.rulebook.overrides import is_disabled, overridden, unknown_names
 from quorum_review.rulebook.problems import Problem, refuse
@@ -27,6 +28,14 @@ _MISNAMED = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?!readme)[^/.][^/]*\.(?:
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]")
 
 
+@dataclass(frozen=True)
+class _Loaded:
+    rules: tuple[Rule, ...]  # before the config's overrides
+    nameable: tuple[Rule, ...]  # what the config may name: the rules, and the rest of the convention files
+    conventions: tuple[ConventionText, ...]
+    notes: tuple[str, ...]
+
+
 def load_config(repo: Repository, path: str | None = None, file: Path | None = None) -> Config:
     """The config in `file` on this machine, else at `path` in the repository, else in its usual place, if any."""
     problems: list[Problem] = []
@@ -38,11 +47,12 @@ def load_config(repo: Repository, path: str | None = None, file: Path | None = N
 def load_rulebook(repo: Repository, config: Config) -> Rulebook:
     """The rules in force. A name in the config that fits no rule is only noted: the rule may have been removed."""
     problems: list[Problem] = []
-    rules, conventions, notes = _all_rules(repo, config, problems)
+    loaded = _all_rules(repo, config, problems)
     refuse(problems)
-    for _, message in unknown_names(rules, config):
+    notes = []
+    for _, message in unknown_names(loaded.nameable, config):
         notes.append(f"In the config's {message}" + ("" if message.endswith("?") else "."))
-    return _in_force(rules, conventions, config, notes)
+    return _in_force(loaded, config, notes)
 
 
 def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rulebook:
@@ -50,11 +60,11 @@ def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rul
     problems: list[Problem] = []
     found = read_config(repo, path, file, problems)
     config_problems = len(problems)
-    rules, conventions, notes = _all_rules(repo, found.config, problems)
+    loaded = _all_rules(repo, found.config, problems)
     if len(problems) == config_problems:  # a rule that failed to load would look like an unknown name
-        problems += [found.sheet.problem(*unknown) for unknown in unknown_names(rules, found.config)]
+        problems += [found.sheet.problem(*unknown) for unknown in unknown_names(loaded.nameable, found.config)]
     refuse(problems)
-    return _in_force(rules, conventions, found.config, notes)
+    return _in_force(loaded, found.config)
 
 
 @cache
@@ -69,10 +79,7 @@ def builtin_rules() -> tuple[Rule, ...]:
     return tuple(rules)
 
 
-def _all_rules(
-    repo: Repository, config: Config, problems: list[Problem]
-) -> tuple[list[Rule], list[ConventionText], list[str]]:
-    """Every rule before overrides, the convention files, and the notes on loading them."""
+def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> _Loaded:
     notes: list[str] = []
     own_paths = [path for path in repo.paths() if _RULE_FILE.fullmatch(path)]
     foreign = convention_files(repo.paths()) if config.conventions else []
@@ -87,9 +94,10 @@ def _all_rules(
     notes += _passed_over(repo, [path for path in own_paths if decode_document(contents.get(path, b"")).strip()], own)
     notes += _garbled(contents)
     conventions = read_conventions(repo, foreign, contents, notes)
-    imported = choose(conventions, own, config, notes)
-    by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported)}
-    return list(by_id.values()), conventions, notes
+    imported = import_rules(conventions, own, config, notes)
+    by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported.rules)}
+    rules = tuple(by_id.values())
+    return _Loaded(rules, rules + imported.passages, tuple(conventions), tuple(notes))
 
 
 def _own_rules(path: str, data: bytes | None, problems: list[Problem]) -> list[Rule]:
@@ -130,13 +138,11 @@ def _repeated_ids(rules: Sequence[Rule]) -> list[Problem]:
     return problems
 
 
-def _in_force(
-    rules: Sequence[Rule], conventions: Sequence[ConventionText], config: Config, notes: Sequence[str]
-) -> Rulebook:
-    everything = (*builtin_rules(), *(rule for rule in rules if not rule.source.builtin))
+def _in_force(loaded: _Loaded, config: Config, notes: Sequence[str] = ()) -> Rulebook:
+    everything = (*builtin_rules(), *(rule for rule in loaded.rules if not rule.source.builtin))
     return Rulebook(
-        rules=tuple(overridden(rule, config) for rule in rules if not is_disabled(rule, config)),
+        rules=tuple(overridden(rule, config) for rule in loaded.rules if not is_disabled(rule, config)),
         secrets=tuple(rule for rule in everything if rule.pattern and rule.pattern.secret),
-        notes=tuple(notes),
-        conventions=tuple(conventions),
+        notes=(*loaded.notes, *notes),
+        conventions=loaded.conventions,
     )

@@ -53,6 +53,7 @@ class ConventionText:
     text: str
     scopes: Scopes = ()
     for_review: bool = False  # written for reviewers, not for an agent that writes code
+    line: int = 1  # where the text starts, if it is only a part of its file
 
     def applies_to(self, path: str) -> bool:
         return all(matches(globs, path) for globs in self.scopes)

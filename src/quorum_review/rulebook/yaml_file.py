@@ -25,7 +25,8 @@ _LINK_TARGET = re.compile(r"[\w./-]+\.ya?ml")
 _PROSE = (("check",), ("title",))
 _HASH_WORD = re.compile(r" #\S")  # as in "no #pragma once"
 _NO_BREAK_SPACE = re.compile(r"(^ *|[:-])\xa0")
-_NEEDS_QUOTES = re.compile(r"""(?::|^\s*-|[\[,])\s*[*@`%]|:\s+[^\s"'{\[].*:(\s|$)|: "[^"]*" \w""")
+_BRACKETED_WORD = re.compile(r"""(?<![^\s\[{,])[\w./*-]+\[[^\[\]]*\][^\s,\]}]*""")  # as in `dependabot[bot]`
+_NEEDS_QUOTES = re.compile(r"""(?::|^\s*-|[\[,])\s*[*@`%]|:\s+[^\s"'{\[].*:(\s|$)|: "[^"]*" \w|[:-] \[[^\]]*\] *\w""")
 
 
 @dataclass(frozen=True)
@@ -94,11 +95,22 @@ def _syntax_problem(path: str, text: str, error: yaml.MarkedYAMLError) -> Proble
         index, cause = index - 1, "YAML needs a space after the colon"
     elif "escape" in (error.problem or ""):
         cause = "a backslash in double quotes starts an escape; use single quotes"
+    elif bracketed := _word_at(_BRACKETED_WORD, text, error):
+        index, word = bracketed
+        cause = f'inside [...] or {{...}}, a value that holds a bracket needs quotes; write "{word}"'
     elif _NEEDS_QUOTES.search(lines[index]):
-        cause = 'not valid YAML; put quotes around a value that starts with one of * @ ` % " or holds `: `'
+        cause = 'not valid YAML; put quotes around a value that starts with one of * @ ` % " [ or holds `: `'
     else:
         cause = f"not valid YAML: {error.problem} {error.context or ''}".strip()
     return Problem(path, index + 1, cause)
+
+
+def _word_at(word: re.Pattern[str], text: str, error: yaml.MarkedYAMLError) -> tuple[int, str] | None:
+    """The index of the line and the word, if the parser stopped inside such a word."""
+    if not (mark := error.problem_mark):
+        return None
+    found = word.finditer("".join(text.split("\n")[mark.line : mark.line + 1]))
+    return next(((mark.line, one[0]) for one in found if one.start() <= mark.column < one.end()), None)
 
 
 class _Builder:
