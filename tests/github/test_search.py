@@ -22,7 +22,7 @@ def cut_archive(hub):
 
 
 def test_one_archive_serves_every_search_and_the_reading_of_its_hits(serve, monkeypatch):
-    monkeypatch.setattr(texts, "_IN_MEMORY", 10)
+    monkeypatch.setattr(texts, "_BLOCK_BYTES", 10)
     hub = serve({"a.py": "total(a, *b)\n", "b/c.yml": "other()\n", "d.dat": b"\0\1\2total", "e.py": ""})
     repository = head(hub)
     assert repository.search(["total(a, *"]) == ["a.py"]

@@ -1,29 +1,41 @@
 """Text files laid end to end in a temporary file, so that memory use does not grow with a repository's size."""
 
+import re
 import tempfile
 import threading
 import weakref
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from encodings.aliases import aliases
+from functools import cached_property
+from typing import IO
 
 from quorum_review.errors import ServiceError
 from quorum_review.text import decode_source, is_binary, is_utf8, wide_encoding
 
-_IN_MEMORY = 16 * 2**20  # a smaller repository never touches the disk
+_BLOCK_BYTES = 4 * 2**20  # the disk is written and read in such blocks, so a smaller repository never touches it
 
 
 class Texts:
     """Safe to share between threads."""
 
     def __init__(self) -> None:
-        self.size = 0
-        self._spans: dict[str, tuple[int, int]] = {}  # each file's offset and length
+        self._spans: dict[str, tuple[int, int]] = {}  # where each file starts and ends
         self._wide: set[str] = set()  # the files in UTF-16 or UTF-32
         self._left_out: dict[str, bool] = {}  # whether each is binary
-        self._store = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115 - it lives as long as this object
-        weakref.finalize(self, self._store.close)
+        self._written = 0
+        self._unwritten = bytearray()
         self._lock = threading.Lock()
+
+    @cached_property
+    def _disk(self) -> IO[bytes]:
+        file = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as this object
+        weakref.finalize(self, file.close)
+        return file
+
+    @property
+    def size(self) -> int:
+        return self._written + len(self._unwritten)
 
     def __len__(self) -> int:
         return len(self._spans)
@@ -42,42 +54,74 @@ class Texts:
         if is_binary(data):
             self.leave_out(path, binary=True)
             return
+        if b"\0" in data and wide_encoding(data):
+            self._wide.add(path)
         with self._lock:
-            try:
-                self._store.seek(self.size)
-                self._store.write(data)
-                self._store.flush()
-            except OSError as error:
-                raise ServiceError(f"The repository's text could not be stored: {error.strerror}.") from error
-            self._spans[path] = self.size, len(data)
-            self.size += len(data)
-            if wide_encoding(data):
-                self._wide.add(path)
+            if len(self._unwritten) >= _BLOCK_BYTES:
+                self._write_block()
+            self._spans[path] = self.size, self.size + len(data)
+            self._unwritten += data
 
     def get(self, path: str) -> bytes | None:
-        with self._lock:
-            if path not in self._spans:
-                return None
-            start, length = self._spans[path]
-            self._store.seek(start)
-            return self._store.read(length)
+        return self._read(*self._spans[path]) if path in self._spans else None
 
     def search(self, words: Collection[str]) -> list[str]:
         """The files that hold any of the words, in whatever encoding."""
-        in_utf8 = [word.encode(errors="replace") for word in words]
-        in_code_pages = {form for word in words if not word.isascii() for form in _encoded_every_way(word)}
+        holds_utf8 = _test_for_any([word.encode(errors="replace") for word in words])
+        other_forms = {form for word in words if not word.isascii() for form in _encoded_every_way(word)}
 
-        def holds(path: str) -> bool:
-            data = self.get(path) or b""
+        def holds(path: str, data: bytes) -> bool:
             # Decoding is slow, so it is kept for the files where the bytes alone cannot tell.
-            if path in self._wide or (in_code_pages and not is_utf8(data) and any(f in data for f in in_code_pages)):
+            if path in self._wide or (other_forms and not is_utf8(data) and any(form in data for form in other_forms)):
                 text = decode_source(data)
                 return any(word in text for word in words)
-            return any(word in data for word in in_utf8)
+            return holds_utf8(data)
 
+        return sorted(path for path, data in self._contents() if holds(path, data))
+
+    def _contents(self) -> Iterator[tuple[str, bytes]]:
         with self._lock:
-            paths = list(self._spans)
-        return sorted(filter(holds, paths))
+            spans = list(self._spans.items())
+        offset, block = 0, b""
+        for path, (start, end) in spans:
+            if start < offset or end > offset + len(block):
+                offset, block = start, self._read(start, max(end, start + _BLOCK_BYTES))
+            yield path, block[start - offset : end - offset]
+
+    def _read(self, start: int, end: int) -> bytes:
+        """It stops early where the written part ends, which is never inside a file."""
+        with self._lock:
+            if start >= self._written:
+                return bytes(self._unwritten[start - self._written : end - self._written])
+            self._disk.seek(start)
+            return self._disk.read(min(end, self._written) - start)
+
+    def _write_block(self) -> None:
+        try:
+            self._disk.seek(self._written)
+            self._disk.write(self._unwritten)
+            self._disk.flush()
+        except OSError as error:
+            raise ServiceError(f"The repository's text could not be stored: {error.strerror}.") from error
+        self._written, self._unwritten = self.size, bytearray()
+
+
+def _test_for_any(words: Sequence[bytes]) -> Callable[[bytes], bool]:
+    """Words that share a part, as the ways to declare one name do, are found in one pass by looking for that part."""
+    shared = _longest_shared_part(words) if len(words) > 2 else b""
+    if not shared:
+        return lambda data: any(word in data for word in words)
+    parts = (word.partition(shared) for word in words)
+    surroundings = b"|".join(b"(?<=%b)%b" % (re.escape(head + shared), re.escape(tail)) for head, _, tail in parts)
+    pattern = re.compile(b"%b(?:%b)" % (re.escape(shared), surroundings))
+    return lambda data: shared in data and pattern.search(data) is not None
+
+
+def _longest_shared_part(words: Sequence[bytes]) -> bytes:
+    shortest = min(words, key=len)
+    lengths = range(len(shortest), 1, -1)
+    parts = (shortest[start : start + length] for length in lengths for start in range(len(shortest) - length + 1))
+    return next((part for part in parts if all(part in word for word in words)), b"")
 
 
 def _encoded_every_way(word: str) -> set[bytes]:
