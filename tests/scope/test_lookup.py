@@ -31,7 +31,7 @@ def test_what_may_not_be_read(need):
 
 
 def test_answers_are_bounded():
-    assert len(LOOKUP.read(["long.py"])) < 10_100
+    assert len(LOOKUP.read(["long.py"])) < 20_200
     assert "2500  |v_2500" in LOOKUP.read(["long.py:2500"])
     assert LOOKUP.read([f"long.py:{line}-{line}" for line in range(1, 50)]).count("###") == 4
 
@@ -85,3 +85,75 @@ def test_a_file_name_is_not_taken_for_a_symbol():
     lookup = Lookup(repository({"a/util.py": "py = 1\n", "b/util.py": ""}), Rulebook((), ()))
     assert "no such file" in lookup.read(["gone.py"])
     assert "a/util.py, b/util.py" in lookup.read(["util.py"])
+
+
+def looked_up(files, *needs):
+    return Lookup(repository(files), Rulebook((), (SECRET,))).read(needs, 8)
+
+
+def test_a_search_finds_literal_text_in_any_file_but_no_key_file_or_secret():
+    files = FILES | {"go.work": "use ./tax(\n", "locale/de.po": 'msgid "tax("\n'}
+    text = looked_up(files, "search:tax(", "search:hunter22", "search:tok_12345678")
+    assert all(f"### {path}" in text for path in ("go.work", "locale/de.po", "web/cart.js", "vendor/other.py"))
+    assert (text.count("0 matching lines"), ".env" in text, "'tok_" in text) == (2, False, False)
+
+
+def test_a_search_with_many_matches_says_how_to_see_the_rest():
+    files = {f"p{n:02}/m.py": "charge()\n" * 5 for n in range(50)}
+    text = looked_up(files, "search:charge(")
+    assert "20 more files: p30/m.py" in text and "`search:charge( in:PATH`" in text
+    assert looked_up(files, "search:charge( in:p49/").count("|charge()") == 5
+
+
+def test_a_cut_answer_names_the_range_that_reads_on():
+    seen, need = "", "long.py"
+    for _ in range(5):
+        seen += (text := LOOKUP.read([need]))
+        need = text.rpartition("Ask for `")[2].partition("`")[0]
+    assert all(f"|v_{number} " in seen for number in range(1, 3001))
+
+
+def test_long_answers_share_a_round_and_short_ones_stay_whole():
+    text = looked_up(FILES, *(f"long.py:{first}-3000" for first in range(1, 8)), "shop/tax.py")
+    assert len(text) < 58_000 and "return amount // 5" in text and text.count("Cut here") == 7
+
+
+@pytest.mark.parametrize(
+    ("path", "definition"),
+    [
+        ("a.py", "class Order(\n    Base,\n):\n    first: int\n\n    last: int"),
+        ("a.py", "Order = {\n    'first': 1,\n    'last': 2,\n}"),
+        ("a.ts", "export type Order =\n  | 'first'\n  | 'last'"),
+        ("a.ts", "export const Order = z.object({\n  first: z.number(),\n  last: z.number(),\n})"),
+        ("a.go", "type Order struct {\n\tfirst int\n\tlast int\n}"),
+        ("a.rs", "pub(crate) enum Order {\n    first,\n    last,\n}"),
+        ("a.cs", "public sealed class Order\n{\n    int first;\n    int last;\n}"),
+        ("a.h", "typedef struct {\n    int first;\n    int last;\n} Order;"),
+        ("a.prisma", "model Order {\n  first Int\n  last Int\n}"),
+        ("a.proto", "message Order {\n  int32 first = 1;\n  int32 last = 2;\n}"),
+        ("a.sql", 'CREATE TABLE IF NOT EXISTS "Order" (\n  first INT,\n  last INT\n);'),
+    ],
+)
+def test_types_constants_and_schema_models_are_shown_whole_among_many_uses(path, definition):
+    padded = definition.replace("first", "first" + "\n    filler" * 20)
+    users = {f"a/use{n}.py": "from shop import Order\n" for n in range(80)}
+    text = looked_up({**users, f"z/{path}": f"{padded}\nunrelated = 1\n"}, "Order")
+    first_excerpt = text.split("###")[1]
+    assert all(word in first_excerpt for word in (path, "first", "last")) and "unrelated" not in first_excerpt
+
+
+def test_a_file_with_an_unusual_name_is_not_taken_for_a_name():
+    files = {"main.go": "// go\nwork()\n", "Makefile": "all:\n"}
+    assert "no such file" in looked_up(files, "go.work")
+    assert "|use ." in looked_up(files | {"go.work": "use .\n"}, "go.work")
+    assert "|all:" in looked_up(files, "Makefile")
+
+
+def test_a_folder_is_listed_and_a_missing_file_gets_a_hint():
+    assert "cart.py, tax.py" in LOOKUP.read(["shop/"])
+    assert "web/cart.js" in LOOKUP.read(["web/cart.ts"])
+
+
+def test_a_quote_is_located():
+    place = LOOKUP.locate("cart.py", "last total = tax(10)")
+    assert (place.path, place.line, place.end_line) == ("shop/cart.py", 2, 3)

@@ -103,7 +103,9 @@ def decide(job: Job, question: str, options: Sequence[str] = ()) -> Decision:
 
 def _frame(job: Job, sitting: Sitting, shown: str) -> BriefReply:
     most = _MOST_MEMBERS[job.config.effort]
-    system = prompt("decide_brief", language=job.config.language, most_roles=most, most_needs=MOST_NEEDS)
+    system = prompt(
+        "decide_brief", language=job.config.language, most_roles=most, most_needs=MOST_NEEDS, forms=prompt("needs")
+    )
     brief = sitting.ask(request("brief", sitting.model(0), system, BriefReply, shown))
     return brief or BriefReply(context="", options=[], roles=[], needs=[])
 

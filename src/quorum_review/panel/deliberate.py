@@ -209,7 +209,7 @@ class _Table:
         return self._system("role", role=role, duty=duty, most_claims=MOST_NEW_CLAIMS)
 
     def _system(self, name: str, **values: object) -> str:
-        return prompt(f"deliberate_{name}", language=self._job.config.language, **values)
+        return prompt(f"deliberate_{name}", language=self._job.config.language, forms=prompt("needs"), **values)
 
 
 def _entries(ledger: Ledger) -> str:

@@ -8,13 +8,14 @@ from quorum_review.errors import QuorumError, UsageError
 from quorum_review.job import Job
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.panel.schemas import RawGround
-from quorum_review.panel.statements import Ground, distinct, meant, tidy
+from quorum_review.panel.statements import Ground, meant, tidy
 from quorum_review.prompts import data_block
 from quorum_review.repository import Without
+from quorum_review.rulebook.path_kinds import left_out_by_path
 from quorum_review.scope.context import shown_path
 from quorum_review.scope.lookup import Lookup
 from quorum_review.scope.secrets import hide_secrets
-from quorum_review.scope.selection import is_key_file, left_out_by_path, priority
+from quorum_review.scope.selection import is_key_file, priority
 from quorum_review.scope.shards import show_change
 from quorum_review.text import clip, squash
 
@@ -67,7 +68,7 @@ class Material:
     def code(self, needs: Sequence[str]) -> str:
         if not self._job.config.context:
             return ""
-        return blocks(code="\n\n".join(self._lookup.read([need]) for need in distinct(needs)[:MOST_NEEDS]))
+        return blocks(code=self._lookup.read(needs, MOST_NEEDS))
 
     def grounds(self, raw: Sequence[RawGround]) -> tuple[Ground, ...]:
         """Each citation is checked against the file that it names."""

@@ -1,15 +1,16 @@
 """Finding where a name is defined and used, with no model."""
 
-import posixpath
 import re
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from quorum_review.repository import Repository
+from quorum_review.rulebook.path_kinds import left_out_by_path
 from quorum_review.scope.change import Line
 from quorum_review.scope.context import Caller, FileView, context_block
 from quorum_review.scope.hunks import unapply
-from quorum_review.scope.selection import is_key_file, left_out_by_path, priority
+from quorum_review.scope.selection import is_key_file, priority
 from quorum_review.syntax import Function, functions, language_of
 from quorum_review.text import decode_source, is_binary, split_lines, squash
 
@@ -28,15 +29,21 @@ def word(name: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![\w$]){re.escape(name)}(?![\w$])")
 
 
-def files_naming(repository: Repository, names: Sequence[str], near: Sequence[str]) -> dict[str, list[str]]:
-    """The lines of the source files that hold any of the names, those closest to `near` first."""
+def nearest_first(paths: Iterable[str], near: Sequence[str]) -> list[str]:
+    """Source before tests and docs, and then the paths that start most like one of `near`."""
+    starts = {other[:length] for other in near for length in range(len(other) + 1)}
 
     def rank(path: str) -> tuple[int, int, str]:
-        shared = max((len(posixpath.commonprefix([path, other])) for other in near), default=0)
+        shared = bisect_left(range(len(path) + 1), True, key=lambda length: path[:length] not in starts)
         return priority(path), -shared, path
 
+    return sorted(paths, key=rank)
+
+
+def files_naming(repository: Repository, names: Sequence[str], near: Sequence[str]) -> dict[str, list[str]]:
+    """The lines of the source files that hold any of the names, those closest to `near` first."""
     found = [path for path in repository.search(names) if not is_key_file(path) and not left_out_by_path(path)]
-    chosen = sorted(found, key=rank)[:_MOST_FILES]
+    chosen = nearest_first(found, near)[:_MOST_FILES]
     files = repository.read(chosen)
     return {p: split_lines(decode_source(files[p])) for p in chosen if p in files and not is_binary(files[p])}
 
