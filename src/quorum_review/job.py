@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from quorum_review.config import Config, Effort, FailOn
@@ -43,6 +43,11 @@ class Job:
     trace: Trace
     rules_from: Repository = field(default_factory=MemoryRepository)
     budget_usd: float = REVIEW_BUDGET_USD
+
+    def at_effort(self, effort: Effort) -> "Job":
+        """The same run, with the same budget and deadline, at another effort."""
+        config = self.config.model_copy(update={"effort": effort})
+        return replace(self, config=config, models=self.models.at_effort(effort))
 
 
 def configure(rules_from: Repository, options: Options) -> Config:

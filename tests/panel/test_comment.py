@@ -1,8 +1,9 @@
 import pytest
 
 from quorum_review.errors import UsageError
+from quorum_review.github.panel_answer import answer
 from quorum_review.job import Options, open_job
-from quorum_review.panel.comment import answer, split_options
+from quorum_review.panel.comment import split_options
 from quorum_review.repository import MemoryRepository
 from support.changes import change
 from support.inert import assert_inert

@@ -1,66 +1,35 @@
-"""From the text of `/review decide …` or `/review deliberate …` to the comment that answers it."""
+"""Reading the question and the options of a panel from the free text of a comment."""
 
 import re
-from dataclasses import dataclass, replace
-from typing import Literal
 
-from quorum_review.job import Job
+from quorum_review import moved
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.panel.choice import LONGEST_OPTION
-from quorum_review.panel.decide import MOST_OPTIONS, decide
-from quorum_review.panel.deliberate import DEFAULT_ROUNDS, deliberate
+from quorum_review.panel.decide import MOST_OPTIONS
 from quorum_review.panel.statements import without_bold
-from quorum_review.render.decision import decision_page
-from quorum_review.render.deliberation import deliberation_page
-from quorum_review.render.panel import as_comment
-from quorum_review.report import Status
 
-_FLAG = r"(?<!\S)(?:--|[–—])"  # phones turn two hyphens into a dash
-_OPTION = rf"{_FLAG}option(?:=|[ \t]+)(?:[\"“]([^\"”\n]*)[\"”]|'([^'\n]*)'(?!\S)|(%s))"
-_OPTION_TO_LINE_END = re.compile(_OPTION % rf"(?:(?!{_FLAG}option\b).)*", re.IGNORECASE)
+FLAG = r"(?<!\S)(?:--|[–—])"  # phones turn two hyphens into a dash
+_OPTION = rf"{FLAG}option(?:=|[ \t]+)(?:[\"“]([^\"”\n]*)[\"”]|'([^'\n]*)'(?!\S)|(%s))"
+_OPTION_TO_LINE_END = re.compile(_OPTION % rf"(?:(?!{FLAG}option\b).)*", re.IGNORECASE)
 _OPTION_OF_ONE_WORD = re.compile(_OPTION % r"\S+", re.IGNORECASE)
 _ITEM = re.compile(r"^ ?(?:[-*+•]|\d{1,2}[.)]|[A-Za-z]\)) +(?:\[[ xX]\] +)?(\S.*)", re.MULTILINE)
 _LIST = re.compile(rf"^```(?s:.*?)^```|(?:{_ITEM.pattern}(?:\n(?:[ \t]{{2}}.*|\t.*| ?$))*\n?)+", re.MULTILINE)
 _OPTIONS_LABEL = re.compile(r"(?:^|(?<=[.?!] ))[#* ]*(?:options|choices|alternatives)[:*]*\Z", re.I | re.MULTILINE)
 _OFFERS = re.compile(r"\b(?:options|choices|alternatives|candidates|pick|choose|between)\b[^\n?.]{0,40}\Z", re.I)
 _OTHER_LABEL = re.compile(r"[?\n](?:.*:\**|#.*|\*\*.*[^?]\*\*)\Z")
-_EFFORT = re.compile(rf"{_FLAG}effort[= ](low|medium|high|max)(?!\S)", re.IGNORECASE)
-_WRITE = re.compile(rf"{_FLAG}write(?!\S)", re.IGNORECASE)
-_STRESS = re.compile(rf"{_FLAG}stress(?!\S)", re.IGNORECASE)
-_ROUNDS = re.compile(rf"{_FLAG}rounds[= ](\d{{1,4}})(?!\S)", re.IGNORECASE)
 
-
-@dataclass(frozen=True)
-class PanelReply:
-    markdown: str
-    status: Status
-
-
-def answer(job: Job, kind: Literal["decide", "deliberate"], text: str) -> PanelReply:
-    """`text` is all that follows the keyword."""
-    if effort := _EFFORT.search(text):
-        job = replace(job, config=job.config.model_copy(update={"effort": effort[1].lower()}))
-        text = _EFFORT.sub("", text)
-    if kind == "decide":
-        page = decision_page(decide(job, *split_options(_WRITE.sub("", text))))
-        if _WRITE.search(text):
-            page = replace(page, notes=(*page.notes, "Nothing was written: `--write` works only in a terminal."))
-    else:
-        most_rounds = int(rounds[1]) if (rounds := _ROUNDS.search(text)) else DEFAULT_ROUNDS
-        question = _unquoted(_ROUNDS.sub("", _STRESS.sub("", text)))
-        page = deliberation_page(deliberate(job, question, stress=bool(_STRESS.search(text)), most_rounds=most_rounds))
-    return PanelReply(as_comment(page), page.conduct.status)
+__getattr__ = moved(__name__, {"answer": "github.panel_answer", "PanelReply": "github.panel_answer"})
 
 
 def split_options(text: str) -> tuple[str, list[str]]:
     """The question and its options, which are given with `--option` or else as a list."""
     for flag in (_OPTION_TO_LINE_END, _OPTION_OF_ONE_WORD):
         options = ["".join(forms).strip() for forms in flag.findall(text)]
-        if options and (question := _unquoted(flag.sub("", text))):
+        if options and (question := unquoted(flag.sub("", text))):
             return question, options
     if options:
         return "", options
-    return _split_list(text) or (_unquoted(text), [])
+    return _split_list(text) or (unquoted(text), [])
 
 
 def _split_list(text: str) -> tuple[str, list[str]] | None:
@@ -78,9 +47,9 @@ def _split_list(text: str) -> tuple[str, list[str]] | None:
         return None
     has_notes = _ITEM.sub("", found[0]).strip()  # they mean nothing without the item above them
     question = text if has_notes else f"{_OPTIONS_LABEL.sub('', before).strip()}\n{text[found.end() :]}"
-    return _unquoted(question) or "Which of these?", items
+    return unquoted(question) or "Which of these?", items
 
 
-def _unquoted(text: str) -> str:
+def unquoted(text: str) -> str:
     quoted = re.fullmatch(r"[\"“]([^\"“”]*)[\"”]", text.strip())
     return (quoted[1] if quoted else text).strip()
