@@ -20,7 +20,7 @@ def test_a_corroborated_finding_needs_no_vote(local):
     (finding,) = report["findings"]
     assert (report["status"], finding["line"]) == ("complete", 2)
     assert (finding["support"]["agreed"], finding["support"]["families"]) == (3, ["Claude", "GPT"])
-    assert [call.role for call in shop.server.calls] == ["worker"] * 6
+    assert sorted(call.role for call in shop.server.calls) == ["editor", "investigator", *["worker"] * 6]
 
 
 def test_one_family_gets_varied_prompts(local):
@@ -58,7 +58,10 @@ def test_rules_that_nobody_read_leave_a_file_unreviewed(local):
     shop = local()
     shop.worker = lambda call: Says(ending="refused") if "security/crypto" in call.prompt else None
     report = shop.review().report
-    assert (report["status"], files(report)[PATH]) == ("partial", (False, "read for only some rules: no usable reply"))
+    assert (report["status"], files(report)[PATH]) == (
+        "partial",
+        (False, "read for only some rules: declined by the model or its content filter"),
+    )
 
 
 def test_an_overflow_is_split_and_asked_again(local):
@@ -136,4 +139,27 @@ def test_the_trace_holds_every_call_and_decision(local, tmp_path):
     shop.review("--effort", "high", "--trace", tmp_path / "trace")
     events = [json.loads(line)["event"] for line in (tmp_path / "trace").read_text().splitlines()]
     assert events.count("call") == len(shop.server.calls)
-    assert set(events) == {"plan", "call", "anchor", "discard", "reduce", "context", "vote", "synthesis", "report"}
+    stages = {"plan", "call", "anchor", "discard", "reduce", "edit", "context", "vote", "synthesis", "report"}
+    assert set(events) == stages
+
+
+def test_a_content_filter_costs_only_the_file_that_trips_it(local):
+    shop = local({PATH: CODE, "taunts.py": "LINE = 'rude'\n", **{f"m{n}.py": f"m = {n}\n" for n in range(5)}})
+    shop.worker = lambda call: Says(ending="refused") if "rude" in call.prompt else reporting(OVERSOLD)(call)
+    report = shop.review("--effort", "low").report
+    assert [path for path, (reviewed, _) in files(report).items() if not reviewed] == ["taunts.py"]
+    assert (report["status"], len(report["findings"])) == ("partial", 1)
+
+
+def test_a_rule_broken_on_hundreds_of_lines_is_one_comment(local):
+    lines = [f"left_{n} = count_{n} - wanted" for n in range(220)]
+    shop = local({PATH: "\n".join(lines)})
+    shop.worker = reporting(*(OVERSOLD | {"evidence": text, "line": n} for n, text in enumerate(lines, 1)))
+    (finding,) = shop.review("--effort", "low").report["findings"]
+    assert len(finding["also"]) > 200
+
+
+def test_models_are_told_of_changed_files_that_they_do_not_see(local):
+    shop = local({PATH: CODE, "yarn.lock": "left-pad 1.3.0\n"})
+    shop.review()
+    assert all("yarn.lock (added)" in call.prompt and "left-pad" not in call.prompt for call in shop.server.calls)

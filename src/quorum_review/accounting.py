@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
-from quorum_review.ensemble.fanout import Task, estimate
 from quorum_review.ensemble.filters import added_suppressions
 from quorum_review.ensemble.hits import Hits
+from quorum_review.ensemble.scheduling import Task, estimate
 from quorum_review.ensemble.worker import Reading
 from quorum_review.job import Job
 from quorum_review.report import WOULD_BE_REVIEWED, FileReport, Report, Status, WorkerReport
@@ -71,18 +71,22 @@ class Attendance:
 
 
 def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequence[str]) -> Report:
-    """A report on everything but the findings."""
+    """A report on everything but the findings. What counts as reviewed is up to the workers alone."""
+    investigations = [(task, reading) for task, reading in readings if task.is_investigation]
+    discarded = dict.fromkeys(discard for _, reading in readings for discard in reading.discarded)
+    readings = [(task, reading) for task, reading in readings if not task.is_investigation]
     attendance, usage, scope = Attendance.of(readings), job.models.usage(), work.scope
     files = _files(work, {path: attendance.report(path) for path in attendance.by_path}, hits.problems)
     finished = attendance.finished() - set(hits.problems)
     unused = job.models.notes if readings else ()
-    notes = [*work.notes, *unused, *_failure_notes(readings), *dict.fromkeys(hits.problems.values()), *notes]
+    trouble = [*_failure_notes(readings), *_investigator_notes(investigations)]
+    notes = [*work.notes, *unused, *trouble, *dict.fromkeys(hits.problems.values()), *notes]
     if scope.change.unlisted:
         notes.append(f"{plural(scope.change.unlisted, 'more changed file')} could not be listed and went unreviewed.")
     if usage.waiting:
         notes.append(f"Waiting for replies: {plural(usage.waiting, 'request')}. Answer them and run again.")
     report = Report(
-        status=_status(work, files, readings, short=finished != set(attendance.by_path) or usage.waiting > 0),
+        status=_status(work, hits, files, readings, short=finished != set(attendance.by_path) or usage.waiting > 0),
         files=files,
         workers=tuple(_worker(task, reading) for task, reading in readings),
         usage=usage,
@@ -92,6 +96,8 @@ def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequenc
         patterns_only=work.patterns_only or _no_model_rule(work),
         effort=job.config.effort,
         fail_on=job.config.fail_on,
+        investigators=tuple(_worker(task, reading) for task, reading in investigations),
+        discarded=tuple(discard.reason for discard in discarded),
     )
     job.trace.write("report", status=report.status, files=files, usage=usage, notes=notes)
     return report
@@ -104,7 +110,8 @@ def dry_run_report(job: Job, work: Work) -> Report:
         files=_files(work, planned, {}),
         workers=tuple(map(_worker, work.tasks)),
         notes=work.notes,
-        estimate=estimate(job, work.scope.change, work.tasks),
+        estimate=estimate(job, work.scope.change, (*work.tasks, *work.investigations)),
+        investigators=tuple(map(_worker, work.investigations)),
         effort=job.config.effort,
     )
 
@@ -139,13 +146,22 @@ def _failure_notes(readings: Readings) -> list[str]:
     return notes
 
 
+def _investigator_notes(investigations: Readings) -> list[str]:
+    failed = [reading for _, reading in investigations if reading.missed and reading.failures[-1].kind != "waiting"]
+    if not failed:
+        return _failure_notes(investigations)
+    files = plural(len({path for reading in failed for path in reading.missed}), "file")
+    causes = " ".join(dict.fromkeys(reading.failures[-1].message for reading in failed))
+    return [f"The investigator did not finish {files}, so problems that need outside code may be missing. {causes}"]
+
+
 def _no_model_rule(work: Work) -> bool:
     return not work.scope.keys and any(report.reason == NO_MODEL_RULE for report in work.scope.left_out)
 
 
-def _status(work: Work, files: Sequence[FileReport], readings: Readings, *, short: bool) -> Status:
+def _status(work: Work, hits: Hits, files: Sequence[FileReport], readings: Readings, *, short: bool) -> Status:
     if readings and not any(reading.answered for _, reading in readings):
         return "failed"
     if short or _no_model_rule(work) or work.scope.change.unlisted or any(report.missed for report in files):
         return "partial"
-    return "complete" if work.scope.files else "skipped"
+    return "complete" if hits.observations or work.scope.files.keys() - work.scope.secrets_only else "skipped"

@@ -1,6 +1,8 @@
 """What a review finds, as frozen values."""
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
 Severity = Literal["critical", "high", "medium", "low"]
@@ -10,6 +12,7 @@ Verdict = Literal["CONFIRMED", "PLAUSIBLE", "REFUTED"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 PATTERN_FAMILY = "patterns"
 INVESTIGATOR = "investigator"  # its name among the workers
+RULES_FOLDER = ".github/review-rules/"
 
 
 def at_least(severity: Severity, threshold: Severity) -> bool:
@@ -55,6 +58,11 @@ class Observation:
     suggestion: str | None = None
     anchor: Anchor | None = None
     outside: tuple[Place, ...] = ()  # code elsewhere in the repository that the claim rests on
+
+    @cached_property
+    def id(self) -> str:
+        """Names it in `Finding.origins`, whatever later stages do to its words."""
+        return hashlib.sha256(ascii(self).encode()).hexdigest()[:12]
 
     @property
     def group(self) -> str:
@@ -104,6 +112,11 @@ class RuleSource:
     line: int
     builtin: bool = False
 
+    @property
+    def is_teams_own(self) -> bool:
+        """Whether the team wrote it as a review rule. A rule imported from a convention file was not."""
+        return not self.builtin and self.path.startswith(RULES_FOLDER)
+
 
 @dataclass(frozen=True)
 class Merged:
@@ -132,6 +145,8 @@ class Finding:
     outside: tuple[Place, ...] = ()  # code elsewhere in the repository that the claim rests on, at the head commit
     confidence: int | None = None  # the editor's chance, from 0 to 100, that it is true and the author would act on it
     merged: tuple[Merged, ...] = ()  # those at other places have their place in `also` too
+    breaks_own_rule: bool = False  # someone filed it under a rule that the team wrote, even if `rule` is another
+    origins: tuple[str, ...] = ()  # ids of the observations behind it; the first gave it its words
 
     @property
     def group(self) -> str:

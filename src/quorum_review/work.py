@@ -1,26 +1,18 @@
 """What one run has to do, settled before any model is called."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from quorum_review.ensemble.fanout import Task, schedule
-from quorum_review.findings import Finding
+from quorum_review.ensemble.draft import Memory
+from quorum_review.ensemble.scheduling import Schedule, Task, schedule
 from quorum_review.globs import matches
 from quorum_review.job import Job
 from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.survey import Scope, survey, with_callers
+from quorum_review.text import plural
 
-
-@dataclass(frozen=True)
-class Memory:
-    """What earlier runs on the same change left behind."""
-
-    reviewed: frozenset[str] = frozenset()  # the keys of their `Coverage`
-    again: bool = False  # read the covered code as well
-    knows: Callable[[Finding], bool] = lambda finding: False  # already posted or dismissed
-    still_open: tuple[Finding, ...] = ()  # at their present places, so that the editor can tell a rewording of one
-    dismissed: tuple[Finding, ...] = ()
+__all__ = ["Focus", "Memory", "Work", "prepare"]
 
 
 @dataclass(frozen=True)
@@ -39,12 +31,13 @@ class Work:
     scope: Scope
     rules: tuple[Rule, ...]  # those in focus
     scanned: tuple[str, ...]  # the files that patterns check
-    tasks: tuple[Task, ...]
+    tasks: tuple[Task, ...]  # the workers'
     unread: Mapping[str, str]  # files with unreviewed hunks that this run will not review in full, and why
     reviewed: frozenset[str]
     focus: Focus
     patterns_only: bool
     notes: tuple[str, ...]
+    investigations: tuple[Task, ...] = ()
 
 
 def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
@@ -54,7 +47,7 @@ def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
     wanted = [path for path in (scope.keys if memory.again else owed) if focus.includes(path)]
     with_models = bool(job.models.lineup.workers)
     notes = list(job.rulebook.notes)
-    tasks: tuple[Task, ...] = ()
+    planned = Schedule()
     unread = {path: "outside the paths asked for" for path in owed if not focus.includes(path)}
     if focus.groups:
         unread = dict.fromkeys(owed, f"reviewed only for {', '.join(focus.groups)}") | unread
@@ -68,10 +61,23 @@ def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
             scope, views, problems = with_callers(scope, views)
             notes += problems
         planned = schedule(replace(job, rulebook=replace(job.rulebook, rules=rules)), scope.change, views)
-        tasks = planned.tasks
         if planned.over_budget:
             unread |= dict.fromkeys(planned.over_budget, "over the budget")
             notes.append("The budget does not cover the whole change. Raise max_cost_usd or max_input_tokens.")
+        if planned.not_investigated:
+            files = plural(len(planned.not_investigated), "file")
+            notes.append(f"The budget leaves no investigator for {files}. Raise max_cost_usd or max_input_tokens.")
     scanned = tuple(filter(focus.includes, scope.files))
     patterns_only = bool(wanted) and not with_models
-    return Work(scope, rules, scanned, tasks, unread, memory.reviewed, focus, patterns_only, tuple(notes))
+    return Work(
+        scope,
+        rules,
+        scanned,
+        planned.tasks,
+        unread,
+        memory.reviewed,
+        focus,
+        patterns_only,
+        tuple(notes),
+        planned.investigations,
+    )

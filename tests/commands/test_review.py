@@ -53,8 +53,8 @@ def test_a_clean_tree_is_skipped(local):
 def test_a_dry_run_plans_and_prices_but_calls_nothing(local, keys):
     shop = local()
     report = shop.review("--dry-run", keys=keys).report
-    assert (report["estimate"]["calls"], len(report["workers"]), shop.server.calls) == (6, 6, [])
-    assert 0 < report["estimate"]["cost_usd"] < 0.05
+    assert (report["estimate"]["calls"], len(report["workers"]), shop.server.calls) == (10, 6, [])
+    assert 0 < report["estimate"]["cost_usd"] < 0.25
 
 
 def test_replies_are_replayed_for_nothing_even_from_inside_the_tree(local):
@@ -63,14 +63,14 @@ def test_replies_are_replayed_for_nothing_even_from_inside_the_tree(local):
     first = shop.review(*MODELS, "--replies", "replies").report
     second = shop.review(*MODELS, "--replies", "replies", keys=False).report
     assert second["findings"] == first["findings"] != []
-    assert (second["status"], second["usage"]["cost_usd"], len(shop.server.calls)) == ("complete", 0, 6)
+    assert (second["status"], second["usage"]["cost_usd"], len(shop.server.calls)) == ("complete", 0, 8)
 
 
 def test_requests_wait_to_be_answered_elsewhere(local, tmp_path):
     shop, folder = local(), tmp_path / "replies"
     run = shop.review(*MODELS, "--replies", folder, keys=False)
     assert run.report["status"] != "complete"
-    assert "6 requests" in run.err
+    assert "7 requests" in run.err
     for request in folder.glob("waiting/*/*.json"):
         (folder / json.loads(request.read_text())["answer_file"]).write_text('{"findings": []}')
     assert shop.review(*MODELS, "--replies", folder, keys=False).report["status"] == "complete"

@@ -78,7 +78,7 @@ def test_unchanged_code_sits_on_the_nearest_change_in_its_function_without_a_sug
         (")", {}, "evidence"),
         ("log(amount)", {"path": "other.py"}, "not shown"),
         ("log(amount)", {"rule": "money/invented"}, "no rule"),
-        ("log(amount)", {"rule": "web/only"}, "does not apply"),
+        ("log(amount)", {"rule": "web/only"}, "fits no rule"),
     ],
 )
 def test_discarded(evidence, fields, cause):

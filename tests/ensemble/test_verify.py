@@ -94,7 +94,7 @@ def test_a_verifier_can_read_a_caller_and_refute_with_it(shop):
 
 
 def test_requests_for_context_are_bounded(shop):
-    shop.verifier = lambda call: vote("CONFIRMED", needs=["reserve"])
+    shop.verifier = lambda call: vote("CONFIRMED", needs=[f"{PATH}:{len(call.prompt)}"])
     shop.review(verify="all")
     assert len(shop.calls("verifier")) == 2 * 3
 

@@ -49,11 +49,11 @@ class Run:
 
 
 class LocalReview:
-    """Set `worker`, `verifier` and `other` to scripts for the model server."""
+    """Set `worker`, `investigator`, `editor`, `verifier` and `other` to scripts for the model server."""
 
     def __init__(self, root, change=None, base=None):
         self.repo = repo_with_change(root / "repo", change or {PATH: CODE}, base)
-        self.worker = self.verifier = self.other = lambda call: None
+        self.worker = self.investigator = self.editor = self.verifier = self.other = lambda call: None
         self.server = ModelServer(lambda call: getattr(self, call.role)(call))
         self._config = root / "config.yml"
 

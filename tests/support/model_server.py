@@ -45,7 +45,9 @@ class Call:
     @property
     def role(self):
         fields = (self.schema or {}).get("properties", {})
-        return "worker" if "findings" in fields else "verifier" if "verdict" in fields else "other"
+        if "findings" in fields:
+            return "investigator" if "needs" in fields else "worker"
+        return "verifier" if "verdict" in fields else "editor" if "groups" in fields else "other"
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ def describe_claim(finding: Finding, rulebook: Rulebook) -> str:
     lines = [f"Place: {place.path}:{place.line}" + (" (removed code)" if place.side == "LEFT" else "")]
     lines += [f"Rule: {rule.check.strip()}" for rule in rulebook.rules if rule.id == finding.rule]
     lines += [f"Code:\n{place.quote}", f"Claim: {finding.title}\n{finding.explanation}".strip()]
+    lines += [f"It cites: {cited.path}:{cited.line}\n{cited.quote}".strip() for cited in finding.outside]
     return data_block("claim", "\n".join(lines))
 
 

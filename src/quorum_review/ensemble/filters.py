@@ -1,8 +1,9 @@
-"""What the repository asks not to be told: ignore comments, minor findings and comments past the cap."""
+"""What the repository asks not to be told: ignore comments, findings below `min_severity` and comments past the cap."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
+from quorum_review.ensemble.draft import Draft
 from quorum_review.ensemble.reduce import Reduction
 from quorum_review.findings import Finding, Observation, SetAside, Severity, at_least
 from quorum_review.report import Suppression
@@ -44,6 +45,10 @@ def above(reduction: Reduction, floor: Severity) -> Reduction:
     aside += [*minor(reduction.kept), *minor(entry.finding for entry in reduction.set_aside)]
     repeats = {lead: tuple(f for f in rest if at_least(f.severity, floor)) for lead, rest in reduction.repeats.items()}
     return Reduction(kept, tuple(aside), repeats)
+
+
+def cap_comments(draft: Draft) -> Draft:
+    return draft.keeping(capped(draft.reduction.kept, draft.job.config.rigour.max_comments, draft.memory.knows))
 
 
 def capped(findings: Sequence[Finding], cap: int, knows: Callable[[Finding], bool]) -> tuple[Finding, ...]:

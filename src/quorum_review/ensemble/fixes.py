@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from quorum_review.ensemble.claim import code_around, describe_claim
+from quorum_review.ensemble.draft import Draft
 from quorum_review.ensemble.schemas import CritiqueReply, FixReply
 from quorum_review.ensemble.suggestion import can_replace, flaw, tidy
 from quorum_review.findings import Finding
@@ -14,6 +15,18 @@ from quorum_review.scope.survey import Scope
 
 ROUNDS = 2
 CRITICS = 2
+
+
+def review_fixes(draft: Draft) -> Draft:
+    """Findings past the comment cap are not checked, so they offer no fix."""
+    job = draft.job
+    if not (job.config.rigour.review_fixes and draft.may_ask):
+        return draft
+    new = [finding for finding in draft.new_findings if not finding.overflow]
+    at_once = job.models.calls_at_once
+    fixed = dict(zip(new, in_parallel(lambda f: with_reviewed_fix(job, draft.scope, f), new, at_once), strict=True))
+    kept = draft.reduction.kept
+    return draft.keeping(tuple(fixed.get(f, replace(f, suggestion=None) if f.overflow else f) for f in kept))
 
 
 def with_reviewed_fix(job: Job, scope: Scope, finding: Finding) -> Finding:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from quorum_review.ensemble.anchor import anchor_for, find_quote, place_of
+from quorum_review.ensemble.filing import rule_for, rule_named
 from quorum_review.ensemble.hits import Hits, match_patterns
 from quorum_review.ensemble.schemas import RawFinding
 from quorum_review.ensemble.suggestion import flaw, tidy
@@ -18,13 +19,6 @@ _LONGEST_TITLE = 200
 _LONGEST_EXPLANATION = 2000
 
 
-def rule_named(raw: RawFinding, rules: Sequence[Rule]) -> Rule | None:
-    name = raw.rule.strip().strip("`[]").lower()
-    exact = (rule for rule in rules if rule.id.lower() in (name, f"{raw.group.lower()}/{name}"))
-    bare = [rule for rule in rules if rule.id.partition("/")[2].lower() == name]
-    return next(exact, bare[0] if len(bare) == 1 else None)
-
-
 def path_named(raw: RawFinding, shard: Shard) -> str | None:
     paths = {name: view.path for view in shard for name in (view.diff.old_path, shown_path(view.path)) if name}
     paths |= {path: path for view in shard for path in (view.path, *(caller.path for caller in view.callers))}
@@ -36,11 +30,11 @@ def path_named(raw: RawFinding, shard: Shard) -> str | None:
     return ending.pop() if len(ending) == 1 else None
 
 
-def observe(raw: RawFinding, worker: str, family: str, shard: Shard, rules: Sequence[Rule]) -> Observation | str:
-    """The observation, or why the finding is discarded."""
-    rule, path = rule_named(raw, rules), path_named(raw, shard)
-    if rule is None:
-        return "it names no rule that is in force"
+def observe(
+    raw: RawFinding, worker: str, family: str, shard: Shard, rules: Sequence[Rule], limited: Sequence[str] = ()
+) -> Observation | str:
+    """The observation, or why the finding is discarded. `limited` is as for `rule_for`."""
+    path = path_named(raw, shard)
     if path is None:
         return "it names a file that was not shown"
     if not raw.title.strip():
@@ -49,8 +43,9 @@ def observe(raw: RawFinding, worker: str, family: str, shard: Shard, rules: Sequ
     if located is None:
         return "its evidence is not in the code that was shown"
     view, place, remark = located
-    if not rule.applies_to(place.path):
-        return "its rule does not apply to that file"
+    rule = rule_for(raw, place.path, rules, limited)
+    if rule is None:
+        return "it fits no rule that is in force for that file"
     anchor = anchor_for(view, place)
     suggestion = None if remark else _suggestion(raw, place)
     return Observation(

@@ -100,13 +100,14 @@ def _cluster(observations: Sequence[Observation]) -> list[Cluster]:
 
 
 def _lead(cluster: Cluster) -> Observation:
-    """A pattern hit, else the most typical wording at the place that most workers quote."""
+    """A pattern hit, else the best-founded and most typical wording at the place that most workers quote."""
 
-    def merit(seen: Observation) -> tuple[bool, bool, int, bool, float]:
+    def merit(seen: Observation) -> tuple[bool, bool, int, bool, bool, float]:
         return (
             seen.family == PATTERN_FAMILY,
             seen.place.changed,
             len({other.worker for other in cluster if _gap(seen, other) == 0}),
+            bool(seen.outside),
             seen.suggestion is not None,
             sum(overlap(_terms(seen), _terms(other)) for other in cluster),
         )
@@ -140,14 +141,17 @@ def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> F
         support=Support(len(workers), len(asked), families, tuple(sorted(workers))),
         suggestion=next((s.suggestion for s in (lead, *cluster) if s.suggestion and s.place == lead.place), None),
         anchor=lead.anchor,
-        also=_distinct(lead.place, [seen.place for seen in twice]),
+        also=distinct_places(lead.place, [seen.place for seen in twice]),
         wordings=tuple(dict.fromkeys(seen.claim for seen in (lead, *cluster))),
         uncorroborated=len(workers) < 2 and PATTERN_FAMILY not in families,
         source=rules[rule].source if rule in rules else None,
+        outside=tuple(dict.fromkeys(place for seen in (lead, *cluster) for place in seen.outside)),
+        breaks_own_rule=any(seen.rule in rules and rules[seen.rule].source.is_teams_own for seen in cluster),
+        origins=tuple(dict.fromkeys(seen.id for seen in (lead, *cluster))),
     )
 
 
-def _distinct(main: Place, others: Iterable[Place]) -> tuple[Place, ...]:
+def distinct_places(main: Place, others: Iterable[Place]) -> tuple[Place, ...]:
     """The other places, without any that overlaps one before it."""
     places: list[Place] = []
     for place in sorted(others, key=lambda place: (place.path, place.side, place)):
@@ -156,7 +160,7 @@ def _distinct(main: Place, others: Iterable[Place]) -> tuple[Place, ...]:
     return tuple(places)
 
 
-def _same_cause(a: Finding, b: Finding) -> bool:
+def same_wording(a: Finding, b: Finding) -> bool:
     if a.by_pattern or b.by_pattern:
         return a.by_pattern == b.by_pattern and a.claim == b.claim
     return fmean(overlap(terms(x), terms(y)) for x in a.wordings for y in b.wordings) >= ELSEWHERE
@@ -166,12 +170,15 @@ def fold_repeats(findings: Sequence[Finding]) -> list[tuple[Finding, list[Findin
     """The first finding of each root cause, listing the others' places, and those others. Support is not pooled."""
     folds: list[list[Finding]] = []
     for finding in findings:
-        fold = next((fold for fold in folds if _same_cause(fold[0], finding)), None)
+        fold = next((fold for fold in folds if same_wording(fold[0], finding)), None)
         if fold is None:
             folds.append([finding])
         else:
             fold.append(finding)
-    return [
-        (replace(lead, also=_distinct(lead.place, [*lead.also, *(p for f in rest for p in (f.place, *f.also))])), rest)
-        for lead, *rest in folds
-    ]
+    return [(_with_repeats(lead, rest), rest) for lead, *rest in folds]
+
+
+def _with_repeats(lead: Finding, rest: Sequence[Finding]) -> Finding:
+    places = [*lead.also, *(place for finding in rest for place in (finding.place, *finding.also))]
+    breaks_own_rule = any(finding.breaks_own_rule for finding in (lead, *rest))
+    return replace(lead, also=distinct_places(lead.place, places), breaks_own_rule=breaks_own_rule)

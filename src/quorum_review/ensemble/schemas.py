@@ -27,11 +27,43 @@ class WorkerReply(BaseModel):
     findings: list[RawFinding]
 
 
-class VerifierReply(BaseModel):
+class MayAsk(BaseModel):
+    """A reply that may ask for look-ups in place of a final answer."""
+
+    needs: list[str]
+
+
+class RawQuote(BaseModel):
+    path: str
+    quote: str
+
+
+class RawCitedFinding(RawFinding):
+    outside: list[RawQuote] = []
+
+
+class InvestigatorReply(MayAsk):
+    findings: list[RawCitedFinding]
+
+
+class RawGroup(BaseModel):
+    members: list[int]
+    reason: str
+    act: int
+
+
+class EditorReply(BaseModel):
+    groups: list[RawGroup]
+
+
+class _Verdict(BaseModel):
     reason: str
     evidence: str
     verdict: Annotated[Verdict, BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)]
-    needs: list[str]
+
+
+class VerifierReply(MayAsk, _Verdict):  # pydantic puts the fields of the last base first
+    pass
 
 
 class RawConflict(BaseModel):

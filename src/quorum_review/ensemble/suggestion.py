@@ -28,7 +28,9 @@ def can_replace(view: FileView, place: Place, anchor: Anchor | None) -> bool:
     """GitHub applies a suggestion to the anchored lines, and does not say which line ends it then writes."""
     if place.side == "LEFT" or anchor != Anchor(place.line, place.end_line) or view.after is None:
         return False
-    return not any(text.endswith("\r") or MASK in text for text in view.after[place.line - 1 : place.end_line])
+    return view.diff.verbatim and not any(
+        text.endswith("\r") or MASK in text for text in view.after[place.line - 1 : place.end_line]
+    )
 
 
 def flaw(view: FileView, place: Place, anchor: Anchor | None, suggestion: str) -> str | None:

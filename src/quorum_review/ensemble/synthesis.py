@@ -1,8 +1,10 @@
 """One last call that reads the findings together. It cannot add or lose one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import get_args
 
+from quorum_review.ensemble.draft import Draft
 from quorum_review.ensemble.schemas import Lens, RawConflict, SynthesisReply
 from quorum_review.findings import Finding
 from quorum_review.job import Job
@@ -23,17 +25,24 @@ _LENS_OF_GROUP: dict[str, Lens] = {
 _LONGEST = 600
 
 
+def add_synthesis(draft: Draft) -> Draft:
+    if not (draft.job.config.rigour.synthesis and draft.may_ask and (findings := draft.new_findings)):
+        return draft
+    result = synthesise(draft.job, findings)
+    if isinstance(result, Failure):
+        return draft.noting(f"There is no synthesis. {result.message}")
+    return replace(draft, synthesis=result)
+
+
 def synthesise(job: Job, findings: Sequence[Finding]) -> Synthesis | Failure:
     verifiers = job.models.lineup.verifiers
-    model = next((model for model in verifiers if not job.models.is_down(model)), verifiers[0])
     listing = "\n\n".join(
         f"{number}. [{f.severity}, {f.rule}{', disputed' * f.disputed}] {_name(f)}\n{f.explanation}"
         for number, f in enumerate(findings, 1)
     )
     system = prompt("synthesis", language=job.config.language)
-    result = job.models.ask(
-        Request("synthesis", "synthesis", model, system, data_block("findings", listing), SynthesisReply)
-    )
+    request = Request("synthesis", "synthesis", verifiers[0], system, data_block("findings", listing), SynthesisReply)
+    result, _ = job.models.ask_any(request, verifiers)
     if isinstance(result, Failure):
         return result
     synthesis = assemble(result.value, findings)

@@ -1,15 +1,24 @@
 """Which findings are put to the vote, and what a result does to them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 
+from quorum_review.config import FailOn
+from quorum_review.ensemble.draft import Draft
 from quorum_review.ensemble.reduce import Reduction, fold_repeats, rank
-from quorum_review.ensemble.vote import hold_vote
+from quorum_review.ensemble.vote import hold_votes
 from quorum_review.findings import Finding, SetAside, Vote, at_least
 from quorum_review.job import Job
-from quorum_review.parallel import in_parallel
 from quorum_review.scope.survey import Scope
 from quorum_review.text import plural
+
+
+def put_to_the_vote(draft: Draft) -> Draft:
+    if not draft.may_ask:
+        return draft
+    reduction, notes = verify(draft.job, draft.scope, draft.reduction, draft.memory.knows)
+    return replace(draft, reduction=reduction).noting(*notes)
 
 
 def verify(
@@ -20,17 +29,21 @@ def verify(
     lone = [entry for entry in reduction.set_aside if rescue and entry.kind == "uncorroborated"]
     chosen = [f for f in reduction.kept if _needs_vote(job, scope, f)] + [entry.finding for entry in lone]
     chosen = [finding for finding in chosen if not knows(finding)]
-    results = dict(zip(chosen, in_parallel(lambda finding: hold_vote(job, scope, finding), chosen), strict=True))
+    results = dict(zip(chosen, hold_votes(job, scope, chosen), strict=True))
     votes = {finding: vote for finding, (vote, _) in results.items()}
 
     outcomes = [settle(finding, votes[finding]) if finding in votes else finding for finding in reduction.kept]
-    # A vote is about one place. Where it goes against a finding, the repeats folded into that one get their own.
-    lost = [f for f, outcome in zip(reduction.kept, outcomes, strict=True) if isinstance(outcome, SetAside)]
+    # A vote is about one place. Where it goes against a finding, those that were folded into it get their own.
+    repeats = [
+        _freed(outcome, reduction.repeats.get(finding, ()), job.config.fail_on)
+        for finding, outcome in zip(reduction.kept, outcomes, strict=True)
+    ]
     notes: tuple[str, ...] = ()
-    if repeats := tuple(repeat for finding in lost for repeat in reduction.repeats.get(finding, ())):
-        again, notes = verify(job, scope, Reduction(repeats, ()), knows)
-        outcomes = [replace(o, finding=replace(o.finding, also=())) if isinstance(o, SetAside) else o for o in outcomes]
-        outcomes += [*(lead for lead, _ in fold_repeats(again.kept)), *again.set_aside]
+    if any(repeats):
+        again, notes = verify(job, scope, Reduction(tuple(dict.fromkeys(chain(*repeats))), ()), knows)
+        outcomes = [_without(outcome, freed) for outcome, freed in zip(outcomes, repeats, strict=True)]
+        undisputed_first = sorted(again.kept, key=lambda finding: finding.disputed)
+        outcomes += [*(lead for lead, _ in fold_repeats(undisputed_first)), *again.set_aside]
     for entry in reduction.set_aside:
         voted = replace(entry.finding, vote=votes.get(entry.finding))
         rescued = voted.vote is not None and voted.vote.outcome == "CONFIRMED"
@@ -42,6 +55,26 @@ def verify(
     causes = dict.fromkeys(failures[-1].message for failures in failed if failures and failures[-1].kind != "waiting")
     notes += (f"{plural(len(failed), 'finding')} could not be put to the vote. {' '.join(causes)}",) if causes else ()
     return Reduction(tuple(kept), tuple(set_aside)), notes
+
+
+def _freed(outcome: Finding | SetAside, folded: Sequence[Finding], fail_on: FailOn) -> Sequence[Finding]:
+    """A disputed finding fails no check, so it must not stand in for one that does."""
+    if isinstance(outcome, SetAside):
+        return folded
+    return [finding for finding in folded if outcome.disputed and finding.fails(fail_on)]
+
+
+def _without(outcome: Finding | SetAside, freed: Sequence[Finding]) -> Finding | SetAside:
+    """The finding, less the places and titles that are now findings of their own."""
+    if isinstance(outcome, SetAside):
+        return replace(outcome, finding=_only_its_own(outcome.finding, freed))
+    return _only_its_own(outcome, freed)
+
+
+def _only_its_own(finding: Finding, freed: Sequence[Finding]) -> Finding:
+    places = {place for other in freed for place in (other.place, *other.also)}
+    also = tuple(place for place in finding.also if place not in places)
+    return replace(finding, also=also, merged=tuple(item for item in finding.merged if item.place not in places))
 
 
 def _needs_vote(job: Job, scope: Scope, finding: Finding) -> bool:
@@ -56,6 +89,8 @@ def _needs_vote(job: Job, scope: Scope, finding: Finding) -> bool:
     # Only a vote can tell whether the change causes a problem in lines that it does not touch.
     if not finding.place.changed:
         return True
+    if finding.confidence is not None and finding.support.agreed < min(job.config.quorum, finding.support.asked):
+        return True  # it is here on the editor's word alone
     mixed = len({model.family for model in job.models.lineup.workers}) > 1
     return len(finding.support.families) < 2 if mixed else finding.uncorroborated
 
@@ -68,4 +103,6 @@ def settle(finding: Finding, vote: Vote) -> Finding | SetAside:
     weighty = at_least(finding.severity, "high") or finding.group == "security" or "breaking" in finding.rule
     if vote.outcome == "undecided" and not weighty:
         return SetAside(voted, "undecided", "the verifiers did not agree")
+    if vote.outcome == "CONFIRMED" and finding.confidence is not None and not at_least(finding.severity, "high"):
+        return replace(voted, uncorroborated=False)  # the flag is a warning for findings that weigh much
     return voted

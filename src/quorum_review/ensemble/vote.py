@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import zip_longest
 
 from quorum_review.ensemble.anchor import without_gutter
 from quorum_review.ensemble.claim import code_around, describe_claim
+from quorum_review.ensemble.rounds import Allowance, ask_with_lookups
 from quorum_review.ensemble.schemas import VerifierReply
 from quorum_review.ensemble.suggestion import tidy
 from quorum_review.ensemble.tally import tally
@@ -27,6 +27,7 @@ LOOKUP_TURNS = 2
 _MOST_FILES_NAMED = 30
 _LONGEST_REASON = 600
 _LONGEST_OBJECTION = 2000
+_AROUND_CITED = 12  # lines
 
 
 @dataclass(frozen=True)
@@ -37,21 +38,21 @@ class _Case:
     lookup: Lookup | None
 
 
-def hold_vote(job: Job, scope: Scope, finding: Finding, objections: Sequence[str] = ()) -> tuple[Vote, list[Failure]]:
-    """Ask for only as many votes as could end it. A vote that fails is replaced, up to `max_votes` times."""
+def hold_vote(
+    job: Job, scope: Scope, finding: Finding, objections: Sequence[str] = (), *, edited_since: bool = False
+) -> tuple[Vote, list[Failure]]:
+    """Ask for only as many votes as could end it. An unusable reply is replaced, up to `max_votes` times."""
     if finding.place.path not in scope.keys or not job.models.lineup.verifiers:
         return Vote("failed"), []
-    voting, case = job.config.voting(finding.group), _case(job, scope, finding, objections)
+    voting, case = job.config.voting(finding.group), _case(job, scope, finding, objections, edited_since)
     order = _order(job.models.lineup.verifiers, finding.support.families)
     ballots: list[Ballot] = []
     failures: list[Failure] = []
     while (count := tally([b.verdict for b in ballots], voting.strategy, voting.k, voting.max_votes)).wanted:
-        usable = [model for model in order if model not in {f.model for f in failures if f.kind == "unavailable"}]
-        stopped = any(failure.kind not in ("red_flag", "unavailable") for failure in failures)
-        if stopped or not usable or len(failures) >= voting.max_votes:
+        if any(failure.kind != "red_flag" for failure in failures) or len(failures) >= voting.max_votes:
             break
         first = len(ballots) + len(failures)
-        seats = [(number, usable[number % len(usable)]) for number in range(first, first + count.wanted)]
+        seats = [(number, order[number % len(order)]) for number in range(first, first + count.wanted)]
         results = in_parallel(lambda seat: _ballot(job, case, *seat), seats)
         ballots += [result for result in results if isinstance(result, Ballot)]
         failures += [result for result in results if isinstance(result, Failure)]
@@ -62,10 +63,28 @@ def hold_vote(job: Job, scope: Scope, finding: Finding, objections: Sequence[str
 
 def reconsider(job: Job, finding: Finding, objections: Sequence[str]) -> Vote:
     """Vote again on a posted finding, with what people said against it."""
+    return hold_vote(job, _scope_for(job, [finding]), finding, objections)[0]
+
+
+def recheck(job: Job, findings: Sequence[Finding]) -> list[Vote]:
+    """Have verifiers judge earlier findings on the code as it is now. REFUTED means that the problem is gone."""
+    if not findings:
+        return []
+    scope = _scope_for(job, findings)
+    return [vote for vote, _ in hold_votes(job, scope, findings, edited_since=True)]
+
+
+def hold_votes(
+    job: Job, scope: Scope, findings: Sequence[Finding], *, edited_since: bool = False
+) -> list[tuple[Vote, list[Failure]]]:
+    at_once = job.models.calls_at_once
+    return in_parallel(lambda finding: hold_vote(job, scope, finding, edited_since=edited_since), findings, at_once)
+
+
+def _scope_for(job: Job, findings: Sequence[Finding]) -> Scope:
     scope = survey(job.change, job.rulebook, job.config, job.rules_from)
-    if job.config.context and finding.place.path in scope.keys:
-        scope, _, _ = with_callers(scope, [scope.view(finding.place.path)])
-    return hold_vote(job, scope, finding, objections)[0]
+    paths = [path for path in dict.fromkeys(finding.place.path for finding in findings) if path in scope.keys]
+    return with_callers(scope, list(map(scope.view, paths)))[0] if job.config.context and paths else scope
 
 
 def _order(models: Sequence[Model], raised_by: Sequence[str]) -> list[Model]:
@@ -75,8 +94,17 @@ def _order(models: Sequence[Model], raised_by: Sequence[str]) -> list[Model]:
     return [model for models_in_round in rounds for model in models_in_round if model]
 
 
-def _case(job: Job, scope: Scope, finding: Finding, objections: Sequence[str]) -> _Case:
+def _case(job: Job, scope: Scope, finding: Finding, objections: Sequence[str], edited_since: bool) -> _Case:
+    lookup = Lookup(scope.change.head, job.rulebook, [finding.place.path]) if job.config.context else None
     code = code_around(finding, scope)
+    # An edit may have mended one place of a finding and not the others, or moved the code that it cites.
+    elsewhere = [
+        place for place in (*finding.outside, *(finding.also if edited_since else ())) if place.side == "RIGHT"
+    ]
+    if lookup and elsewhere:
+        reach = _AROUND_CITED * (3 if edited_since else 1)
+        ranges = [f"{place.path}:{max(place.line - reach, 1)}-{place.end_line + reach}" for place in elsewhere]
+        code += f"\n\n{lookup.read(ranges, 2 * MOST_NEEDS)}"
     others = [shown_path(path) for path in scope.keys if path != finding.place.path][:_MOST_FILES_NAMED]
     parts = [describe_purpose(scope.change) + data_block("code", code)]
     parts += [data_block("other_changed_files", "\n".join(others))] if others else []
@@ -84,41 +112,31 @@ def _case(job: Job, scope: Scope, finding: Finding, objections: Sequence[str]) -
     for objection in objections:
         mask = Mask().including(secret_values(job.rulebook.secrets, "", objection))
         parts.append(data_block("objection", clip(mask(objection), _LONGEST_OBJECTION)))
-    lookup = Lookup(scope.change.head, job.rulebook, [finding.place.path]) if job.config.context else None
+    parts += [prompt("recheck")] if edited_since else []
     return _Case(finding, "\n".join(parts), code, lookup)
 
 
 def _ballot(job: Job, case: _Case, number: int, model: Model) -> Ballot | Failure:
     framings = prompt("verifier_framings").split("\n")
-    needs = prompt("verifier_needs", most=MOST_NEEDS) if case.lookup else "always empty; nothing more can be read."
+    needs = "always empty; nothing more can be read."
+    if case.lookup:
+        needs = prompt("verifier_needs", most=MOST_NEEDS, forms=prompt("needs"))
     system = prompt("verifier", framing=framings[number % len(framings)], language=job.config.language, needs=needs)
-    text, code, turn = case.text, case.code, 0
-    while True:
-        lookup = case.lookup if turn < LOOKUP_TURNS else None
-        last_word = "\nNothing more can be read. Give your verdict." if turn == LOOKUP_TURNS else ""
-        request = Request(
-            "verifier",
-            f"v{number}",
-            model,
-            system,
-            text + last_word,
-            VerifierReply,
-            max_output_tokens=4000,
-            check=partial(_red_flag, code=code, may_ask=lookup is not None),
-            attempts=1,
-            # Most verifiers answer at once. Only one that has asked already is likely to be called again.
-            cached_prefix=len(text) if turn and lookup else 0,
-        )
-        result = job.models.ask(request)
-        if isinstance(result, Failure):
-            return result
-        reply = result.value
-        if not (reply.needs and lookup):
-            reason, evidence = clip(reply.reason.strip(), _LONGEST_REASON), clip(reply.evidence, _LONGEST_REASON)
-            return Ballot(reply.verdict, reason, evidence if _quotes(evidence, code) else "", str(model), model.family)
-        found = lookup.read(reply.needs)
-        job.trace.write("context", place=case.finding.place, seat=request.seat, needs=reply.needs, answer=found)
-        text, code, turn = f"{text}\n{data_block('requested_code', found)}", f"{code}\n{found}", turn + 1
+    request = Request("verifier", f"v{number}", model, system, case.text, VerifierReply, 4000, attempts=1)
+    allowance = Allowance(case.lookup, LOOKUP_TURNS, MOST_NEEDS, usually_asks=False)
+    inquiry = ask_with_lookups(
+        job,
+        request,
+        allowance,
+        stand_ins=job.models.lineup.verifiers,
+        check=lambda reply, read: _red_flag(reply, case.code + read),
+    )
+    if isinstance(inquiry.result, Failure):
+        return inquiry.result
+    reply, model = inquiry.result.value, inquiry.result.model
+    reason, evidence = clip(reply.reason.strip(), _LONGEST_REASON), clip(reply.evidence, _LONGEST_REASON)
+    quoted = _quotes(evidence, case.code + inquiry.read)
+    return Ballot(reply.verdict, reason, evidence if quoted else "", str(model), model.family)
 
 
 def _quotes(evidence: str, code: str) -> bool:
@@ -128,7 +146,7 @@ def _quotes(evidence: str, code: str) -> bool:
     return bool(lines) and all(squash(line) in shown or squash(without_gutter(line)) in shown for line in lines)
 
 
-def _red_flag(reply: VerifierReply, code: str, may_ask: bool) -> str | None:
-    if reply.verdict == "REFUTED" and not (may_ask and reply.needs) and not _quotes(reply.evidence, code):
+def _red_flag(reply: VerifierReply, code: str) -> str | None:
+    if reply.verdict == "REFUTED" and not _quotes(reply.evidence, code):
         return "it refutes the finding without quoting the code"
     return None

@@ -1,12 +1,13 @@
 """One worker reading one shard."""
 
+import posixpath
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
-from quorum_review.ensemble.observe import observe, path_named, rule_named
+from quorum_review.ensemble.filing import rule_named
+from quorum_review.ensemble.observe import observe, path_named
 from quorum_review.ensemble.plan import Assignment
-from quorum_review.ensemble.schemas import WorkerReply
+from quorum_review.ensemble.schemas import RawFinding, WorkerReply
 from quorum_review.findings import Observation
 from quorum_review.job import Job
 from quorum_review.models.call import Answer, Failure, Model, Request
@@ -14,15 +15,24 @@ from quorum_review.parallel import in_parallel
 from quorum_review.prompts import data_block, prompt
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.change import Change, FileDiff
-from quorum_review.scope.context import view_of
+from quorum_review.scope.context import shown_path, view_of
 from quorum_review.scope.diff import hunks_between
 from quorum_review.scope.shards import Shard, halve
-from quorum_review.text import clip, split_lines
+from quorum_review.text import clip, split_lines, squash
 
-_MOST_FINDINGS = 100
 _MOST_SPLITS = 6
+_MOST_NAMED = 60
 _LONGEST_DESCRIPTION = 1500
 _LONGEST_EXAMPLE = 400
+
+
+@dataclass(frozen=True)
+class Discard:
+    """A finding that was thrown away as unfounded."""
+
+    path: str
+    evidence: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class Reading:
     failures: tuple[Failure, ...] = ()  # those that it got around as well
     answered: bool = False
     seconds: float = 0.0
+    discarded: tuple[Discard, ...] = ()
 
 
 def describe_rule(rule: Rule) -> str:
@@ -54,13 +65,24 @@ def describe_purpose(change: Change) -> str:
     return f"{data_block('description', purpose)}\n" if purpose else ""
 
 
+def describe_change(change: Change, shard: Shard) -> str:
+    """The purpose, the code, and the names of the changed files that this shard does not hold."""
+    text = describe_purpose(change) + data_block("change", "\n\n".join(view.text for view in shard))
+    shown = {view.path for view in shard}
+    folders = set(map(posixpath.dirname, shown))
+    unseen = [file for file in change.files if file.path not in shown]
+    unseen.sort(key=lambda file: (posixpath.dirname(file.path) not in folders, file.path))
+    names = [f"{shown_path(file.path)} ({file.status})" for file in unseen[:_MOST_NAMED]]
+    names += [f"and {len(unseen) - _MOST_NAMED:,} more"] if len(unseen) > _MOST_NAMED else []
+    return text + "\n" + data_block("changed_files_not_shown", "\n".join(names)) if names else text
+
+
 def worker_request(job: Job, change: Change, assignment: Assignment, shard: Shard) -> Request[WorkerReply]:
     """Workers of one family would repeat each other's slips, so they get different framings and file orders."""
     one_family = len({model.family for model in job.models.lineup.workers}) < 2
     variant = assignment.index if one_family else 0
     framings = prompt("worker_framings").split("\n")
     turn = variant % len(shard)
-    code = "\n\n".join(view.text for view in (*shard[turn:], *shard[:turn]))
     in_force = job.rulebook.for_models(view.path for view in shard)
     system = prompt(
         "worker",
@@ -69,55 +91,73 @@ def worker_request(job: Job, change: Change, assignment: Assignment, shard: Shar
         language=job.config.language,
         rules="\n".join(map(describe_rule, assignment.rules)),
     )
-    text = describe_purpose(change) + data_block("change", code)
-    check = partial(_red_flag, shard=shard, rules=assignment.rules)
-    return Request("worker", assignment.name, assignment.model, system, text, WorkerReply, check=check)
+    text = describe_change(change, (*shard[turn:], *shard[:turn]))
+    return Request(
+        "worker",
+        assignment.name,
+        assignment.model,
+        system,
+        text,
+        WorkerReply,
+        check=lambda reply: unfounded(reply.findings, shard, assignment.rules),
+    )
 
 
-def _red_flag(reply: WorkerReply, shard: Shard, rules: Sequence[Rule]) -> str | None:
-    if len(reply.findings) > _MOST_FINDINGS:
-        return f"it holds over {_MOST_FINDINGS} findings"
-    if reply.findings and not any(path_named(raw, shard) or rule_named(raw, rules) for raw in reply.findings):
+def unfounded(findings: Sequence[RawFinding], shard: Shard, rules: Sequence[Rule]) -> str | None:
+    """The red flag of a reply that has nothing to do with what was asked."""
+    if findings and not any(path_named(raw, shard) or rule_named(raw, rules) for raw in findings):
         return "its findings name no file and no rule that it was given"
     return None
 
 
 def read_shard(job: Job, change: Change, assignment: Assignment, shard: Shard, splits: int = 0) -> Reading:
-    request = worker_request(job, change, assignment, shard)
-    result, failures = job.models.ask_any(request, job.models.lineup.workers)
+    """A shard that is too large is read in halves. So is one that is refused, until only the file to blame is lost."""
+    result, passed = job.models.ask_any(worker_request(job, change, assignment, shard), job.models.lineup.workers)
     if isinstance(result, Answer):
-        observations = _observations(job, assignment, shard, result)
-        return Reading(assignment, result.model, observations, frozenset(), failures, True, result.seconds)
-    halves = halve(shard) if result.kind == "overflow" and splits < _MOST_SPLITS else None
+        family = result.model.family
+        outcomes = [(raw, observed(job, raw, assignment.name, family, shard)) for raw in result.value.findings]
+        observations, discarded = sorted_out(job, assignment, outcomes)
+        return Reading(assignment, result.model, observations, frozenset(), passed, True, result.seconds, discarded)
+    too_large = result.kind == "overflow" and splits < _MOST_SPLITS
+    refused = any(failure.kind == "refused" for failure in (*passed, result))
+    if refused and (change.title or change.description):  # these may be what trips a filter
+        return read_shard(job, replace(change, title="", description=""), assignment, shard, splits)
+    halves = halve(shard) if too_large or (refused and len(shard) > 1) else None
     if halves is None:
-        return Reading(assignment, result.model, (), frozenset(view.path for view in shard), (*failures, result))
+        return Reading(assignment, result.model, (), frozenset(view.path for view in shard), (*passed, result))
     job.trace.write("split", worker=assignment.name, files=[view.path for view in shard])
-    moved = replace(assignment, model=result.model)
-    first, second = in_parallel(lambda half: read_shard(job, change, moved, half, splits + 1), halves)
+    seat = replace(assignment, model=result.model) if too_large else assignment
+    first, second = in_parallel(lambda half: read_shard(job, change, seat, half, splits + too_large), halves)
     return Reading(
         assignment,
-        first.model,
+        (first if first.answered else second).model,
         first.observations + second.observations,
         first.missed | second.missed,
-        failures + first.failures + second.failures,
+        passed + (second.failures + first.failures if first.missed else first.failures + second.failures),
         first.answered or second.answered,
         max(first.seconds, second.seconds),
+        first.discarded + second.discarded,
     )
 
 
-def _observations(
-    job: Job, assignment: Assignment, shard: Shard, answer: Answer[WorkerReply]
-) -> tuple[Observation, ...]:
+def observed(job: Job, raw: RawFinding, worker: str, family: str, shard: Shard) -> Observation | str:
+    """`observe`, with the job's rules."""
     rules = [rule for rule in job.rulebook.rules if not rule.pattern]
-    observations = []
-    for raw in answer.value.findings:
-        seen = observe(raw, assignment.name, answer.model.family, shard, rules)
+    return observe(raw, worker, family, shard, rules, limited=(*job.config.disable, *job.config.paths))
+
+
+def sorted_out(
+    job: Job, assignment: Assignment, outcomes: Sequence[tuple[RawFinding, Observation | str]]
+) -> tuple[tuple[Observation, ...], tuple[Discard, ...]]:
+    observations, discarded = [], []
+    for raw, seen in outcomes:
         if isinstance(seen, str):
             job.trace.write("discard", worker=assignment.name, reason=seen, finding=raw)
+            discarded.append(Discard(raw.path, squash(raw.evidence), seen))
         else:
             job.trace.write("anchor", claimed_line=raw.line, observation=seen)
             observations.append(seen)
-    return tuple(observations)
+    return tuple(observations), tuple(discarded)
 
 
 def try_rule(job: Job, rule: Rule, path: str, code: str) -> bool | Failure:
@@ -125,5 +165,5 @@ def try_rule(job: Job, rule: Rule, path: str, code: str) -> bool | Failure:
     file = FileDiff(path, "added", hunks_between("", code))
     assignment = Assignment("w0", 0, job.models.lineup.workers[0], (replace(rule, bad=(), good=()),))
     shard = (view_of(file, tuple(split_lines(code))),)
-    reading = read_shard(job, replace(job.change, title="", description=""), assignment, shard)
+    reading = read_shard(job, replace(job.change, files=(), title="", description=""), assignment, shard)
     return reading.failures[-1] if reading.missed else any(seen.rule == rule.id for seen in reading.observations)
