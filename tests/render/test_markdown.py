@@ -139,6 +139,13 @@ def test_a_listed_finding_counts_its_other_places_and_a_gate_says_how_to_recount
     assert "`/review status`" in gated and "`/review status`" not in ungated
 
 
+@pytest.mark.parametrize("kind", ["minor", "refuted", "repeat", "uncorroborated"])
+def test_a_finding_that_is_set_aside_names_all_that_was_joined_to_it(kind):
+    body = summary_body(report(set_aside=(SetAside(investigated(), kind, "Why."),)))
+    parts = ["`app/wishlist.py:8`", "`app/mail.py:2`: The receipt is never sent", "Here: The mean of no items"]
+    assert [part for part in parts if part not in body] == []
+
+
 def test_discarded_candidates_are_counted_by_reason():
     body = summary_body(report(discarded=("no such file", "no such quote", "no such quote")))
     assert "Discarded (3)</summary>\n\n- 2 candidates: no such quote\n- 1 candidate: no such file" in body

@@ -1,6 +1,8 @@
 """One finding as Markdown."""
 
-from quorum_review.findings import Finding, Place, Severity
+from functools import partial
+
+from quorum_review.findings import Finding, Severity
 from quorum_review.render import wording
 from quorum_review.render.escape import code_block, fit, markdown_prose, markdown_text, suggestion_block
 from quorum_review.render.links import Links, place_link, rule_link
@@ -46,9 +48,7 @@ def gist(finding: Finding, links: Links | None) -> str:
 
 
 def _other_code(finding: Finding, links: Links | None) -> list[str]:
-    def link(place: Place) -> str:
-        return place_link(place, links)
-
+    link = partial(place_link, links=links)
     return [
         wording.evidence(finding, link),
         wording.elsewhere(finding, link),

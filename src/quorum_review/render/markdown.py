@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from quorum_review.findings import SEVERITIES, Finding, at_least
 from quorum_review.render import wording
@@ -184,11 +185,8 @@ def _conflict(conflict: Conflict) -> str:
 
 def _set_aside(report: Report, links: Links | None) -> list[Section]:
     def rows(*kinds: str) -> list[str]:
-        return [
-            f"- {sentence(item.finding.title)} · {place_link(item.finding.place, links)} · {sentence(item.reason)}"
-            for item in report.set_aside
-            if item.kind in kinds
-        ]
+        items = (item for item in report.set_aside if item.kind in kinds)
+        return [f"- {wording.aside(item, partial(place_link, links=links), sentence)}" for item in items]
 
     minor = wording.minor(report)
     titles = [_finding_row(Entry(finding), links) for finding in minor]

@@ -128,10 +128,9 @@ def _synthesis(report: Report) -> Iterator[Iterator[Line]]:
 
 def _lists(report: Report) -> Iterator[Iterator[Line]]:
     refuted_first = sorted((s for s in report.set_aside if s.kind != "minor"), key=lambda s: s.kind != "refuted")
-    aside = [f"{s.finding.title} · {wording.location(s.finding.place)} · {s.reason}" for s in refuted_first]
     ignores = [f"{s.path}:{s.line} silences {wording.silenced(s)}" for s in report.suppressions]
     yield _minor(wording.minor(report))
-    yield _listing("Set aside", aside)
+    yield _listing("Set aside", [wording.aside(item) for item in refuted_first])
     yield _listing("Ignore comments that this change adds", ignores)
     if report.estimate:
         yield _listing("In scope", [file.path for file in report.files if wording.is_planned(file)], most=50)

@@ -3,7 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from quorum_review.findings import INVESTIGATOR, PATTERN_FAMILY, SEVERITIES, Finding, Place, Support, Verdict, Vote
+from quorum_review.findings import (
+    INVESTIGATOR,
+    PATTERN_FAMILY,
+    SEVERITIES,
+    Finding,
+    Place,
+    SetAside,
+    Support,
+    Verdict,
+    Vote,
+)
 from quorum_review.render.escape import one_line
 from quorum_review.report import WOULD_BE_REVIEWED, Estimate, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
@@ -168,6 +178,14 @@ def same_cause(
     )
     more = len(finding.merged) - _MOST_PLACES
     return ["With the same cause:", *rows, *[f"and {more:,} more"] * (more > 0)] if rows else []
+
+
+def aside(item: SetAside, name: Callable[[Place], str] = place_name, escape: Callable[[str], str] = one_line) -> str:
+    """One line for a finding that was set aside. It names those that the editor joined to it."""
+    finding = item.finding
+    lead, *joined = same_cause(finding, name, escape) or [""]
+    others = [elsewhere(finding, name), f"{lead} {'; '.join(joined)}".strip()]
+    return " · ".join(filter(None, [escape(finding.title), name(finding.place), escape(item.reason), *others]))
 
 
 def _places(places: Sequence[Place], name: Callable[[Place], str]) -> str:
