@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from quorum_review.globs import matches
+from quorum_review.text import decode_source, is_binary
 
 
 class Repository(Protocol):
@@ -81,8 +82,8 @@ class MemoryRepository:
         return {path: self.files[path] for path in paths if path in self.files}
 
     def search(self, words: Collection[str]) -> Sequence[str]:
-        wanted = [word.encode() for word in words]
-        return sorted(path for path, data in self.files.items() if any(word in data for word in wanted))
+        texts = ((path, decode_source(data)) for path, data in self.files.items() if not is_binary(data))
+        return sorted(path for path, text in texts if any(word in text for word in words))
 
 
 @dataclass(frozen=True)
