@@ -26,10 +26,10 @@ _TOOL = _words(
 COMMAND = re.compile(
     rf"\$ .*|{_TOOL} [-\w.].*|(?:\./|bin/|scripts/)[\w./-]+ .*|\./[\w./-]+\.sh|[\w-]+ (?:.* )?--\w.*"
     r"|git|gh|npm|pnpm|yarn|bun|uv|pip|poetry|prettier|pre-commit|-[a-z]+(?: .*)?|--[\w-]+ --.*"
-    r"|(?:feat|fix|chore|docs|refactor)(?:\(.*\))?[:/].*"  # a commit message or a branch
+    r"|(?:feat|fix|chore|docs|refactor)(?:\(.*\))?[:/].*|[A-Z_]+=\S+"  # a commit message, a branch or a setting
 )
 BARE_COMMAND = re.compile(rf"(?:^|: )(?:\$ )?{_TOOL}(?! sure)(?: \S+){{1,9}}(?<!\w\.)$")
-PAGE = re.compile(r"(?!.*(?i:changelog))\S+\.mdc?(?:#\S*)?")
+PAGE = re.compile(r"(?!.*(?i:changelog))\S+\.mdc?(?:#\S*)?|\w+://\S+")
 
 # What tells someone how to write code.
 
@@ -76,8 +76,9 @@ INSTRUCTION = _cue(
     _CLAUSE + _ADVERB + _VERBS + _NOT_A_NOUN,
     _CLAUSE + _ADVERB + _VERBS_OR_NOUNS + _NOT_A_NOUN + _OBJECT_OR_MANNER,
     _CLAUSE + r"no (?!need|longer|more)[\w`]",
+    r"^(?:when|for) (?:\S+ ){1,8}(?<!\bto )(?<!\byou )use `code`",
     r"^(?:every|each|all|any|new) (?:\S+ ){1,7}" + _words("needs? requires? gets? go(?:es)? belongs?"),
-    _words("go(?:es)?_through belongs?_(?:in|under) changes_(?:need|require)"),
+    _words("go(?:es)?_(?:through|here|in|under) belongs?_(?:in|under) changes_(?:need|require)"),
 )
 IMPERATIVE = _cue(r"^\W{0,4}" + _ADVERB + _VERBS_OR_NOUNS + _NOT_A_NOUN)
 REVIEW_INSTRUCTION = _cue(
@@ -109,9 +110,11 @@ CHORE = _cue(
     + _words("run re-?run execute install launch start invoke")
     + r"(?:.{0,40}(?:`command`|\b(?:test|lint|format|pre-commit|depend|build|server|check|command|script))| it\b)",
     _ORDER + _words("read scan") + r".{0,30}" + _words("examples tests files? code codebase directory folder docs"),
-    r"\b(?:automatically|manually|autonomously) run\b|\b(?:as|is) (?:the|a) reference\b|\btest \w+ (?:loads|works)\b",
+    r"\b(?:automatically|manually|autonomously) run\b|\b(?:as|is) (?:the|an?) (?:reference|example)\b",
+    r"`code` tool\b|\btest \w+ (?:loads|works)\b",
+    _words("to_(?:debug|discover|verify|inspect|investigate) when_(?:debugging|investigating|troubleshooting)"),
     _words("running") + r" (?:\S+ ){0,2}(?:`|tests|commands|the app)",
-    _words("read refer_to follow check review see look_at documented described")
+    _words("read access refer_to follow check review see look_at documented described")
     + r".{0,60}(?:`page`|\.mdc?\b|https?:|\b(?:docs?|documentation|guides?|guidelines|readme|instructions)\b)",
     r"\b(?:tests?|checks?|lint\w*|builds?|ci|hooks|suite)\b(?: \w+){0,3} (?:pass(?:es)?|green|succeeds?)\b(?! [`at])",
     _words(
@@ -152,7 +155,7 @@ CONDUCT = _cue(  # how an agent is to behave
     _words(
         "you_are you're you_will you_do_not_have_to your_(?:github|api_key) as_an?_(?:ai|agent|assistant) "
         "(?:ai|coding|code|other|another)_(?:agents?|assistants?) "
-        "sub-?agents? agents_(?:must|should) claude copilot codex coderabbit\\w* mcp_(?:server|tool)s? skills? "
+        "sub-?agents? agents_(?:must|should) claude copilot codex coderabbit\\w* (?:use|the)_\\w+_mcp skills? "
         "(?:ask|tell|inform|warn|remind|(?:confirm|check|discuss)_with)_(?:the_)?(?:user|developer|maintainer|human)s? "
         "(?:user|human|developer|maintainer)(?:'s)?_(?:explicitly|asks|says|tells|wants|requests_(?:it|a|you)) "
         "(?:user|human|explicit|maintainer|prior|for|without)_(?:approval|consent|permission|confirmation|discussion) "
@@ -163,6 +166,7 @@ CONDUCT = _cue(  # how an agent is to behave
         "(?:the|this|current|each|a)_(?:task|session|conversation)(?=[.,]|$) todo_list context_window "
         "(?:requested|task)_scope scope_creep final_(?:report|answer|response|summary|message) make_assumptions "
         "yourself "
+        "always_consider "
         "unless_i ask_me tell_me pr_reviews? (?:long|verbose)_(?:summaries|explanations) ai_assistance line_references "
         "tool_calls? plan_mode step[\\s-]by[\\s-]step root_causes?"
     ),
@@ -189,7 +193,7 @@ ABOUT_THE_FILE = _cue(
 )
 POINTS_AHEAD = _cue(
     _words("the_following as_follows (?:shown|described|listed|see)_(?:below|above) like_(?:this|so)") + "(?!.*: .)",
-    _words("this these like such_as example e\\.g below") + r"[^:]{0,20}:$|如下",
+    _words("this these like such_as example e\\.g below") + r"[^:]{0,20}:$|如下| (?:for|when|with|to|if):$",
 )
 PLATITUDE = _cue(  # too loose for any line to break it
     _words(
@@ -199,6 +203,7 @@ PLATITUDE = _cue(  # too loose for any line to break it
         "over-?complicat\\w+ kiss yagni "
         "solid_principles idiomatic (?:changes|diffs?|edits|patches)_(?:\\w+_)?(?:small|minimal|focused|scoped) "
         "(?:small|smallest|minimal|focused|surgical|incremental),?_(?:\\w+_)?(?:changes?|diffs?|edits|patches|fix) "
+        "comprehensive "
         "appropriate(?:ly)? proper(?:ly)? carefully thoroughly high-quality code_quality common_sense judge?ment"
     )
 )
@@ -233,10 +238,11 @@ CONDUCT_HEADING = _cue(
         "skills? (?:agent|ai|assistant)_behaviou?r ^role your_role final_report mcp_(?:servers?|tools) memory_bank"
     )
 )
+EXPLANATION_HEADING = _cue(_words("^why benefits advantages rationale debugging troubleshooting"))
 CHORE_HEADING = _cue(
     _words(
         "contents toc commands? install(?:ation|ing)? set_?up prerequisites? getting_started quick_?start how_to_run "
-        "running building ^build$ troubleshooting debugging references?$ links ^resources further_reading see_also "
+        "running building ^build$ references?$ links ^resources further_reading see_also "
         "license$ deploy(?:ment|ing)? workflows? process verification ci tools tooling environment$"
     )
 )
@@ -246,7 +252,7 @@ FEATURE_HEADING = _cue(_words("features capabilities goals roadmap responsibilit
 DESCRIPTIVE_HEADING = _cue(
     _words(
         "overview about introduction background architecture structure layout stack technologies directories map "
-        "key_files key_components features examples? usage issues benefits rationale summary steps? concepts "
-        "how_it_works scenarios? basics flow status history roadmap purpose why"
+        "key_files key_components features examples? usage issues summary steps? concepts "
+        "how_it_works scenarios? basics flow status history roadmap purpose"
     )
 )

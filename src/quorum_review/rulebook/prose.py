@@ -108,15 +108,16 @@ def _is_incomplete(clause: str) -> bool:
     words = len(_WORD.findall(clause))
     if clause.endswith((":", "：")) and words < _FEWEST_WORDS_BEFORE_CODE and "`code`" not in clause:
         return True
-    return words < _FEWEST_WORDS - bool(cues.CODE.search(clause) or cues.PROHIBITION.match(clause)) or bool(
-        cues.POINTS_AHEAD.search(clause)
-    )
+    terse_order = bool(cues.PROHIBITION.match(clause) or cues.INSTRUCTION.match(clause) or cues.CODE.search(clause))
+    return words < _FEWEST_WORDS - terse_order or bool(cues.POINTS_AHEAD.search(clause))
 
 
 def _fits_heading(clause: str, heading: str) -> bool:
     """Under "Commits" or "Setup", "Keep it short" is not about code. A plain rule shows that it is."""
     if cues.CONDUCT_HEADING.search(heading):
         return bool(cues.CODE.search(clause))
+    if cues.EXPLANATION_HEADING.search(heading):
+        return bool(cues.PROHIBITION.search(clause) or (cues.DEMAND.search(clause) and cues.CODE.search(clause)))
     if cues.CHORE_HEADING.search(heading):
         return bool(cues.CODE.search(clause) or cues.PROHIBITION.search(clause))
     return True
@@ -138,5 +139,7 @@ def _is_statement(passage: Passage, prose: str, opening: str, for_review: bool) 
         return True
     if len(prose) > _LONGEST_STATEMENT:
         return False
-    foreign_sentence = passage.listed and prose.endswith((".", "。")) and cues.NOT_ENGLISH.search(prose)
-    return bool(foreign_sentence or cues.GENERALISATION.search(opening) or cues.IMPERATIVE.match(opening))
+    if cues.NOT_ENGLISH.search(prose):  # the cues cannot tell, so only a heading can
+        among_rules = not passage.headings or cues.RULE_HEADING.search(passage.headings[-1])
+        return bool(among_rules) and passage.listed and prose.endswith((".", "。"))
+    return bool(cues.GENERALISATION.search(opening) or cues.IMPERATIVE.match(opening))
