@@ -120,3 +120,10 @@ def test_ids_from_the_first_release_stay_valid_whether_or_not_they_are_imported(
     assert [rule.id for rule in own_rules(files)] == ["logs/never-log-token-fe0b"]
     assert check_rulebook(repository(files), None, None).notes == rulebook(files).notes == ()
     assert "no group or rule" in refusal({**files, CONFIG: "disable: failures/other-0000"})
+
+
+@pytest.mark.parametrize("text", ["- Never log {}.", "- Never log the deploy job's token, {}.", "# {}\n- Never throw."])
+def test_a_secret_is_masked_in_a_rule_and_its_id(text):
+    noise = "q7Zk2Lw9Xv4Nb8Rt1Yh6Jm3Pc5Df0GsAeUiK"
+    (rule,) = own_rules({"AGENTS.md": text.format("gh" + "p_" + noise)})
+    assert noise[:8].lower() not in f"{rule.id} {rule.check}".lower()

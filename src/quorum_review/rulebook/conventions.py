@@ -8,6 +8,7 @@ from posixpath import basename, dirname, join, normpath
 
 from quorum_review.config import Config
 from quorum_review.limits import MAX_CONFIG_BYTES, MAX_MARKDOWN_LINES
+from quorum_review.masking import Mask
 from quorum_review.repository import Repository
 from quorum_review.rulebook.coderabbit import path_instructions
 from quorum_review.rulebook.convention_files import ConventionFile, convention_files, opts_out, scopes_of
@@ -15,6 +16,7 @@ from quorum_review.rulebook.markdown import Passage, passages, split_front_matte
 from quorum_review.rulebook.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
 from quorum_review.rulebook.names import file_group, slug
 from quorum_review.rulebook.overrides import is_disabled
+from quorum_review.rulebook.patterns import secret_values
 from quorum_review.rulebook.rule import ConventionText, Rule
 from quorum_review.text import decode_document, plural
 
@@ -75,8 +77,11 @@ def read_conventions(
     return found
 
 
-def import_rules(texts: Sequence[ConventionText], own: Sequence[Rule], config: Config, notes: list[str]) -> Imported:
-    candidates = [candidate for text in texts for candidate in _candidates(text)]
+def import_rules(
+    texts: Sequence[ConventionText], own: Sequence[Rule], secrets: Sequence[Rule], config: Config, notes: list[str]
+) -> Imported:
+    """The rules in these files, with whatever the `secrets` patterns find in them masked."""
+    candidates = [candidate for text in texts for candidate in _candidates(text, secrets)]
     if barren := _without_rules(texts, candidates):
         notes.append(f"No rules in {name_some(barren)}: nothing there reads as a rule that a diff can break.")
     rules = choose([candidate for candidate in candidates if candidate.force], own, config, notes)
@@ -129,21 +134,37 @@ def _pointers(path: str, text: str) -> list[str]:
     return [normpath(join(dirname(path), target)) for target in written]
 
 
-def _candidates(source: ConventionText) -> Iterator[Candidate]:
+def _candidates(source: ConventionText, secrets: Sequence[Rule]) -> Iterator[Candidate]:
     """Every passage, including those that are no rule."""
     from quorum_review.rulebook.prose import forces  # its regexes are slow to compile
 
-    found = [
-        replace(
-            passage,
-            text=passage.text[:_LONGEST_RULE] + "..." * (len(passage.text) > _LONGEST_RULE),
-            line=passage.line + source.line - 1,
-        )
-        for passage in passages(split_front_matter(source.text)[1])
-    ]
-    for passage, force in zip(found, forces(found, for_review=source.for_review), strict=True):
-        rule = passage_rule(passage, source.path, _group(passage, source.path), source.scopes)
-        yield Candidate(rule, force, source.for_review)
+    mask = Mask().including(secret_values(secrets, source.path, source.text))
+    found = list(passages(split_front_matter(source.text)[1]))
+    strengths = forces([_clipped(passage) for passage in found], for_review=source.for_review)
+    for passage, force in zip(found, strengths, strict=True):
+        yield Candidate(_masked_rule(passage, source, mask), force, source.for_review)
+
+
+def _masked_rule(passage: Passage, source: ConventionText, mask: Mask) -> Rule:
+    """Masking changes the id only if the id would spell out the secret."""
+    plain = _rule(passage, source)
+    hidden = replace(
+        passage, text=mask(passage.text), lead=mask(passage.lead), headings=tuple(map(mask, passage.headings))
+    )
+    if hidden == passage:
+        return plain
+    masked = _rule(hidden, source)
+    same_words = masked.id.rpartition("-")[0] == plain.id.rpartition("-")[0]
+    return replace(masked, id=plain.id) if same_words else masked
+
+
+def _rule(passage: Passage, source: ConventionText) -> Rule:
+    placed = replace(_clipped(passage), line=source.line + passage.line - 1)
+    return passage_rule(placed, source.path, _group(passage, source.path), source.scopes)
+
+
+def _clipped(passage: Passage) -> Passage:
+    return replace(passage, text=passage.text[:_LONGEST_RULE] + "..." * (len(passage.text) > _LONGEST_RULE))
 
 
 def _without_rules(texts: Sequence[ConventionText], candidates: Sequence[Candidate]) -> list[str]:

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from quorum_review.config import Config
+from quorum_review.findings import RULES_FOLDER
 from quorum_review.limits import MAX_CONVENTION_FILES
 from quorum_review.repository import Repository
 from quorum_review.rulebook.config_file import read_config
@@ -19,8 +20,6 @@ from quorum_review.rulebook.rule import ConventionText, Rule, Rulebook
 from quorum_review.rulebook.yaml_file import too_large
 from quorum_review.rulebook.yaml_rules import yaml_rules
 from quorum_review.text import decode_document, wide_encoding
-
-RULES_FOLDER = ".github/review-rules/"
 
 _RULE_FILE = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?:.+/)?(?!readme\.md$)[^/.][^/]*\.(?:ya?ml|md))")
 _MISNAMED = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?!readme)[^/.][^/]*\.(?:txt|markdown|mdc|json|toml))")
@@ -94,7 +93,7 @@ def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> _Lo
     notes += _passed_over(repo, [path for path in own_paths if decode_document(contents.get(path, b"")).strip()], own)
     notes += _garbled(contents)
     conventions = read_conventions(repo, foreign, contents, notes)
-    imported = import_rules(conventions, own, config, notes)
+    imported = import_rules(conventions, own, _secrets(own), config, notes)
     by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported.rules)}
     rules = tuple(by_id.values())
     return _Loaded(rules, rules + imported.passages, tuple(conventions), tuple(notes))
@@ -138,11 +137,14 @@ def _repeated_ids(rules: Sequence[Rule]) -> list[Problem]:
     return problems
 
 
+def _secrets(own: Sequence[Rule]) -> tuple[Rule, ...]:
+    return tuple(rule for rule in (*builtin_rules(), *own) if rule.pattern and rule.pattern.secret)
+
+
 def _in_force(loaded: _Loaded, config: Config, notes: Sequence[str] = ()) -> Rulebook:
-    everything = (*builtin_rules(), *(rule for rule in loaded.rules if not rule.source.builtin))
     return Rulebook(
         rules=tuple(overridden(rule, config) for rule in loaded.rules if not is_disabled(rule, config)),
-        secrets=tuple(rule for rule in everything if rule.pattern and rule.pattern.secret),
+        secrets=_secrets([rule for rule in loaded.rules if not rule.source.builtin]),
         notes=(*loaded.notes, *notes),
         conventions=loaded.conventions,
     )
