@@ -21,7 +21,7 @@ _TOOL = _words(
     "npm npx pnpm yarn bunx? node deno make cmake ninja cargo go(?!_func) gofmt uvx? pip3? poetry pdm python3? pytest "
     "tox ruff mypy pyright black pre-commit mvnw? gradlew? dotnet bundle rake rails composer php mix mage flutter dart "
     "swift xcodebuild docker docker-compose kubectl helm terraform git gh jj task just mise nix bazel turbo nx bash sh "
-    "curl cd source brew apt(?:-get)? tsc eslint prettier biome rubocop golangci-lint"
+    "curl rm rg grep cd source brew apt(?:-get)? tsc eslint prettier biome rubocop golangci-lint"
 )
 COMMAND = re.compile(
     rf"\$ .*|{_TOOL} [-\w.].*|(?:\./|bin/|scripts/)[\w./-]+ .*|\./[\w./-]+\.sh|[\w-]+ (?:.* )?--\w.*"
@@ -118,6 +118,7 @@ CHORE = _cue(
     + r".{0,60}(?:`page`|\.mdc?\b|https?:|\b(?:docs?|documentation|guides?|guidelines|readme|instructions)\b)",
     r"\b(?:tests?|checks?|lint\w*|builds?|ci|hooks|suite)\b(?: \w+){0,3} (?:pass(?:es)?|green|succeeds?)\b(?! [`at])",
     _words(
+        "if_(?:the_)?(?:tests?|build|ci)_fails? "
         "(?:failing|failed)_(?:tests?|checks?|builds?) test_(?:runs?|failures?|output) (?:is|are|be)_installed "
         "on_(?:the|your)_path locally dev(?:elopment)?_server virtual_?env(?:ironment)? venv package_manager "
         "terminal_commands? tdd tests?_first coverage_(?:above|of|threshold|target)s? manual(?:ly)?_test\\w* "
@@ -149,8 +150,9 @@ VERSION_CONTROL = _cue(
         "auto-(?:commit|push) imperative_mood"
     ),
     _ORDER + _words("commit push merge") + r"(?: (?:or|and|to|directly|without|unless|until|your|changes|on)\b|\W*$)",
-    r"提交信息|分支|コミット|ブランチ|커밋|브랜치",
+    r"`code` branch|提交信息|分支|コミット|ブランチ|커밋|브랜치",
 )
+_ORDER_TO_AN_AGENT = _CLAUSE + r"(?:(?:you )?(?:must|should|always|never|do not|don't|please|first) ){0,2}"
 CONDUCT = _cue(  # how an agent is to behave
     _words(
         "you_are you're you_will you_do_not_have_to your_(?:github|api_key) as_an?_(?:ai|agent|assistant) "
@@ -170,16 +172,20 @@ CONDUCT = _cue(  # how an agent is to behave
         "unless_i ask_me tell_me pr_reviews? (?:long|verbose)_(?:summaries|explanations) ai_assistance line_references "
         "tool_calls? plan_mode step[\\s-]by[\\s-]step root_causes?"
     ),
-    _CLAUSE
-    + r"(?:(?:you )?(?:must|should|always|never|do not|don't|please|first) ){0,2}"
+    _ORDER_TO_AN_AGENT
     + _words(
-        "ask answer reply respond(?!_with) explain apologi[sz]e think plan propose suggest recommend mention tell say "
-        "summari[sz]e claim guess assume worry hesitate stop wait_for_(?:approval|the_user) search grep explore "
-        "investigate understand research study inspect look_at revert undo trust_(?:these|this) act be(?!_sure) "
-        "consider remember(?!_to) note work debug reproduce fix speculate invent fabricate hallucinate"
+        "ask answer reply respond(?!_with) explain apologi[sz]e think plan propose suggest recommend tell say "
+        "summari[sz]e claim worry hesitate wait_for_(?:approval|the_user) grep explore investigate understand research "
+        "study look_at trust_(?:these|this) consider remember(?!_to) note debug reproduce speculate hallucinate"
     )
     + r"(?![-:]| \w+:)",
-    r"询问|回答|回复|用户(?:确认|同意)|回答|응답은|답변",
+    _words("review_(?:feedback|comments?) nitpicks? block_merging conventional_comments"),
+    r"询问|回答|回复|用户(?:确认|同意)|응답은|답변",
+)
+CONDUCT_UNLESS_CODE = _cue(  # "Never assume" is conduct, and "Never assume that an input is valid" a rule
+    _ORDER_TO_AN_AGENT
+    + _words("mention guess assume stop search inspect revert undo act be(?!_sure) work fix invent fabricate")
+    + r"(?![-:]| \w+:)"
 )
 ABOUT_THE_FILE = _cue(
     r"\b(?:this|these|the following|the above|those) (?:\w+ )?"
@@ -210,8 +216,8 @@ PLATITUDE = _cue(  # too loose for any line to break it
 
 # What shows that a sentence is about code.
 
-CODE = _cue(
-    r"`code`|\w\(\)",
+CODE_WORD = _cue(
+    r"\w\(\)",
     _words(
         "functions? methods? class(?:es)? variables? constants? imports? exceptions? handlers? endpoints? "
         "quer(?:y|ies) "
@@ -220,6 +226,7 @@ CODE = _cue(
         "timeouts? transactions? database cents? timestamps? fixtures? mocks? controllers? parameters? paths?"
     ),
 )
+CODE = _cue("`code`", CODE_WORD.pattern)
 
 # Headings.
 
@@ -234,8 +241,8 @@ CONDUCT_HEADING = _cue(
     _words(
         "personality persona wordy verbosity tone communication responses?_(?:style|format) commits? committing "
         "branch(?:es|ing) git "
-        "prs? pull_requests? version_control releases? releasing collaboration interaction ^planning ^plans?$ "
-        "skills? (?:agent|ai|assistant)_behaviou?r ^role your_role final_report mcp_(?:servers?|tools) memory_bank"
+        "prs? pull_requests? version_control releasing collaboration interaction ^planning ^plans?$ "
+        "skills? (?:agent|ai|assistant)_behaviou?r ^role your_role final_report mcp_(?:servers?|tools|vs) memory_bank"
     )
 )
 EXPLANATION_HEADING = _cue(_words("^why benefits advantages rationale debugging troubleshooting"))

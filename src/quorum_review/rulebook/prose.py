@@ -53,7 +53,8 @@ def _holds_rules(headings: tuple[str, ...], found: Sequence[Force]) -> bool:
 
 def force(passage: Passage, *, for_review: bool = False) -> Force:
     """That of its firmest clause about code, whatever its neighbours are."""
-    prose = _plain(passage.sentence)
+    empty_lead = cues.ABOUT_THE_FILE.search(passage.lead)  # "Follow these rules:"
+    prose = _plain(passage.text if empty_lead else passage.sentence)
     clauses = [clause.strip() for clause in _BREAK.split(prose) if clause.strip()]
     if not clauses or cues.BARE_COMMAND.search(passage.text) or cues.ABOUT_THE_FILE.search(_plain(passage.text)[:40]):
         return Force.NONE
@@ -90,6 +91,8 @@ def _plain(text: str) -> str:
 def _is_beyond_a_diff(clause: str) -> bool:
     claim = _REASON.sub("", clause)
     if "`command`" in claim and "`code`" not in claim.partition("`command`")[0]:
+        return True
+    if cues.CONDUCT_UNLESS_CODE.search(claim) and not cues.CODE_WORD.search(claim):
         return True
     return any(cue.search(claim) for cue in (cues.CHORE, cues.VERSION_CONTROL, cues.CONDUCT, cues.ABOUT_THE_FILE))
 
