@@ -79,12 +79,20 @@ def build_parser() -> argparse.ArgumentParser:
     _model_flags(rules)
     _format_flag(rules, "text", "json")
 
-    evaluate = command("eval", "score reviews against labelled cases")
-    evaluate.add_argument("cases", type=Path, metavar="CASES", help="a JSON Lines file, one case a line")
+    evaluate = command("eval", "compare ways of reviewing on past changes, with or without labels")
+    cases = evaluate.add_mutually_exclusive_group()
+    cases.add_argument("cases", type=Path, nargs="?", metavar="CASES", help="a JSON Lines file, one case a line")
+    cases.add_argument(
+        "--last", type=int, metavar="N", help="without CASES: this clone's last N merged pull requests; default: 20"
+    )
     evaluate.add_argument("--clones", type=Path, metavar="DIR", help="where the cases' repositories are cloned")
-    evaluate.add_argument("--judge", metavar="PROVIDER:MODEL", help="a model that decides which findings match")
+    evaluate.add_argument(
+        "--judge", metavar="PROVIDER:MODEL", help="the model that rates comments, or matches them to labels"
+    )
     evaluate.add_argument("--half", choices=("tune", "test"), help="only one fixed half of the cases")
-    evaluate.add_argument("--votes", action="store_true", help="put the labelled comments themselves to the vote")
+    mode = evaluate.add_mutually_exclusive_group()
+    mode.add_argument("--rate", action="store_true", help="have the judge rate the comments even if there are labels")
+    mode.add_argument("--votes", action="store_true", help="put the labelled comments themselves to the vote")
     _model_flags(evaluate)
     _format_flag(evaluate, "text", "json")
 

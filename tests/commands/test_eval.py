@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from quorum_review.measure.cases import half, open_case, read_cases
-from support.local_review import LINE, OVERSOLD, PATH, reporting
+from support.local_review import CODE, LINE, OVERSOLD, PATH, reporting
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "eval"
 NOISE = OVERSOLD | {"rule": "errors/leak", "evidence": "return left", "title": "Handle leaks", "explanation": "Close."}
@@ -32,7 +32,8 @@ def shop(local, tmp_path):
 def test_the_arms_share_replies_and_are_scored(shop):
     result = shop.evaluate("--format", "json", "--effort", "high").report
     scores = {name: (arm["precision"]["value"], arm["recall"]["value"]) for name, arm in result["arms"].items()}
-    assert scores == {"one-pass": (0.5, 0.5), "union": (0.5, 0.5), "corroborated": (0.5, 0.5), "verified": (1, 0.5)}
+    unvoted = dict.fromkeys(("one-pass", "union", "corroborated"), (0.5, 0.5))
+    assert scores == unvoted | dict.fromkeys(("workers", "review", "verified"), (1, 0.5)) | {"investigator": (0, 0)}
     assert len(shop.calls("worker")) == 6 + 1
     assert result["agreement"] == [{"workers": 3, "comments": 2, "matched": 1, "precision": 0.5}]
     assert (result["k"]["favoured"], result["families"]["GPT"]["found_alone"]) == (2, 0)
@@ -43,6 +44,15 @@ def test_a_judge_decides_what_matches(shop):
     shop.other = lambda call: {"pairs": [{"comment": 0, "issue": 0}, {"comment": 1, "issue": 1}]}
     lines = shop.evaluate("--judge", "openai:gpt-6.2-sol").out.split("\n")
     assert next(line for line in lines if "corroborated" in line).count("100.0") == 3
+
+
+def test_a_finding_that_names_several_callers_is_scored(local, tmp_path):
+    callers = {"one.py": "reserve(1)\n", "two.py": "reserve(2)\n"}
+    shop = local(base={PATH: CODE.replace(", wanted", ""), **callers})
+    shop.worker = reporting(*(OVERSOLD | {"path": path, "evidence": code.strip()} for path, code in callers.items()))
+    case = {"id": 1, "repository": "repo", "base": "main", "head": "topic", "issues": [{"summary": OVERSOLD["title"]}]}
+    (tmp_path / "cases.jsonl").write_text(json.dumps(case))
+    assert shop.command("eval", tmp_path / "cases.jsonl", "--format", "json").report["arms"]["review"]["right"] == 1
 
 
 def test_labels_can_be_put_to_the_vote(shop):

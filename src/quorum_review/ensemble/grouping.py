@@ -34,7 +34,11 @@ class Policy:
     readers: Readers
 
     def protects(self, finding: Finding) -> bool:
-        return at_least(finding.severity, "high") or finding.fails(self.fail_on) or finding.breaks_own_rule
+        return is_protected(finding, self.fail_on)
+
+
+def is_protected(finding: Finding, fail_on: FailOn) -> bool:
+    return at_least(finding.severity, "high") or finding.fails(fail_on) or finding.breaks_own_rule
 
 
 def regroup(
@@ -134,6 +138,7 @@ def _one_comment(members: Sequence[Finding], confidence: int, policy: Policy) ->
         merged=tuple(Merged(finding.place, finding.title) for finding in named),
         wordings=tuple(dict.fromkeys([f.claim for f in (lead, *others)] + [w for f in members for w in f.wordings])),
         origins=tuple(origin for finding in (lead, *others) for origin in finding.origins),
+        breaks_own_rule=any(finding.breaks_own_rule for finding in members),
         confidence=confidence,
     )
     return comment, others

@@ -1,24 +1,29 @@
-"""Reviewing one labelled case in each of the ways that are compared."""
+"""Reviewing one case in each of the ways that are compared."""
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from quorum_review import moved
 from quorum_review.accounting import Readings
-from quorum_review.ensemble.fanout import Task, fan_out
+from quorum_review.ensemble.editor import edit
+from quorum_review.ensemble.fanout import fan_out
 from quorum_review.ensemble.hits import match_patterns
 from quorum_review.ensemble.plan import Assignment
-from quorum_review.ensemble.verify import verify
+from quorum_review.ensemble.reduce import Reduction
+from quorum_review.ensemble.scheduling import Task
+from quorum_review.ensemble.verify import put_to_the_vote, verify
 from quorum_review.findings import Finding, Observation
 from quorum_review.job import Job
-from quorum_review.measure.cases import Case
-from quorum_review.measure.matching import Matches, match_by_judge, match_by_words
-from quorum_review.models.call import Failure, Model
-from quorum_review.pipeline import corroborate
+from quorum_review.pipeline import corroborate, first_draft
+from quorum_review.scope.survey import Scope
 from quorum_review.work import Focus, Memory, Work, prepare
 
-ARMS = ("one-pass", "union", "corroborated", "verified")
+ARMS = ("one-pass", "union", "corroborated", "workers", "investigator", "review")
+WAITING = "waiting for replies"
+
+__getattr__ = moved(__name__, {"Trial": "measure.matching", "run_case": "measure.matching"})
 
 
 @dataclass(frozen=True)
@@ -30,63 +35,83 @@ class Spent:
         usd = None if self.usd is None or other.usd is None else self.usd + other.usd
         return Spent(usd, self.seconds + other.seconds)
 
+    def beside(self, other: "Spent") -> "Spent":
+        return replace(self + other, seconds=max(self.seconds, other.seconds))
+
 
 @dataclass(frozen=True)
-class Trial:
-    case: Case
-    findings: Mapping[str, Sequence[Finding]]  # by arm
+class Reviews:
+    """One change as each arm reviewed it."""
+
+    scope: Scope
+    findings: Mapping[str, Sequence[Finding]]  # by arm, ranked and before the comment cap
+    results: Mapping[str, Reduction]  # for the arms that also list what they set aside
     spent: Mapping[str, Spent]
-    observations: tuple[Observation, ...]  # of the ensemble's workers
+    candidates: tuple[Finding, ...]  # what the editor was given
     by_quorum: Mapping[int, Sequence[Finding]]
-    voted: tuple[Finding, ...]  # the corroborated findings with their votes, kept or not
-    matches: Matches
-
-    def issues_of(self, finding: Finding | Observation) -> frozenset[int]:
-        return self.matches[finding.place, finding.claim]
+    observations: tuple[Observation, ...]  # of the workers and the investigator
+    other_observations: tuple[Observation, ...]  # of the patterns and the one pass
 
 
-def run_case(job: Job, case: Case, judge: Model | None) -> Trial | str:
-    """The trial, or why the case cannot be scored. All arms but the first share one set of worker replies."""
+def review_in_every_way(job: Job) -> Reviews | str:
+    """The reviews, or why the case cannot be scored. All arms share one set of replies, and all have the patterns."""
     spent: dict[str, Spent] = {}
     work = prepare(job, Memory(), Focus())
-    hits = match_patterns(work.scope, work.rules, work.scanned)
+    change, hits = work.scope.change, match_patterns(work.scope, work.rules, work.scanned)
     job.models.connect((*job.models.lineup.workers, *job.models.lineup.verifiers))  # so that no arm is timed with it
     with _metered(job, spent, "union"):
-        readings = fan_out(job, work.scope.change, work.tasks)
+        workers = fan_out(job, change, work.tasks)
+    with _metered(job, spent, "investigator"):
+        investigators = fan_out(job, change, work.investigations)
     with _metered(job, spent, "one-pass"):
-        single = fan_out(job, work.scope.change, _one_pass(job, work))
-    if problem := _shortfall(work, [*readings, *single]):
+        single = fan_out(job, change, _one_pass(job, work))
+    if problem := _shortfall(work, [*workers, *investigators, *single]):
         return problem
 
-    def kept(quorum: int, source: Readings) -> Sequence[Finding]:
-        return corroborate(
-            replace(job, config=job.config.model_copy(update={"quorum": quorum})), work, hits, source
-        ).kept
+    def kept(quorum: int, readings: Readings) -> Sequence[Finding]:
+        config = job.config.model_copy(update={"quorum": quorum})
+        return corroborate(replace(job, config=config), work, hits, readings).kept
 
-    reduction = corroborate(job, work, hits, readings)
-    with _metered(job, spent, "verified"):
-        verified, failed_votes = verify(job, work.scope, reduction, lambda finding: False)
-    if failed_votes:
-        return failed_votes[0]
-    spent |= {"corroborated": spent["union"], "verified": spent["union"] + spent["verified"]}
-    observations = tuple(seen for _, reading in readings for seen in reading.observations)
-    everything = (*hits.observations, *observations, *(seen for _, reading in single for seen in reading.observations))
-    comments = sorted({(seen.place, seen.claim) for seen in everything})
-    matches = (
-        match_by_judge(job.models, judge, comments, case.issues) if judge else match_by_words(comments, case.issues)
-    )
+    unedited = first_draft(job, work, hits, [*workers, *investigators], Memory())
+    with _metered(job, spent, "review"):
+        review = put_to_the_vote(edit(unedited))
+    corroborated = corroborate(job, work, hits, workers)
+    with _metered(job, spent, "workers"):
+        workers_alone, failed_votes = verify(job, work.scope, corroborated, lambda finding: False)
     if job.models.usage().waiting:
-        return "waiting for replies"
-    if isinstance(matches, Failure):
-        return matches.message
-    by_quorum = {quorum: kept(quorum, readings) for quorum in range(1, job.config.rigour.window + 1)}
-    findings = dict(zip(ARMS, (kept(1, single), by_quorum[1], reduction.kept, verified.kept), strict=True))
-    removed = (entry.finding for entry in verified.set_aside if entry.kind in ("refuted", "undecided"))
-    return Trial(case, findings, spent, observations, by_quorum, (*verified.kept, *removed), matches)
+        return WAITING
+    if failures := (*review.notes, *failed_votes):
+        return failures[0]
+
+    spent["review"] += spent["union"].beside(spent["investigator"])
+    spent |= {"corroborated": spent["union"], "workers": spent["union"] + spent["workers"]}
+    by_quorum = {quorum: kept(quorum, workers) for quorum in range(1, job.config.rigour.window + 1)}
+    findings = {
+        "one-pass": kept(1, single),
+        "union": by_quorum[1],
+        "corroborated": corroborated.kept,
+        "workers": workers_alone.kept,
+        **({"investigator": kept(1, investigators)} if job.config.rigour.investigate else {}),
+        "review": review.reduction.kept,
+    }
+    return Reviews(
+        scope=work.scope,
+        findings=findings,
+        results={"workers": workers_alone, "review": review.reduction},
+        spent=spent,
+        candidates=(*unedited.reduction.kept, *(entry.finding for entry in unedited.reduction.set_aside)),
+        by_quorum=by_quorum,
+        observations=_observations([*workers, *investigators]),
+        other_observations=(*hits.observations, *_observations(single)),
+    )
+
+
+def _observations(readings: Readings) -> tuple[Observation, ...]:
+    return tuple(seen for _, reading in readings for seen in reading.observations)
 
 
 def _one_pass(job: Job, work: Work) -> list[Task]:
-    """One call a shard with every rule, on the verifiers' tier: the good single pass that the ensemble must beat."""
+    """One call a shard with every rule, on the verifiers' tier: the good single pass that the review must beat."""
     model = job.models.lineup.verifiers[0]
     shards = {task.shard_number: task.shard for task in work.tasks}
     return [
@@ -98,7 +123,7 @@ def _one_pass(job: Job, work: Work) -> list[Task]:
 def _shortfall(work: Work, readings: Readings) -> str | None:
     failures = [reading.failures[-1] for _, reading in readings if reading.missed]
     if failures:
-        return "waiting for replies" if failures[0].kind == "waiting" else failures[0].message
+        return WAITING if failures[0].kind == "waiting" else failures[0].message
     return next(iter(work.unread.values()), None if work.scope.change.files else "the change is empty")
 
 

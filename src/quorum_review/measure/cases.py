@@ -1,4 +1,4 @@
-"""Labelled cases: reading the file, and opening each case's change."""
+"""Cases: reading the file, and opening each case's change."""
 
 import hashlib
 from collections.abc import Sequence
@@ -47,8 +47,13 @@ class Case(_Row):
     repository: str | None = None
     base: str | None = None
     head: str | None = None
-    issues: list[Label]
+    issues: list[Label] = []
     rejected: list[Label] = []
+
+    @property
+    def is_labelled(self) -> bool:
+        """An empty list of issues is a label too: it says that the change is clean."""
+        return "issues" in self.model_fields_set
 
     @model_validator(mode="after")
     def _has_a_change(self) -> "Case":

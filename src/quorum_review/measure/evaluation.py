@@ -1,18 +1,18 @@
-"""What a set of trials shows, as the JSON that `eval` prints."""
+"""What the trials of labelled cases show, as the JSON that `eval` prints."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import permutations
-from statistics import median
 from typing import Any
 
 from quorum_review.config import Config, Voting
 from quorum_review.ensemble.tally import tally
 from quorum_review.ensemble.verify import settle
 from quorum_review.findings import Finding, Observation
-from quorum_review.measure.arms import ARMS, Trial
-from quorum_review.measure.scores import Counts, count, total, with_interval
+from quorum_review.measure.arms import ARMS
+from quorum_review.measure.matching import Trial
+from quorum_review.measure.scores import Counts, arm_scores, count, favoured, spending
 
 _MOSTLY = 0.5
 _FEWEST_SHARED = 3
@@ -20,22 +20,28 @@ _FEWEST_SHARED = 3
 
 def evaluate(trials: Sequence[Trial], config: Config) -> dict[str, Any]:
     voting = config.vote
-    counts = {arm: [_count(trial, trial.findings[arm]) for trial in trials] for arm in ARMS}
+    arms = [arm for arm in ARMS if all(arm in trial.reviews.findings for trial in trials)]
+    counts = {arm: [_count(trial, trial.reviews.findings[arm]) for trial in trials] for arm in arms}
+    scores = {
+        arm: arm_scores(counts[arm], counts["one-pass"]) | spending([trial.reviews.spent[arm] for trial in trials])
+        for arm in arms
+    }
+    scores["verified"], counts["verified"] = scores["review"], counts["review"]  # its other name in version 1
     quorums = {
-        q: [_count(t, t.by_quorum[q]) for t in trials]
-        for q in trials[0].by_quorum
-        if all(q in t.by_quorum for t in trials)
+        quorum: [_count(trial, trial.reviews.by_quorum[quorum]) for trial in trials]
+        for quorum in trials[0].reviews.by_quorum
+        if all(quorum in trial.reviews.by_quorum for trial in trials)
     }
     leads = {k: [_count(trial, _kept_at(trial, k, voting)) for trial in trials] for k in range(voting.k + 1)}
     return {
-        "arms": {arm: _arm(counts[arm], counts["one-pass"]) | _spending(trials, arm) for arm in ARMS},
+        "arms": scores,
         "agreement": _agreement(trials),
         "workers": _contributions(trials, lambda seen: seen.worker),
         "families": _contributions(trials, lambda seen: seen.family),
-        "overlapping_lenses": _overlapping_lenses(trials),
-        "quorum": _favoured(quorums, config.quorum),
-        "k": _favoured(leads, voting.k),
-        "cases": [{"id": t.case.id, **{arm: counts[arm][i]._asdict() for arm in ARMS}} for i, t in enumerate(trials)],
+        "overlapping_lenses": _overlapping_groups(trials),
+        "quorum": favoured(quorums, config.quorum),
+        "k": favoured(leads, voting.k),
+        "cases": [{"id": t.case.id, **{arm: counts[arm][i]._asdict() for arm in counts}} for i, t in enumerate(trials)],
     }
 
 
@@ -43,31 +49,10 @@ def _count(trial: Trial, findings: Iterable[Finding]) -> Counts:
     return count([trial.issues_of(finding) for finding in findings], len(trial.case.issues))
 
 
-def _arm(cases: Sequence[Counts], baseline: Sequence[Counts]) -> dict[str, Any]:
-    def of(source: Sequence[Counts], picked: Sequence[int]) -> Counts:
-        return total([source[index] for index in picked])
-
-    return {
-        **total(cases)._asdict(),
-        "precision": with_interval(len(cases), lambda picked: of(cases, picked).precision),
-        "recall": with_interval(len(cases), lambda picked: of(cases, picked).recall),
-        "f1": with_interval(len(cases), lambda picked: of(cases, picked).f1),
-        "f1_over_one_pass": with_interval(len(cases), lambda picked: of(cases, picked).f1 - of(baseline, picked).f1),
-    }
-
-
-def _spending(trials: Sequence[Trial], arm: str) -> dict[str, float | None]:
-    costs = [usd for trial in trials if (usd := trial.spent[arm].usd) is not None]
-    return {
-        "median_cost_usd": round(median(costs), 5) if len(costs) == len(trials) else None,
-        "median_seconds": round(median(trial.spent[arm].seconds for trial in trials), 2),
-    }
-
-
 def _agreement(trials: Sequence[Trial]) -> list[dict[str, Any]]:
     levels: dict[int, list[bool]] = defaultdict(list)
     for trial in trials:
-        for finding in trial.findings["union"]:
+        for finding in trial.reviews.findings["union"]:
             levels[finding.support.agreed].append(bool(trial.issues_of(finding)))
     return [
         {"workers": level, "comments": len(hits), "matched": sum(hits), "precision": round(sum(hits) / len(hits), 4)}
@@ -79,10 +64,10 @@ def _contributions(trials: Sequence[Trial], who: Callable[[Observation], str]) -
     """For each worker or family: what it reported, the known issues that it found, and those that only it found."""
     finders: dict[tuple[str, int], set[str]] = defaultdict(set)
     for trial in trials:
-        for seen in trial.observations:
+        for seen in trial.reviews.observations:
             for issue in trial.issues_of(seen):
                 finders[trial.case.id, issue].add(who(seen))
-    reported = Counter(who(seen) for trial in trials for seen in trial.observations)
+    reported = Counter(who(seen) for trial in trials for seen in trial.reviews.observations)
     return {
         name: {
             "reported": reported[name],
@@ -93,12 +78,12 @@ def _contributions(trials: Sequence[Trial], who: Callable[[Observation], str]) -
     }
 
 
-def _overlapping_lenses(trials: Sequence[Trial]) -> list[dict[str, Any]]:
+def _overlapping_groups(trials: Sequence[Trial]) -> list[dict[str, Any]]:
     """Pairs of groups where most of what the first finds is also filed under the second."""
     filed = [
-        {seen.group for seen in trial.observations if seen.claim in finding.wordings}
+        {seen.group for seen in trial.reviews.observations if seen.id in finding.origins}
         for trial in trials
-        for finding in trial.findings["union"]
+        for finding in trial.reviews.findings["union"]
     ]
     alone = Counter(group for groups in filed for group in groups)
     shared = Counter(pair for groups in filed for pair in permutations(groups, 2))
@@ -120,14 +105,6 @@ def _kept_at(trial: Trial, k: int, voting: Voting) -> list[Finding]:
         winner = next((result.winner for result in counts if result.winner), None)
         return isinstance(settle(finding, replace(finding.vote, outcome=winner or finding.vote.outcome)), Finding)
 
-    return list(filter(survives, trial.voted))
-
-
-def _favoured(settings: Mapping[int, Sequence[Counts]], in_force: int) -> dict[str, Any]:
-    """A tie is no reason to change a setting."""
-    totals = {value: total(cases) for value, cases in settings.items()}
-    rows = [
-        {"value": value, "comments": c.comments, **{n: round(getattr(c, n), 4) for n in ("precision", "recall", "f1")}}
-        for value, c in totals.items()
-    ]
-    return {"favoured": max(totals, key=lambda value: (totals[value].f1, value == in_force)), "settings": rows}
+    result = trial.reviews.results["review"]
+    removed = (entry.finding for entry in result.set_aside if entry.kind in ("refuted", "undecided"))
+    return list(filter(survives, (*result.kept, *removed)))

@@ -1,12 +1,15 @@
 """Which known issues a comment speaks of."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from pydantic import BaseModel
 
 from quorum_review.ensemble.similarity import overlap, terms
-from quorum_review.findings import Place
-from quorum_review.measure.cases import Label
+from quorum_review.findings import Finding, Observation, Place
+from quorum_review.job import Job
+from quorum_review.measure.arms import WAITING, Reviews, review_in_every_way
+from quorum_review.measure.cases import Case, Label
 from quorum_review.models.call import Failure, Model, Request
 from quorum_review.models.gateway import Gateway
 from quorum_review.prompts import data_block, prompt
@@ -27,6 +30,33 @@ class Pair(BaseModel):
 
 class JudgeReply(BaseModel):
     pairs: list[Pair]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A labelled case, reviewed and matched."""
+
+    case: Case
+    reviews: Reviews
+    matches: Mapping[str, frozenset[int]]  # by the id of an observation
+
+    def issues_of(self, said: Finding | Observation) -> frozenset[int]:
+        return self.matches[said.origins[0] if isinstance(said, Finding) else said.id]
+
+
+def run_case(job: Job, case: Case, judge: Model | None) -> Trial | str:
+    """The trial, or why the case cannot be scored."""
+    reviews = review_in_every_way(job)
+    if isinstance(reviews, str):
+        return reviews
+    said = {seen.id: (seen.place, seen.claim) for seen in (*reviews.observations, *reviews.other_observations)}
+    comments = sorted(set(said.values()))
+    matches = (
+        match_by_judge(job.models, judge, comments, case.issues) if judge else match_by_words(comments, case.issues)
+    )
+    if isinstance(matches, Failure):
+        return WAITING if matches.kind == "waiting" else matches.message
+    return Trial(case, reviews, {origin: matches[comment] for origin, comment in said.items()})
 
 
 def match_by_words(comments: Sequence[Comment], issues: Sequence[Label]) -> Matches:

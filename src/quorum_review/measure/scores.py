@@ -1,8 +1,11 @@
 """Precision, recall and F1, with intervals from resampling whole cases."""
 
 import random
-from collections.abc import Callable, Sequence, Set
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence, Set
+from statistics import median
+from typing import Any, NamedTuple
+
+from quorum_review.measure.arms import Spent
 
 RESAMPLES = 2000
 
@@ -54,3 +57,34 @@ def with_interval(size: int, statistic: Callable[[Sequence[int]], float]) -> dic
     samples = sorted(statistic(generator.choices(range(size), k=size)) for _ in range(RESAMPLES))
     values = statistic(range(size)), samples[RESAMPLES // 40], samples[-RESAMPLES // 40 - 1]
     return {name: round(value, 4) for name, value in zip(("value", "low", "high"), values, strict=True)}
+
+
+def arm_scores(cases: Sequence[Counts], baseline: Sequence[Counts]) -> dict[str, Any]:
+    def of(source: Sequence[Counts], picked: Sequence[int]) -> Counts:
+        return total([source[index] for index in picked])
+
+    return {
+        **total(cases)._asdict(),
+        "precision": with_interval(len(cases), lambda picked: of(cases, picked).precision),
+        "recall": with_interval(len(cases), lambda picked: of(cases, picked).recall),
+        "f1": with_interval(len(cases), lambda picked: of(cases, picked).f1),
+        "f1_over_one_pass": with_interval(len(cases), lambda picked: of(cases, picked).f1 - of(baseline, picked).f1),
+    }
+
+
+def spending(cases: Sequence[Spent]) -> dict[str, float | None]:
+    costs = [spent.usd for spent in cases if spent.usd is not None]
+    return {
+        "median_cost_usd": round(median(costs), 5) if len(costs) == len(cases) else None,
+        "median_seconds": round(median(spent.seconds for spent in cases), 2),
+    }
+
+
+def favoured(settings: Mapping[int, Sequence[Counts]], in_force: int) -> dict[str, Any]:
+    """A tie is no reason to change a setting."""
+    totals = {value: total(cases) for value, cases in settings.items()}
+    rows = [
+        {"value": value, "comments": c.comments, **{n: round(getattr(c, n), 4) for n in ("precision", "recall", "f1")}}
+        for value, c in totals.items()
+    ]
+    return {"favoured": max(totals, key=lambda value: (totals[value].f1, value == in_force)), "settings": rows}

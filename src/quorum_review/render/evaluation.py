@@ -4,12 +4,23 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from quorum_review.render.escape import log_text
+from quorum_review.render.wording import dollars
 from quorum_review.text import plural
+
+_SCORES = ("precision", "recall", "f1", "f1_over_one_pass")
+_FINDERS = {
+    "both": "workers and investigator",
+    "workers": "workers only",
+    "investigator": "investigator only",
+    "neither": "the one pass or a pattern only",
+}
 
 
 def evaluation_text(result: Mapping[str, Any]) -> str:
     head = f"{plural(result['scored'], 'case')} scored with {', '.join(result['models']) or 'no model'}."
-    parts = [head, *(_votes(result) if "votes" in result else ()), *(_arms(result) if "arms" in result else ())]
+    tables = {"votes": _votes, "arms": _arms, "ratings": _ratings}
+    parts = [head, *(part for name, table in tables.items() if name in result for part in table(result))]
+    parts += [f"\nThis run cost {dollars(result['cost_usd'])}."] if result.get("cost_usd") else []
     parts += [f"Not scored: {entry['id']}: {entry['reason']}" for entry in result["unscored"]]
     if result["waiting"]:
         parts.append(f"Waiting for replies: {plural(result['waiting'], 'request')}. Answer them and run again.")
@@ -52,26 +63,65 @@ def _arms(result: Mapping[str, Any]) -> Iterator[str]:
             (
                 name,
                 arm["comments"],
-                *(_ranged(arm[score]) for score in ("precision", "recall", "f1", "f1_over_one_pass")),
-                "unknown" if arm["median_cost_usd"] is None else f"${arm['median_cost_usd']:.4f}",
-                "replayed" if result["replayed"] else f"{arm['median_seconds']:.1f} s",
+                *(_ranged(arm[score]) for score in _SCORES),
+                *_spent(result, arm),
             )
             for name, arm in result["arms"].items()
+            if name != "verified"
         ),
     )
     levels = ((row["workers"] or "pattern", row["comments"], _percent(row["precision"])) for row in result["agreement"])
     yield _table("Precision by agreement", ("workers", "comments", "precision"), levels)
     sources = ((name, *counts.values()) for kind in ("workers", "families") for name, counts in result[kind].items())
     yield _table("Contributions", ("source", "reported", "issues found", "by no other"), sources)
-    for setting in ("quorum", "k"):
-        rows = (
-            (row["value"] or "no vote", row["comments"], *(_percent(row[n]) for n in ("precision", "recall", "f1")))
-            for row in result[setting]["settings"]
-        )
-        title = f"The data favours {setting} = {result[setting]['favoured'] or 'no vote'}"
-        yield _table(title, (setting, "comments", "precision", "recall", "F1"), rows)
+    yield _settings("quorum", result["quorum"])
+    yield _settings("k", result["k"], zero="no vote")
     yield ""
-    for lens in result["overlapping_lenses"]:
-        yield f"{lens['group']} mostly repeats {lens['repeats']}: {lens['shared']} of its {lens['of']} findings."
+    for pair in result["overlapping_lenses"]:
+        yield f"{pair['group']} mostly repeats {pair['repeats']}: {pair['shared']} of its {pair['of']} findings."
     if not result["overlapping_lenses"]:
-        yield "No lens mostly repeats another."
+        yield "No group of rules mostly repeats another."
+
+
+def _ratings(result: Mapping[str, Any]) -> Iterator[str]:
+    ratings = result["ratings"]
+    arms = ratings["arms"].items()
+    yield (
+        f"{result['matcher']} rated the comments: {plural(ratings['worth_fixing'], 'problem')} worth fixing, "
+        f"{ratings['serious']} of them serious."
+    )
+    yield _table(
+        "Inline comments",
+        ("arm", "comments", "worth fixing", "minor", "wrong", "repeats", "serious found", "also listed"),
+        (
+            (
+                name,
+                *(arm[count] for count in ("comments", "right", "minor", "wrong", "repeats", "serious_inline")),
+                arm["serious_inline_or_listed"] - arm["serious_inline"],
+            )
+            for name, arm in arms
+        ),
+    )
+    yield _table(
+        "Scores in %, with 95% intervals; cost and time are of the median case",
+        ("arm", "worth fixing", "recall", "F1", "F1 over one pass", "list price", "time"),
+        ((name, *(_ranged(arm[score]) for score in _SCORES), *_spent(result, arm)) for name, arm in arms),
+    )
+    finders = ((_FINDERS[name], row["worth_fixing"], row["serious"]) for name, row in ratings["found_by"].items())
+    yield _table("Who raised the problems", ("raised by", "worth fixing", "serious"), finders)
+    if ratings["min_confidence"]:
+        yield _settings("min_confidence", ratings["min_confidence"])
+
+
+def _spent(result: Mapping[str, Any], arm: Mapping[str, Any]) -> tuple[str, str]:
+    cost = "unknown" if arm["median_cost_usd"] is None else f"${arm['median_cost_usd']:.4f}"
+    return cost, "replayed" if result["replayed"] else f"{arm['median_seconds']:.1f} s"
+
+
+def _settings(name: str, tried: Mapping[str, Any], zero: str = "0") -> str:
+    rows = (
+        (row["value"] or zero, row["comments"], *(_percent(row[score]) for score in ("precision", "recall", "f1")))
+        for row in tried["settings"]
+    )
+    title = f"The data favours {name} = {tried['favoured'] or zero}"
+    return _table(title, (name, "comments", "precision", "recall", "F1"), rows)
