@@ -11,7 +11,7 @@ RUN apt-get update \
 WORKDIR /opt/quorum-review
 COPY requirements/ requirements/
 COPY scripts/install.py scripts/
-RUN python -I scripts/install.py venv --compile
+RUN python -I scripts/install.py venv clouds --compile
 COPY rules/ rules/
 COPY src/ src/
 RUN python -m compileall -q src \

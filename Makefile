@@ -20,7 +20,8 @@ lint: .venv/test.installed
 lock: .venv/bootstrap.installed
 	$(COMPILE) $(ARGS) requirements/bootstrap.in -o requirements/bootstrap.txt
 	$(COMPILE) $(ARGS) pyproject.toml -o requirements/runtime.txt
-	$(COMPILE) $(ARGS) pyproject.toml --extra test -c requirements/runtime.txt -o requirements/test.txt
+	$(COMPILE) $(ARGS) pyproject.toml --extra clouds -c requirements/runtime.txt -o requirements/clouds.txt
+	$(COMPILE) $(ARGS) pyproject.toml --extra clouds --extra test -c requirements/clouds.txt -o requirements/test.txt
 
 .venv/%.installed: requirements/%.txt scripts/install.py
 	$(PYTHON) -I scripts/install.py .venv $* > /dev/null

@@ -24,6 +24,16 @@ _PASSED_ON = re.compile(
     re.IGNORECASE,
 )
 
+# The clouds' login libraries are installed only for a run that has one of these, without which it cannot use a login.
+_CLOUD_VARIABLES = (
+    *("AWS_REGION", "AWS_DEFAULT_REGION", "GOOGLE_CLOUD_PROJECT", "ANTHROPIC_VERTEX_PROJECT_ID"),
+    *("ANTHROPIC_FOUNDRY_RESOURCE", "ANTHROPIC_FOUNDRY_BASE_URL", "AZURE_OPENAI_ENDPOINT"),
+)
+
+
+def default_lock() -> str:
+    return "clouds" if any(map(os.environ.get, _CLOUD_VARIABLES)) else "runtime"
+
 
 def installer_environment() -> dict[str, str]:
     """Only what it takes to reach an index: no keys, and no setting that changes what is installed."""
@@ -75,7 +85,12 @@ def main() -> None:
         sys.exit(f"quorum-review needs Python 3.11 or later, not {sys.version.split()[0]}. Try: make PYTHON=python3.11")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("locks", nargs="*", default=["runtime"], help="names in requirements/; default: runtime")
+    parser.add_argument(
+        "locks",
+        nargs="*",
+        default=[default_lock()],
+        help="names in requirements/; default: clouds if a cloud's variables are set, else runtime",
+    )
     parser.add_argument("--compile", action="store_true", help="compile bytecode now, for an image that is run often")
     args = parser.parse_args()
     sys.stdout.write(str(install(args.folder.resolve(), args.locks, compile_bytecode=args.compile)))

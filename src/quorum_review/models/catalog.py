@@ -32,7 +32,7 @@ _FAMILIES = {
 }
 _FAMILY = re.compile("|".join(f"(?<![a-z0-9])(?P<{family}>{words})" for family, words in _FAMILIES.items()))
 _VENDOR_MODEL = re.compile(
-    r"(?P<prefix>(?:.*/)?(?:(?:[a-z-]+\.)?(?:anthropic|openai)\.)?)"  # anthropic/, us.anthropic., or an ARN up to that
+    r"(?P<prefix>(?:.*[/.~])?(?:anthropic|openai)[./]|)"  # anthropic/, us.anthropic., or an ARN up to that
     r"(?P<id>(?:claude-|gpt-\d|o\d\b)[^/@:]*?)"
     r"(?:-v\d+(?=[:@]|$))?(?:[@:][^/]*)?"  # Bedrock's -v1:0, Vertex's @DATE, OpenRouter's :nitro
 )
@@ -75,7 +75,7 @@ def is_bedrock_id(name: str) -> bool:
 def has_maker_prefix(name: str) -> bool:
     """Whether the name is one from a catalogue of many makers' models, such as Bedrock's or OpenRouter's."""
     match = _VENDOR_MODEL.fullmatch(name.lower())
-    return bool(match and match["prefix"].endswith(("anthropic.", "anthropic/", "openai.", "openai/")))
+    return bool(match and match["prefix"])
 
 
 def tier_of(name: str) -> Tier | None:

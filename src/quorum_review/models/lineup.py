@@ -8,8 +8,10 @@ from typing import get_args
 from quorum_review.config import Config, Tier
 from quorum_review.errors import UsageError
 from quorum_review.models.call import Lineup, Model
-from quorum_review.models.catalog import TIERS, family_of, is_vendor_model, tier_of
+from quorum_review.models.catalog import TIERS, family_of, has_maker_prefix, is_vendor_model, name_at_tier, tier_of
 from quorum_review.models.providers import VENDOR_URLS, Provider, key_variable
+
+_WHOLE_RANGE = (*VENDOR_URLS, "vertex")  # providers that serve every tier under its vendor's own id
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Roster:
             raise UsageError(
                 f"the model {text!r} names an unknown provider; {advice} Known providers: {', '.join(self.providers)}"
             )
+        if mistake := self.providers[provider.lower()].mistake:
+            raise UsageError(mistake)
         return self._model(provider.lower(), name)
 
     def can_call(self, model: Model) -> bool:
@@ -39,6 +43,11 @@ class Roster:
             return bool(provider.key)
         return provider.name not in VENDOR_URLS or not (self.stored_replies or is_vendor_model(model.name))
 
+    def missing_key(self, model: Model) -> str:
+        """Why the model cannot be called."""
+        cloud = self.providers[model.provider].cloud
+        return f"{model} is not set up: set {cloud.missing}." if cloud else missing_key(model)
+
     def lineup(self) -> tuple[Lineup, tuple[str, ...]]:
         """The lineup, and notes on providers or named models that go unused."""
         config = self.config
@@ -47,17 +56,21 @@ class Roster:
         panel = self._role(config.panel_models or config.models, "mid")
         everyone = dict.fromkeys((*workers, *verifiers, *panel))
         if everyone and not (self.stored_replies or any(map(self.can_call, everyone))):
-            return Lineup(), tuple(map(missing_key, everyone))
+            return Lineup(), tuple(map(self.missing_key, everyone))
         named = config.models or config.verifier_models or config.panel_models
-        unused = [name for name in self.providers if name not in VENDOR_URLS and not named]
-        notes = tuple(f"Provider {name} has no model: name one as {name}:MODEL." for name in unused)
+        added = [name for name, provider in self.providers.items() if not (name in VENDOR_URLS or provider.cloud)]
+        notes = tuple(f"Provider {name} has no model: name one as {name}:MODEL." for name in added if not named)
         return Lineup(workers, verifiers, panel), notes
 
     def at_tier(self, model: Model, tier: Tier) -> Model:
-        own, order = tier_of(model.name), get_args(Tier)
-        if model.provider not in TIERS or own is None or order.index(own) >= order.index(tier):
+        """Where models are deployed or served one by one, only those that the config names are known to exist."""
+        if tier_of(model.name) is None or _reaches(model, tier):
             return model
-        return self._model(model.provider, TIERS[model.provider][tier])
+        if model.provider in _WHOLE_RANGE or has_maker_prefix(model.name):
+            return self._model(model.provider, name_at_tier(model.name, tier))
+        named = map(self.parse, (*self.config.verifier_models, *self.config.panel_models, *self.config.models))
+        alike = (other for other in named if (other.provider, other.family) == (model.provider, model.family))
+        return next((other for other in alike if _reaches(other, tier)), model)
 
     def _role(self, named: tuple[str, ...], tier: Tier) -> tuple[Model, ...]:
         if named:
@@ -66,6 +79,11 @@ class Roster:
 
     def _model(self, provider: str, name: str) -> Model:
         return Model(provider, name, family_of(provider, name, self.config.families))
+
+
+def _reaches(model: Model, tier: Tier) -> bool:
+    own, order = tier_of(model.name), get_args(Tier)
+    return own is not None and order.index(own) >= order.index(tier)
 
 
 def missing_key(model: Model) -> str:

@@ -32,17 +32,17 @@ def importing() -> Iterator[None]:
 
 def open_adapter(provider: Provider) -> Adapter:
     with importing():
-        adapter: Adapter = _adapter_module(provider.name).Client(provider)
+        adapter: Adapter = _adapter_module(provider.api).Client(provider)
         return adapter
 
 
-def load_in_background(providers: Iterable[str]) -> None:
-    if names := sorted(set(providers)):
+def load_in_background(apis: Iterable[str]) -> None:
+    if names := sorted(set(apis)):
         threading.Thread(target=_load, args=(names,), daemon=True).start()
 
 
-def _load(providers: list[str]) -> None:
-    for name in providers:
+def _load(apis: list[str]) -> None:
+    for name in apis:
         with importing():
             _adapter_module(name)
     time.sleep(_HEAD_START_SECONDS)  # for the first calls: prices can load while those are answered
@@ -50,7 +50,6 @@ def _load(providers: list[str]) -> None:
         importlib.import_module("genai_prices.data")
 
 
-def _adapter_module(provider: str) -> ModuleType:
+def _adapter_module(api: str) -> ModuleType:
     lazy_sdk.install()
-    api = "anthropic" if provider == "anthropic" else "openai"
-    return importlib.import_module(f"quorum_review.models.{api}_api")
+    return importlib.import_module(f"quorum_review.models.{'anthropic' if api == 'anthropic' else 'openai'}_api")

@@ -1,9 +1,11 @@
 """List prices, from the data bundled with genai-prices."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from quorum_review.models.call import Model
-from quorum_review.models.catalog import TIERS, is_vendor_model
+from quorum_review.models.catalog import TIERS, is_bedrock_id, vendor_id
 from quorum_review.models.loading import importing
 from quorum_review.models.providers import Provider
 from quorum_review.models.wire import Tokens
@@ -13,7 +15,7 @@ _CHEAP_CEILING = (1e-6, 4e-6)  # USD an input and an output token; a test holds 
 
 
 def price(model: Model, provider: Provider, tokens: Tokens) -> float | None:
-    """A server is known by its URL, else by its name. Open models on an unknown server have no known price."""
+    """Open models on an unknown server have no known price."""
     with importing():
         from genai_prices import Usage, calc_price
 
@@ -23,13 +25,20 @@ def price(model: Model, provider: Provider, tokens: Tokens) -> float | None:
             cache_read_tokens=tokens.cache_read,
             cache_write_tokens=tokens.cache_write,
         )
-        with suppress(LookupError):
-            return float(calc_price(usage, model.name, provider_api_url=provider.url).total_price)
-        with suppress(LookupError):
-            return float(calc_price(usage, model.name, provider_id=provider.name).total_price)
-        with suppress(LookupError):
-            return float(calc_price(usage, model.name).total_price) if is_vendor_model(model.name) else None
+        for name, seller in _listings(model, provider):
+            with suppress(LookupError):
+                return float(calc_price(usage, name, **seller).total_price)
         return None
+
+
+def _listings(model: Model, provider: Provider) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Where to look: under the server's URL, under its name, and at the model's own vendor."""
+    yield model.name, {"provider_api_url": provider.url}
+    if is_bedrock_id(model.name):
+        yield model.name.rpartition("/")[2], {"provider_id": "aws"}
+    yield model.name, {"provider_id": provider.name}
+    if own_id := vendor_id(model.name):
+        yield own_id, {}
 
 
 def ceiling(model: Model, tokens: Tokens) -> float | None:

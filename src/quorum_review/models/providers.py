@@ -6,9 +6,15 @@ from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, urlsplit
 
 from quorum_review.errors import UsageError
+from quorum_review.models.clouds import Api, Cloud, read_clouds
 
 VENDOR_URLS = {"anthropic": "https://api.anthropic.com", "openai": "https://api.openai.com/v1"}
 _OPENAI_HEADERS = {"OpenAI-Organization": "OPENAI_ORG_ID", "OpenAI-Project": "OPENAI_PROJECT_ID"}
+_TOKEN_VARIABLES = {"anthropic": "ANTHROPIC_AUTH_TOKEN", "azure": "AZURE_OPENAI_AD_TOKEN"}  # read if there is no key
+# People paste addresses with the part that the SDK adds itself.
+_MESSAGES_PATH = r"/v1(/messages)?"
+_COMPLETIONS_PATH = r"/chat/completions"
+_CLOUD_PATHS = {"vertex": "", "azure": r"(/openai)?(/v1)?(/chat/completions)?"}
 
 
 @dataclass(frozen=True)
@@ -18,18 +24,28 @@ class Provider:
     key: str = field(default="", repr=False)
     needs_key: bool = True
     headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    key_source: str = ""  # the variable that the key came from, if not NAME_API_KEY
+    cloud: Cloud | None = None
+    mistake: str = ""  # in a cloud's variables. It is an error only once a model names that cloud
 
     @property
-    def api(self) -> str:
-        """Which SDK speaks to it: `anthropic` or `openai`."""
+    def api(self) -> Api:
+        """Which SDK speaks to it."""
+        if self.cloud:
+            return self.cloud.api
         return "anthropic" if self.name == "anthropic" else "openai"
 
     @property
     def key_setting(self) -> str:
-        return key_variable(self.name)
+        """What to check when the provider turns the caller away."""
+        if self.cloud:
+            return self.cloud.key_variable if self.key else self.cloud.login
+        return self.key_source or key_variable(self.name)
 
     @property
     def url_setting(self) -> str:
+        if self.cloud:
+            return self.cloud.url_setting
         return f"{self.name.upper()}_BASE_URL" if self.name in VENDOR_URLS else f"the URL of provider {self.name}"
 
     @property
@@ -47,17 +63,18 @@ def key_variable(provider: str) -> str:
 
 
 def vendors_with_keys(environ: Mapping[str, str]) -> list[str]:
-    return [name for name in VENDOR_URLS if environ.get(key_variable(name), "").strip()]
+    return [name for name in VENDOR_URLS if environ.get(_key_source(name, environ), "").strip()]
 
 
 def read_providers(environ: Mapping[str, str], specs: Sequence[str]) -> dict[str, Provider]:
-    """The two vendors, and a provider for each NAME=URL."""
+    """The two vendors, the clouds, and a provider for each NAME=URL, which takes the place of a cloud of that name."""
     urls: dict[str, str] = {}
     for name, url in map(_parse_spec, specs):
         if urls.setdefault(name, url) != url:
             raise UsageError(f"provider {name} is given twice, with different URLs")
     vendors = {name: _vendor(name, urls.pop(name, ""), environ) for name in VENDOR_URLS}
-    return vendors | {name: _compatible(name, url, environ) for name, url in urls.items()}
+    clouds = {name: _in_cloud(name, cloud, environ) for name, cloud in read_clouds(environ).items()}
+    return vendors | clouds | {name: _compatible(name, url, environ) for name, url in urls.items()}
 
 
 def parse_headers(lines: str) -> dict[str, str]:
@@ -68,7 +85,8 @@ def parse_headers(lines: str) -> dict[str, str]:
 
 def _vendor(name: str, url: str, environ: Mapping[str, str]) -> Provider:
     variable = f"{name.upper()}_BASE_URL"
-    url = url or _checked_url(environ.get(variable, "").strip() or VENDOR_URLS[name], variable)
+    added_path = _MESSAGES_PATH if name == "anthropic" else _COMPLETIONS_PATH
+    url = _base_url(url or environ.get(variable, "").strip() or VENDOR_URLS[name], variable, added_path)
     headers = parse_headers(environ.get(f"{name.upper()}_CUSTOM_HEADERS", ""))
     if name == "openai":
         values = {header: environ.get(source, "").strip() for header, source in _OPENAI_HEADERS.items()}
@@ -77,19 +95,36 @@ def _vendor(name: str, url: str, environ: Mapping[str, str]) -> Provider:
         raise UsageError(
             f"a header for {name} holds a character that cannot be sent; see {name.upper()}_CUSTOM_HEADERS"
         )
-    return Provider(name, url, _key(name, environ), name == "anthropic" or url == VENDOR_URLS[name], headers)
+    source, needs_key = _key_source(name, environ), name == "anthropic" or url == VENDOR_URLS[name]
+    return Provider(name, url, _key(source, environ), needs_key, headers, source)
+
+
+def _in_cloud(name: str, cloud: Cloud, environ: Mapping[str, str]) -> Provider:
+    if cloud.missing:
+        return Provider(name, "", cloud=cloud)
+    try:
+        url = _base_url(cloud.url, cloud.url_setting, _CLOUD_PATHS.get(name, _MESSAGES_PATH))
+        return Provider(name, url, _key(cloud.key_variable, environ), needs_key=False, cloud=cloud)
+    except UsageError as error:
+        return Provider(name, "", cloud=cloud, mistake=str(error))
 
 
 def _compatible(name: str, url: str, environ: Mapping[str, str]) -> Provider:
     # A workflow that maps a secret to the variable leaves it empty on a fork, where a hosted service would answer 401.
-    needs_key = url.startswith("https:") and key_variable(name) in environ
-    return Provider(name, url, _key(name, environ), needs_key)
+    source = _key_source(name, environ)
+    needs_key = url.startswith("https:") and source in environ
+    return Provider(name, url, _key(source, environ), needs_key, key_source=source)
 
 
-def _key(provider: str, environ: Mapping[str, str]) -> str:
-    key = environ.get(key_variable(provider), "").strip()
+def _key_source(provider: str, environ: Mapping[str, str]) -> str:
+    variables = (key_variable(provider), _TOKEN_VARIABLES.get(provider, ""))
+    return next((name for name in variables if environ.get(name, "").strip()), variables[0])
+
+
+def _key(variable: str, environ: Mapping[str, str]) -> str:
+    key = environ.get(variable, "").strip()
     if not (key.isascii() and key.isprintable()):
-        raise UsageError(f"{key_variable(provider)} holds a line break or a character that no key has; set it again")
+        raise UsageError(f"{variable} holds a line break or a character that no key has; set it again")
     return key
 
 
@@ -98,10 +133,11 @@ def _parse_spec(spec: str) -> tuple[str, str]:
     name, equals, url = (part.strip() for part in spec.partition("="))
     if not equals or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*", name):
         raise UsageError("a provider is written NAME=URL, such as ollama=http://localhost:11434/v1")
-    return name.lower(), _checked_url(url, f"the URL of provider {name}")
+    return name.lower(), _base_url(url, f"the URL of provider {name}", _COMPLETIONS_PATH)
 
 
-def _checked_url(url: str, setting: str) -> str:
+def _base_url(url: str, setting: str, added_path: str) -> str:
+    """The checked address, without the end of its path that matches `added_path`."""
     try:
         parts = urlsplit(url)
         valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
@@ -109,4 +145,4 @@ def _checked_url(url: str, setting: str) -> str:
         valid = False
     if not valid or " " in url or not url.isprintable():
         raise UsageError(f"{setting} is not an http:// or https:// address")
-    return parts._replace(path=parts.path.rstrip("/").removesuffix("/chat/completions")).geturl()
+    return parts._replace(path=re.sub(f"{added_path}$", "", parts.path.rstrip("/"))).geturl()
