@@ -67,3 +67,20 @@ def test_a_tier_is_only_ever_raised(connect):
 def test_a_provider_is_not_passed_over_in_silence(connect):
     assert connect().notes == ("Provider local has no model: name one as local:MODEL.",)
     assert connect(models=[str(GPT)]).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("name", "raised"),
+    [
+        ("bedrock:eu.anthropic.claude-haiku-4-5-20251001-v1:0", "eu.anthropic.claude-sonnet-5-5"),
+        ("anthropic:anthropic.claude-haiku-5-5", "anthropic.claude-sonnet-5-5"),
+        ("vertex:claude-haiku-4-5@20251001", "claude-sonnet-5-5"),
+        ("local:anthropic/claude-haiku-5.5", "anthropic/claude-sonnet-5.5"),
+        ("local:openai/gpt-6-luna", "openai/gpt-6.2-sol"),
+        ("foundry:claude-haiku-5-5", "claude-opus-5-5"),
+        ("azure:gpt-6-luna", "gpt-6-luna"),
+    ],
+)
+def test_a_tier_is_raised_in_the_providers_spelling_and_only_to_a_deployment_that_is_named(connect, name, raised):
+    gateway = connect(models=[name], verifier_models=["foundry:claude-opus-5-5", str(LOCAL)])
+    assert gateway.at_tier(gateway.lineup.workers[0], "mid").name == raised

@@ -2,11 +2,13 @@ import pytest
 
 from quorum_review.errors import UsageError
 from quorum_review.models.providers import read_providers
+from support.model_requests import CLAUDE, request
+from support.model_server import error
 
 
 def test_empty_variables_are_unset_and_keys_are_trimmed():
     environ = {"ANTHROPIC_API_KEY": " abc\r\n", "ANTHROPIC_BASE_URL": "", "OPENAI_API_KEY": " "}
-    anthropic, openai = read_providers(environ, []).values()
+    anthropic, openai, *_ = read_providers(environ, []).values()
     assert (anthropic.key, anthropic.url, openai.key) == ("abc", "https://api.anthropic.com", "")
 
 
@@ -34,3 +36,22 @@ def test_a_bad_setting_is_named_but_not_repeated(environ, specs, words):
     with pytest.raises(UsageError, match=words) as raised:
         read_providers(environ, specs)
     assert "hidden" not in str(raised.value)
+
+
+@pytest.mark.parametrize("ending", ["/v1", "/v1/", "/v1/messages"])
+def test_an_auth_token_is_a_key_and_an_address_may_end_in_v1(connect, server, ending):
+    environ = {
+        "ANTHROPIC_API_KEY": "",
+        "ANTHROPIC_AUTH_TOKEN": "dummy-token",
+        "ANTHROPIC_BASE_URL": server.url + ending,
+    }
+    gateway = connect(environ=environ)
+    assert gateway.lineup.workers == (CLAUDE,)
+    assert gateway.ask(request()).value.notes == []
+    assert server.calls[0].headers["authorization"] == "Bearer dummy-token"
+    server.script = lambda call: error(401)
+    assert "ANTHROPIC_AUTH_TOKEN" in gateway.ask(request()).message
+
+
+def test_a_key_comes_before_a_token():
+    assert read_providers({"ANTHROPIC_API_KEY": "key", "ANTHROPIC_AUTH_TOKEN": "token"}, [])["anthropic"].key == "key"

@@ -36,21 +36,22 @@ def openai_completions(provider: Provider) -> tuple["Completions", dict[str, Any
     from openai.resources.chat import Completions
 
     url, _, query = provider.url.partition("?")
-    ambient = ["OpenAI-Organization", "OpenAI-Project", *_custom_headers("OPENAI")]
-    headers = _own_headers(provider, ambient, openai.omit)
-    if provider.cloud:
-        headers = {name: value for name, value in headers.items() if name.lower() not in ("authorization", "api-key")}
-    elif "authorization" not in map(str.lower, provider.headers):
-        headers["Authorization"] = f"Bearer {provider.key}" if provider.key else openai.omit
     options: dict[str, Any] = {
-        "default_headers": headers,
         "default_query": dict(parse_qsl(query)),
         "http_client": http_client(openai),
         "max_retries": 0,
     }
+    account = ["OpenAI-Organization", "OpenAI-Project"]
     if provider.cloud:
-        return Completions(_azure_client(provider, provider.cloud, url, options)), headers
-    return Completions(openai.OpenAI(api_key=provider.key or "none", base_url=url, **options)), headers
+        client = _azure_client(provider, provider.cloud, url, options)
+        client._custom_headers = {}  # to omit a custom Authorization by name would omit the login's as well
+        return Completions(client), dict.fromkeys(account, openai.omit)
+    headers = _own_headers(provider, [*account, *_custom_headers("OPENAI")], openai.omit)
+    if "authorization" not in map(str.lower, provider.headers):
+        headers = {name: value for name, value in headers.items() if name.lower() != "authorization"}
+        headers["Authorization"] = f"Bearer {provider.key}" if provider.key else openai.omit
+    client = openai.OpenAI(api_key=provider.key or "none", base_url=url, default_headers=headers, **options)
+    return Completions(client), headers
 
 
 def _claude_client(provider: Provider, options: dict[str, Any]) -> Any:
