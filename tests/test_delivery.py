@@ -106,7 +106,7 @@ def test_this_repository_is_reviewed_as_recommended():
     assert "/examples/" in load_config(MemoryRepository({CONFIG_PATH: read(CONFIG_PATH).encode()}), None, None).ignore
 
 
-@pytest.mark.parametrize("lock", ["bootstrap", "runtime", "test"])
+@pytest.mark.parametrize("lock", ["bootstrap", "runtime", "clouds", "test"])
 def test_locks_hold_only_hashed_pins(lock):
     lines = read(f"requirements/{lock}.txt").replace("\\\n", "").splitlines()
     entries = [line for line in lines if not line.lstrip().startswith("#")]
