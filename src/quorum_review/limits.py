@@ -5,6 +5,7 @@ MAX_FILE_BYTES = 2 * 2**20
 MAX_COMPARED_BYTES = 16 * 2**20  # git is not asked to compare a larger file
 MAX_NOTEBOOK_BYTES = 32 * 2**20  # outputs included
 MAX_BULK_LINES = 100_000  # in all the large files of one diff that are read only to look for secrets
+MAX_SEARCH_BYTES = 128 * 2**20  # of local text kept in memory for searches; past it, each runs `git grep`
 MAX_CONFIG_BYTES = 2**20
 MAX_REPLY_BYTES = 256 * 2**10
 MAX_RESPONSE_BYTES = 8 * 2**20  # the HTTP body around a reply, reasoning included

@@ -28,6 +28,8 @@ _CODE_PAGES = {
 }
 _HEAD_START = 0.02  # in the detector's score, for each place higher in that list
 _SAMPLE_LINES = 200
+_NOT_BY_CHANCE = 6  # a shorter run of another code page's characters may happen to be valid UTF-8
+_STRAY = re.compile("[\udc80-\udcff]+")
 _DECLARATION = re.compile(rb"(?:coding[:=]|charset[= ]) ?[\"']?([-\w]+)")
 _ASCII = bytes(range(32, 127)) + b"\n"
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f\ufffd]")
@@ -69,21 +71,42 @@ def decode_document(data: bytes) -> str:
 
 
 def decode_source(data: bytes) -> str:
-    """Code in any encoding, with its lines where they were. UTF-8 keeps its mark, as it does in a diff."""
+    """Code in any encoding. UTF-8 keeps its mark, as it does in a diff. CR ends a line only in a file with no LF."""
     encoding = source_encoding(data)
-    if encoding.startswith(("utf-16", "utf-32")):
-        return data.decode(encoding, errors="replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "\n".join(decode_lines(data.split(b"\n"), encoding))
+    if encoding.startswith("utf"):
+        text = data.decode(encoding, errors="replace")
+    else:
+        text = "\n".join(decode_lines(data.split(b"\n"), encoding))
+    return text.replace("\r", "\n") if is_cr_only(text) else text
+
+
+def is_cr_only(text: str) -> bool:
+    """Whether lines end as on the classic Mac. Git takes such a file for one line."""
+    return "\n" not in text and "\r" in text[:-1]
 
 
 def decode_lines(lines: Sequence[bytes], encoding: str) -> list[str]:
-    """Lines of a file in this encoding. In a file that is mostly UTF-8, only the other lines are read that way."""
-    wide = [line for line in lines if not line.isascii()]
-    mixed = 2 * sum(map(is_utf8, wide)) >= len(wide)
-    return [line.decode("utf-8" if mixed and is_utf8(line) else encoding, errors="replace") for line in lines]
+    """Lines of a file in this encoding. Some may be UTF-8 all the same, if two editors have written to it."""
+    beyond_ascii = [line for line in lines if not line.isascii()]
+    trusted = encoding == "cp1252" or 2 * sum(map(is_utf8, beyond_ascii)) > len(beyond_ascii)
+
+    def decoded(line: bytes) -> str:
+        valid, stray = _utf8_counts(line)
+        if valid > 2 * stray and (trusted or valid >= _NOT_BY_CHANCE):
+            return _STRAY.sub(_as_western, line.decode(errors="surrogateescape"))
+        return line.decode(encoding, errors="replace")
+
+    return [line.decode() if line.isascii() else decoded(line) for line in lines]
+
+
+def _utf8_counts(line: bytes) -> tuple[int, int]:
+    """How many characters beyond ASCII are valid UTF-8, and how many bytes are not."""
+    text = line.decode(errors="ignore")
+    return len(text) - len(text.encode("ascii", errors="ignore")), len(line) - len(text.encode())
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def source_encoding(data: bytes) -> str:
@@ -92,7 +115,10 @@ def source_encoding(data: bytes) -> str:
         return encoding
     if is_utf8(data):
         return "utf-8"
-    foreign = [line for line in data.split(b"\n") if not is_utf8(line)]
+    counted = ((line, *_utf8_counts(line)) for line in data.split(b"\n") if not line.isascii())
+    foreign = [line for line, valid, stray in counted if stray and (valid <= 2 * stray or valid < 3)]
+    if not foreign:
+        return "cp1252"  # UTF-8 with a stray byte or two
     sample = b"\n".join(line.strip() for line in foreign[:_SAMPLE_LINES])
     return _declared_encoding(data, sample) or _detected_encoding(sample)
 
@@ -102,7 +128,7 @@ def _declared_encoding(data: bytes, sample: bytes) -> str | None:
     try:
         name = codecs.lookup(found[1].decode()).name if found else None
         keeps_ascii = name and _ASCII.decode(name) == _ASCII.decode()
-        return name if name and keeps_ascii and "escape" not in name and sample.decode(name) else None
+        return name if name and keeps_ascii and not re.search("escape|utf", name) and sample.decode(name) else None
     except (LookupError, ValueError):
         return None
 
@@ -139,7 +165,7 @@ def is_binary(data: bytes) -> bool:
     if b"\0" not in start:
         return False
     text = start.decode(wide_encoding(start) or "utf-8", errors="replace")
-    return len(_NOT_TEXT.findall(text)) * 100 > len(text)
+    return len(_NOT_TEXT.findall(text)) > max(len(text) // 100, len(text) > 40)
 
 
 def split_lines(text: str) -> list[str]:

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from quorum_review.errors import UsageError
+from quorum_review.scope import search
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import Commit, Index, WorkingTree, find_root
 from quorum_review.scope.local import patch_change, staged_change, working_change
@@ -91,3 +92,35 @@ def test_repositories_read_only_their_own_files(tmp_path, opened):
 def test_a_patch_uses_the_tree_only_where_it_fits(present, expected):
     files = parse_patch(b"--- a/f\n+++ b/f\n@@ -1,2 +1,2 @@\n a\n-b\n+c\n", "p")
     assert patch_change(files, repository({"f": present})).head.read(["f"]).get("f") == expected
+
+
+def test_ignored_settings_count_but_are_no_part_of_the_change(tmp_path):
+    settings = {".github/quorum-review.yml": "effort: low\n", ".github/review-rules/a.md": "- A rule\n"}
+    Repo(tmp_path, {".gitignore": ".github/\n"}).write(settings | {".github/other": "x\n"})
+    tree = WorkingTree(tmp_path)
+    assert set(tree.read([*settings, ".github/other"])) == set(settings)
+    change = working_change(tree, None)
+    assert (change.files, change.head.read(settings), change.head.search(["effort"])) == ((), {}, [])
+
+
+@pytest.fixture(scope="module")
+def searched(tmp_path_factory):
+    files = {"a.py": "-e f(.*\nnext\n", "b.py": "next\n", "kept.log": "next\n", "blob": b"\0\0next"}
+    repo = Repo(
+        tmp_path_factory.mktemp("search"), files | {"w.sql": "wide".encode("utf-16"), "g.c": "退款".encode("gbk")}
+    )
+    repo.commit({".gitignore": "*.log\n"})
+    repo.write({"ignored.log": "next\n"})
+    return repo.root
+
+
+@pytest.mark.parametrize("fits_in_memory", [True, False])
+@pytest.mark.parametrize("opened", [WorkingTree, Index, lambda root: Commit(root, "HEAD")])
+def test_search_takes_any_literal_text(searched, opened, fits_in_memory, monkeypatch):
+    monkeypatch.setattr(search, "MAX_SEARCH_BYTES", 10_000 if fits_in_memory else 0)
+    source = opened(searched)
+    assert source.search(["next"]) == ["a.py", "b.py", "kept.log"]
+    assert source.search(["-e f(.*"]) == source.search(["*\nnext"]) == ["a.py"]
+    assert source.search(["", "\n", "a\0b", "\ud800"]) == []
+    if fits_in_memory:
+        assert source.search(["wide", "退款"]) == ["g.c", "w.sql"]

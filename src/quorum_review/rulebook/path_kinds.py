@@ -18,6 +18,7 @@ _SOURCE = _words(
     "scss sh slim sol sql styl sv svelte swift tcl templ tf thrift tmpl tpl ts tsx twig v vala vb vbs vhd vim vue wgsl "
     "xaml zig zsh"
 )
+_TEMPLATES = _words("eex ejs erb ftl gotmpl hbs in j2 jinja jinja2 liquid mustache njk template tmpl tpl tt twig vm")
 _SETTINGS = _words("cfg conf config csproj dockerfile ini jsonc mod properties props service targets tfvars toml")
 _SETTINGS_NAME = re.compile(
     r"(^|[._-])(config|settings|schema|openapi|swagger|manifest|policy|permissions|package|composer|pom|docker)"
@@ -31,7 +32,7 @@ _BINARIES = _words(
     "parquet pdf png pptx psd pyc so sqlite tar tgz tif tiff ttf wasm wav webm webp whl woff woff2 xlsx xz zip zst"
 )
 _CATALOGUES = _words("arb po pot strings stringsdict xcstrings xlf xliff xtb")
-_TEXTS = _STRUCTURED | _words("csv ftl ini lang md mdx properties resw resx rst toml")
+_TEXTS = _STRUCTURED | _words("csv ftl ini lang md mdx properties resw resx rst toml xaml")
 
 _LANGUAGE = (
     "(?:a[fmrsz]|b[egnors]|c[asy]|d[ae]|e[lnostu]|f[aiory]|g[adlu]|h[eiruy]|i[adnstw]|j[av]|k[akmnouy]|l[botv]"
@@ -44,8 +45,9 @@ _IN_LOCALE_FOLDER = re.compile(
     rf"(?:^|[/._-]){_LOCALE_FOLDER}/(?:(?:.*/)?{_LOCALE}/|(?:.*/)?{_LOCALE}\.[^/]*$|.*[._-]{_LANGUAGE}{_REGION}*\.\w+$)"
 )
 _TRANSLATION = re.compile(
+    rf"(?:^|/)(?:locales?|i18n|lang|translations)/(?:[a-z]{{2}}|{_LANGUAGE}(?:cn|tw|[-_]\w+))(?:/[^/]*)?\.(?:json|ya?ml)$|"
     rf"(?:^|/)values-(?:b\+)?{_LOCALE}/(?:\w*strings\w*|plurals|arrays)\.xml$|\.{_LOCALE}\.res[xw]$"
-    rf"|_{_LANGUAGE}{_REGION}*\.properties$|(?:^|/)readme[._-](?!en\.){_LANGUAGE}{_REGION}*\.md$"
+    rf"|(?<!application)(?<!config)_{_LANGUAGE}{_REGION}*\.properties$|(?:^|/)readme[._-](?!en\.){_LANGUAGE}{_REGION}*\.md$"
     r"|(?:^|/)(?:en|de|fr|es|pt|ru|ja|ko|zh)[-_](?:us|gb|de|fr|es|br|pt|ru|jp|kr|cn|tw|han[st])\.(?:json|ya?ml)$"
 )
 _LOCKFILE = re.compile(
@@ -65,7 +67,8 @@ _BUNDLE = re.compile(
     r"|(^|/)(assets|static|public|build)/.*[.-](?=[a-z]*\d)(?=\d*[a-z])[0-9a-f]{8,32})\.([cm]?js|css)$"
 )
 _GENERATED = re.compile(
-    r"(\.pb\.(go|cc|h|swift|dart)|\.pb\.gw\.go|_pb2(_grpc)?\.pyi?|[._]generated\.\w+|\.g\.(cs|dart)|\.freezed\.dart"
+    r"(\.pb\.(go|cc|h|swift|dart)|\.pb\.gw\.go|_pb2(_grpc)?\.pyi?|\.generated\.\w+|_generated\.(go|h|rs|[jt]s)"
+    r"|\.g\.(cs|dart)|\.freezed\.dart"
     r"|\.designer\.cs|\.pbxproj|\.tsbuildinfo)$|(^|/)(__generated__|__pycache__)/"
 )
 _SNAPSHOT = re.compile(
@@ -79,8 +82,10 @@ _RECORDING_FOLDER = re.compile(
 )
 _DATA_FOLDER = re.compile(
     r"(^|/)_*(data(sets?)?|test[_-]?(data|files)|fixtures?|seeds?|samples?|mocks?|dumps?|corpus|snapshots?|recordings"
-    rf"|expected|responses|{_LOCALE_FOLDER})_*/|(^|/)(tests?|specs?)/"
+    rf"|expected|responses|{_LOCALE_FOLDER})_*/"
 )
+_TEST_FOLDER = re.compile(r"(^|/)(tests?|specs?)/")
+_FIXTURE_FOLDER = re.compile(r"(^|/)_*(test[_-]?(data|files)|fixtures?)_*/")
 
 
 def extension(path: str) -> str:
@@ -88,7 +93,7 @@ def extension(path: str) -> str:
 
 
 def is_source(path: str) -> bool:
-    return extension(path) in _SOURCE
+    return extension(path) in _SOURCE or is_template(path)
 
 
 def is_settings(path: str) -> bool:
@@ -97,6 +102,10 @@ def is_settings(path: str) -> bool:
     if kind in _STRUCTURED:
         return bool(_SETTINGS_NAME.search(name)) or (kind in ("yml", "yaml") and not in_data_folder(path))
     return not kind or kind in _SETTINGS or name.startswith("dockerfile")
+
+
+def is_template(path: str) -> bool:
+    return extension(path) in _TEMPLATES
 
 
 def is_notebook(path: str) -> bool:
@@ -109,7 +118,10 @@ def is_table(path: str) -> bool:
 
 def may_be_data(path: str) -> bool:
     """Whether the format is one that bulk data comes in. A small file of this kind is often written by hand."""
-    return is_table(path) or (extension(path) in _STRUCTURED and not is_settings(path))
+    if is_table(path) or is_settings(path):
+        return is_table(path)
+    is_fixture = _FIXTURE_FOLDER.search(path.lower()) and (not is_source(path) or extension(path) in ("htm", "html"))
+    return extension(path) in _STRUCTURED or bool(is_fixture)
 
 
 def has_binary_name(path: str) -> bool:
@@ -117,7 +129,9 @@ def has_binary_name(path: str) -> bool:
 
 
 def in_data_folder(path: str) -> bool:
-    return bool(_DATA_FOLDER.search(path.lower()))
+    """YAML among tests does not count: there it is mostly the tests themselves."""
+    among_tests = _TEST_FOLDER.search(path.lower()) and extension(path) not in ("yml", "yaml")
+    return bool(among_tests or _DATA_FOLDER.search(path.lower()))
 
 
 def is_named_for_a_language(path: str) -> bool:

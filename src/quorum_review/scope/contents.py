@@ -12,6 +12,7 @@ from quorum_review.text import (
     decode_lines,
     decode_source,
     is_binary,
+    is_cr_only,
     is_utf8,
     source_encoding,
     split_lines,
@@ -23,15 +24,24 @@ _UNDECODED = re.compile("[\0\udc80-\udcff]")
 
 def decoded(files: Sequence[FileDiff], around: Repository) -> tuple[FileDiff, ...]:
     """Files whose lines still hold their raw bytes, as text. The whole file tells its code page better than a hunk."""
-    raw = {file.path for file in files if _UNDECODED.search("".join(x.text for hunk in file.hunks for x in hunk))}
+    raw = {file.path for file in files if _UNDECODED.search(_text(file)) or _is_one_cr_line(file)}
     whole = around.read(raw) if raw else {}
     return tuple(_decoded(file, whole.get(file.path, b"")) if file.path in raw else file for file in files)
+
+
+def _text(file: FileDiff) -> str:
+    return "".join(line.text for hunk in file.hunks for line in hunk)
+
+
+def _is_one_cr_line(file: FileDiff) -> bool:
+    new = [line for line in file.hunks[0] if line.new] if len(file.hunks) == 1 else []
+    return len(new) == 1 and new[0].new == 1 and is_cr_only(new[0].text)
 
 
 def _decoded(file: FileDiff, whole: bytes) -> FileDiff:
     lines = [line for hunk in file.hunks for line in hunk]
     data = b"\n".join(kept_bytes(line.text) for line in lines)
-    if data.count(0) * 100 > len(data):  # UTF-16 cannot be cut into lines at single bytes
+    if data.count(0) * 100 > len(data) or _is_one_cr_line(file):  # git did not cut these where their lines end
         return replace(file, kind="binary", hunks=())
     encoding = source_encoding(data if is_utf8(whole) or wide_encoding(whole) else whole)
     texts: dict[Line, str] = {}
@@ -43,12 +53,17 @@ def _decoded(file: FileDiff, whole: bytes) -> FileDiff:
 
 
 def is_garbled(file: FileDiff) -> bool:
-    """Whether its lines were decoded as UTF-8 and were something else."""
-    return any("\ufffd" in line.text or "\0" in line.text for hunk in file.hunks for line in hunk)
+    """Whether its lines were read as UTF-8 that ends in LF, and were something else."""
+    return bool(re.search("[\0\ufffd]", _text(file))) or _is_one_cr_line(file)
 
 
 def is_plain_utf8(data: bytes) -> bool:
-    return is_utf8(data) and not wide_encoding(data)
+    return is_utf8(data) and _has_lf_lines(data)
+
+
+def _has_lf_lines(data: bytes) -> bool:
+    """Whether git's line numbers are those of the decoded text."""
+    return not wide_encoding(data) and (b"\n" in data or b"\r" not in data[:-1])
 
 
 def from_contents(file: FileDiff, before: bytes | None, after: bytes | None) -> FileDiff:
@@ -65,7 +80,7 @@ def from_contents(file: FileDiff, before: bytes | None, after: bytes | None) -> 
         return file
     old, new = ([] if is_binary(data) else split_lines(decode_source(data)) for data in (before, after))
     file = replace(file, kind="text", unreadable=None, oversize=False, verbatim=is_plain_utf8(after))
-    if not file.hunks or wide_encoding(before) or wide_encoding(after):
+    if not file.hunks or not _has_lf_lines(before) or not _has_lf_lines(after):
         return replace(file, hunks=between(old, new), commentable=file.commentable and not file.hunks)
 
     def readable(line: Line) -> Line:

@@ -134,8 +134,8 @@ def _line_hunks(body: str) -> tuple[Hunk, ...]:
     try:
         hunks = parse_hunks(body)
     except UsageError as error:
-        if has_word_marks(body):
-            raise UsageError(WORD_DIFF) from error
+        if has_word_marks(body) or "line expected" in str(error):  # `--color-words` leaves no marks
+            raise UsageError(f"{error}, or {WORD_DIFF}") from error
         raise
     if "\n~\n" in body or any(all(line.kind == " " for line in hunk) for hunk in hunks):
         raise UsageError(f"a hunk changes no whole line, so {WORD_DIFF}")

@@ -2,19 +2,19 @@
 
 import os
 import re
+import stat
 import subprocess
 import tempfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from functools import cached_property
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
 from pathlib import Path
 from typing import IO
 
 from quorum_review.config import CONFIG_PATH
 from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_FILE_BYTES
-from quorum_review.repository import Repository
-from quorum_review.text import decode_source, is_binary
+from quorum_review.scope.search import TextSearch
 
 # Stored replies and a panel's ledger.
 _OUTPUT_NAME = re.compile(r"(^|/)([0-9a-f]{32}(\.answer)?\.json|(claims|verifications|decisions)\.jsonl)$")
@@ -95,29 +95,19 @@ def blob_sizes(root: Path, blobs: Collection[str]) -> dict[str, int]:
 
 
 def _cat(root: Path, mode: str, blobs: Collection[str]) -> bytes:
-    return git(root, "cat-file", mode, stdin="\n".join(blobs).encode() + b"\n") if blobs else b""
+    return git(root, "cat-file", mode, "--buffer", stdin="\n".join(blobs).encode() + b"\n") if blobs else b""
 
 
-def _grep(root: Path, words: Collection[str], *where: str) -> list[str]:
-    """The files that hold the longest line of any of these texts: git matches one line at a time."""
-    lines = [line for word in words if "\0" not in word and (line := max(re.split("[\r\n]", word), key=len))]
-    if not lines:
-        return []
+def _grep(root: Path, lines: Sequence[str], *where: str) -> list[str]:
     options = ("--no-color", "--no-recurse-submodules", "-lzIF", "-f", "-")
     return names(git(root, "grep", *options, *where, stdin="\n".join(lines).encode(errors="replace"), ok=(0, 1)))
-
-
-def _holding(repository: Repository, paths: Collection[str], words: Collection[str]) -> list[str]:
-    """Those of the files found by `_grep` that hold a whole text."""
-    if not any("\n" in word for word in words):
-        return sorted(paths)
-    texts = {path: decode_source(data) for path, data in repository.read(paths).items() if not is_binary(data)}
-    return sorted(path for path, text in texts.items() if any(word and word in text for word in words))
 
 
 class Commit:
     def __init__(self, root: Path, ref: str) -> None:
         self._root, self._ref = root, ref
+        self._sizes: dict[str, int] = {}  # by blob, as far as they have been asked for
+        self._search = TextSearch(self, self._files_with)
 
     @cached_property
     def _blobs(self) -> dict[str, str]:
@@ -127,9 +117,13 @@ class Commit:
     def paths(self) -> Sequence[str]:
         return sorted(self._blobs)
 
+    def sizes(self, paths: Collection[str]) -> dict[str, int]:
+        blobs = {path: self._blobs[path] for path in paths if path in self._blobs}
+        self._sizes.update(blob_sizes(self._root, {blob for blob in blobs.values() if blob not in self._sizes}))
+        return {path: self._sizes[blob] for path, blob in blobs.items() if blob in self._sizes}
+
     def read(self, paths: Collection[str]) -> dict[str, bytes]:
-        ids = {self._blobs[path] for path in paths if path in self._blobs}
-        sizes = {blob: size for blob, size in blob_sizes(self._root, ids).items() if size <= MAX_FILE_BYTES}
+        sizes = {self._blobs[path]: size for path, size in self.sizes(paths).items() if size <= MAX_FILE_BYTES}
         output, position, contents = _cat(self._root, "--batch", sizes), 0, {}
         for blob, size in sizes.items():
             start = output.index(b"\n", position) + 1
@@ -137,8 +131,10 @@ class Commit:
         return {path: contents[self._blobs[path]] for path in paths if self._blobs.get(path) in contents}
 
     def search(self, words: Collection[str]) -> Sequence[str]:
-        found = [name.removeprefix(f"{self._ref}:") for name in _grep(self._root, words, self._ref, "--")]
-        return _holding(self, found, words)
+        return self._search(words)
+
+    def _files_with(self, lines: Sequence[str]) -> Collection[str]:
+        return [name.removeprefix(f"{self._ref}:") for name in _grep(self._root, lines, self._ref, "--")]
 
 
 class Index(Commit):
@@ -150,8 +146,8 @@ class Index(Commit):
         rows = (row.split("\t", 1) for row in names(git(self._root, "ls-files", "-sz")))
         return {path: meta.split()[1] for meta, path in rows if not meta.startswith("160000")}
 
-    def search(self, words: Collection[str]) -> Sequence[str]:
-        return _holding(self, set(_grep(self._root, words, "--cached")), words)
+    def _files_with(self, lines: Sequence[str]) -> Collection[str]:
+        return set(_grep(self._root, lines, "--cached"))
 
 
 class WorkingTree:
@@ -165,6 +161,7 @@ class WorkingTree:
         self.root, self._outputs, self._ignored_settings = root.resolve(), without, ignored_settings
         inside = [path.resolve() for path in without if path.resolve().is_relative_to(self.root)]
         self._without = tuple(f"{path.relative_to(self.root).as_posix()}/".removeprefix("./") for path in inside)
+        self._search = TextSearch(self, self._files_with)
 
     def unignored(self) -> "WorkingTree":
         """The tree as models may see it, with no ignored file at all."""
@@ -185,28 +182,40 @@ class WorkingTree:
     def paths(self) -> Sequence[str]:
         return sorted(self._paths)
 
+    def sizes(self, paths: Collection[str]) -> dict[str, int]:
+        return {path: status.st_size for path, status in self._statuses(paths)}
+
     def read(self, paths: Collection[str]) -> dict[str, bytes]:
-        found = {path: self._content(self.root / path) for path in paths if path in self._paths}
-        return {path: data for path, data in found.items() if data is not None}
+        contents = {}
+        for path, status in self._statuses(paths):
+            with suppress(OSError):
+                if stat.S_ISLNK(status.st_mode):
+                    contents[path] = os.fsencode(os.readlink(f"{self.root}/{path}"))
+                elif stat.S_ISREG(status.st_mode) and status.st_size <= MAX_FILE_BYTES:
+                    with open(f"{self.root}/{path}", "rb", buffering=0) as file:
+                        contents[path] = file.readall()
+        return contents
+
+    def _statuses(self, paths: Collection[str]) -> Iterator[tuple[str, os.stat_result]]:
+        """Of those that are in the tree, and not behind a linked folder that leads out of it."""
+        is_inside = cache(lambda folder: (self.root / folder).resolve().is_relative_to(self.root))
+        for path in paths:
+            with suppress(OSError):
+                if path in self._paths and is_inside(path.rpartition("/")[0]):
+                    yield path, os.lstat(f"{self.root}/{path}")
 
     def search(self, words: Collection[str]) -> Sequence[str]:
-        found = _grep(self.root, words, "--untracked")
-        if self._tracked_but_ignored:  # `--untracked` passes over these
-            found += _grep(self.root, words, "--", *self._tracked_but_ignored)
-        return _holding(self, self._paths.intersection(found), words)
+        return self._search(words)
+
+    def _files_with(self, lines: Sequence[str]) -> Collection[str]:
+        """`--untracked` passes over tracked files that an ignore pattern matches."""
+        found = _grep(self.root, lines, "--untracked")
+        if self._tracked_but_ignored:
+            found += _grep(self.root, lines, "--", *self._tracked_but_ignored)
+        return self._paths.intersection(found)
 
     @cached_property
     def _tracked_but_ignored(self) -> list[str]:
         """Many such files stand as their top folders, which keeps the command short."""
         paths = names(git(self.root, "ls-files", "-z", "--cached", "--ignored", "--exclude-standard"))
         return paths if len(paths) <= 100 else sorted({path.partition("/")[0] for path in paths})
-
-    def _content(self, file: Path) -> bytes | None:
-        try:
-            if not file.parent.resolve().is_relative_to(self.root):
-                return None
-            if file.is_symlink():
-                return os.fsencode(os.readlink(file))
-            return file.read_bytes() if file.is_file() and file.stat().st_size <= MAX_FILE_BYTES else None
-        except OSError:
-            return None

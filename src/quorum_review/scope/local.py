@@ -4,11 +4,12 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from quorum_review.errors import UsageError
+from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.repository import Repository, Wrapper
 from quorum_review.rulebook.path_kinds import has_binary_name, is_source
 from quorum_review.scope.change import Change, FileDiff
@@ -29,7 +30,9 @@ _DIFF = (
     *("--inter-hunk-context=0", "--diff-algorithm=myers", "--indent-heuristic", "--submodule=short"),
     *("--ignore-submodules=dirty", f"-O{os.devnull}"),
 )
-_NO_LINES = "the patch shows it as binary, though it is text; review it from git, without --diff"
+_AT_ONCE = 25  # files held in memory
+_NOT_COMPARED = f"git shows no lines of it, and files over {MAX_FILE_BYTES >> 20} MiB are not compared otherwise"
+_NO_LINES = "it is text, but the patch has no readable lines of it; review it from git, without --diff"
 
 
 def _change(root: Path, start: str, head: Repository, *target: str, env: Mapping[str, str] | None = None) -> Change:
@@ -41,9 +44,10 @@ def _change(root: Path, start: str, head: Repository, *target: str, env: Mapping
         root, *_DIFF, *compared, "--", *excluded, env={**(env or {}), "GIT_LITERAL_PATHSPECS": "0"}
     ) as diff:
         text = keeping_bytes(trimmed(diff, "the change"))
-    before = Commit(root, start)
-    files = [_compared(f, before, head) if _may_be_text(f) else f for f in parse_diff(text, "git's diff", head)]
-    return Change(tuple(sorted([*files, *large], key=lambda file: file.path)), head)
+    files = {file.path: file for file in (*parse_diff(text, "git's diff", head), *large)}
+    doubtful = [file for file in files.values() if _may_be_text(file) and file not in large]
+    files |= {file.path: file for file in _compared(doubtful, Commit(root, start), head)}
+    return Change(tuple(files[path] for path in sorted(files)), head)
 
 
 def _may_be_text(file: FileDiff) -> bool:
@@ -51,13 +55,15 @@ def _may_be_text(file: FileDiff) -> bool:
     return file.kind == "binary" and not has_binary_name(file.path)
 
 
-def _compared(file: FileDiff, before: Repository, after: Repository) -> FileDiff:
-    origin = file.old_path or file.path
-    old = None if file.status == "added" else before.read([origin]).get(origin)
-    new = None if file.status == "removed" else after.read([file.path]).get(file.path)
-    if (compared := from_contents(file, old, new)) is file and is_source(file.path):
-        return replace(file, kind="text", unreadable="it is too large to compare, as it is not UTF-8", oversize=True)
-    return compared
+def _compared(files: Sequence[FileDiff], before: Repository, after: Repository) -> Iterator[FileDiff]:
+    """Each file as its two versions show it to be."""
+    for batch in (files[start : start + _AT_ONCE] for start in range(0, len(files), _AT_ONCE)):
+        old = before.read([file.old_path or file.path for file in batch if file.status != "added"])
+        new = after.read([file.path for file in batch if file.status != "removed"])
+        for file in batch:
+            compared = from_contents(file, old.get(file.old_path or file.path), new.get(file.path))
+            is_unread = compared is file and is_source(file.path)
+            yield replace(file, kind="text", unreadable=_NOT_COMPARED, oversize=True) if is_unread else compared
 
 
 def _starting_point(root: Path, base: str | None) -> str:

@@ -8,7 +8,7 @@ from quorum_review.globs import matches
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.report import FileReport
 from quorum_review.repository import Repository
-from quorum_review.rulebook.path_kinds import is_settings, is_source, may_be_data
+from quorum_review.rulebook.path_kinds import in_data_folder, is_settings, is_source, is_table, may_be_data
 from quorum_review.rulebook.path_kinds import left_out_by_path as left_out_by_path
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.bulk import bulk_kind, has_generated_header
@@ -27,7 +27,9 @@ _KEY_FILE = re.compile(
 _TEST = re.compile(
     r"(^|/)(tests?|__tests__|specs?|testdata|e2e|fixtures)/|(^|/)test_[^/]*$|[._-](test|spec|e2e)\.\w+$|Tests?\.\w+$"
 )
-_DOCS = re.compile(r"(^|/)docs?/|\.(md|mdx|rst|adoc)$", re.IGNORECASE)
+_DOCS = re.compile(
+    r"(^|/)docs?/|\.(md|mdx|rst|adoc)$|(^|/)(?!requirements|constraints|cmakelists)[^/]*\.txt$", re.IGNORECASE
+)
 _ATTRIBUTE = re.compile(r"([-!]?)linguist-(generated|vendored)(?:=(\w+))?")
 _NO_RULES = Rulebook(())
 
@@ -39,8 +41,8 @@ def is_key_file(path: str) -> bool:
 
 
 def priority(path: str) -> int:
-    """0 for source and settings, 1 for tests, 2 for files of an unknown kind, 3 for docs and 4 for data."""
-    if may_be_data(path):
+    """0 for source and settings, 1 for tests, 2 for files of another kind, 3 for docs and 4 for data."""
+    if is_table(path) or (may_be_data(path) and in_data_folder(path)):
         return 4
     if _TEST.search(path):
         return 1
