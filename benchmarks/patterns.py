@@ -1,77 +1,95 @@
-"""List what the built-in patterns match in real code, to judge how many hits are worth a comment.
+"""List the pattern comments that a clone's last commits would get, as JSON Lines, to judge which are worth fixing.
 
-python benchmarks/patterns.py tree CLONE [REF]       every file, as if newly added
-python benchmarks/patterns.py cases FILE TEMPLATE    each case's change; TEMPLATE is like clones/{owner}/{name}
+python benchmarks/patterns.py CLONE [--commits 200] [--ref HEAD]
+
+Each commit is reviewed against its first parent, with the built-in rules and no model. Secrets are masked.
 """
 
 import argparse
 import json
 import sys
-from collections import Counter
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from pathlib import Path
 
-from quorum_review.masking import Mask
-from quorum_review.rulebook.load import builtin_rules
-from quorum_review.rulebook.patterns import scan, secret_values
-from quorum_review.scope import selection
-from quorum_review.scope.change import FileDiff
-from quorum_review.scope.diff import hunks_between, parse_patch
+from quorum_review.config import Config
+from quorum_review.ensemble.filters import above, split_suppressed
+from quorum_review.ensemble.hits import match_patterns
+from quorum_review.ensemble.reduce import reduce
+from quorum_review.errors import UsageError
+from quorum_review.findings import Place
+from quorum_review.repository import MemoryRepository
+from quorum_review.rulebook.load import load_rulebook
 from quorum_review.scope.git import Commit, git
-from quorum_review.text import decode_source, is_binary, split_lines
+from quorum_review.scope.local import commit_change
+from quorum_review.scope.survey import Scope, survey
 
-CONTEXT = 3
-
-
-def changed_files(clone: Path, base: str | None, head: str) -> Iterator[tuple[str, dict[int, str], Set[int]]]:
-    """The path, lines and added numbers of each file that a review gives to the patterns."""
-    commit = Commit(clone, head)
-    diffs = {file.path: file for file in parse_patch(git(clone, "diff", "-M", base, head), "git")} if base else None
-    paths = list(commit.paths() if diffs is None else diffs)
-    attributes = selection.read_attributes(commit, paths)
-    for path, data in commit.read(paths).items():
-        if is_binary(data):
-            continue
-        text = decode_source(data)
-        file = diffs[path] if diffs else FileDiff(path=path, status="added", hunks=hunks_between("", text))
-        lines = dict(enumerate(split_lines(text), 1))
-        left_out = selection.left_out(file, (), attributes)
-        if (left_out and left_out.reason != selection.KEY_FILE) or selection.is_generated(file, lines, attributes):
-            continue
-        yield path, lines, {line.new for line in file.lines("+") if line.new}
+CONFIG = Config()
+RULEBOOK = load_rulebook(MemoryRepository(), CONFIG)
+WIDEST_LINE = 240
 
 
-def list_hits(name: str, clone: Path, base: str | None, head: str) -> Counter[str]:
-    rules = builtin_rules()
-    totals: Counter[str] = Counter()
-    for path, lines, added in changed_files(clone, base, head):
-        result = scan(rules, path, lines, added)
-        totals.update(files=1, lines=len(added), hits=len(result.hits))
-        for problem in result.problems:
-            print(problem, file=sys.stderr)
-        for hit in result.hits:
-            mask = Mask().including(secret_values(rules, path, "\n".join(lines.values())))
-            print(f"== {hit.rule.id} {name} {path}:{hit.line}")
-            for number in range(max(1, hit.line - CONTEXT), min(len(lines), hit.end_line + CONTEXT) + 1):
-                print(">" if hit.line <= number <= hit.end_line else " ", mask(lines[number])[:200])
-    return totals
+def commits(clone: Path, ref: str, count: int) -> Iterator[tuple[str, str]]:
+    """Each commit with its first parent, so that a merge stands for its whole pull request."""
+    listed = git(clone, "rev-list", "--first-parent", "--parents", f"--max-count={count}", ref, "--").decode()
+    return ((ids[0], ids[1]) for ids in map(str.split, listed.splitlines()) if len(ids) > 1)
+
+
+def comments(clone: Path, commit: str, parent: str, context: int) -> Iterator[dict[str, object]]:
+    change = commit_change(clone, parent, commit)
+    scope = survey(change, RULEBOOK, CONFIG, Commit(clone, parent))
+    hits = match_patterns(scope, RULEBOOK.rules, scope.files)
+    for problem in hits.problems.values():
+        print(f"{commit}: {problem}", file=sys.stderr)
+    active, _ = split_suppressed(scope, hits.observations)
+    reduction = reduce(active, {}, {rule.id: rule for rule in RULEBOOK.rules}, CONFIG.quorum)
+    for finding in above(reduction, CONFIG.min_severity).kept:
+        yield {
+            "commit": commit,
+            "rule": finding.rule,
+            "severity": finding.severity,
+            "title": finding.title,
+            "explanation": finding.explanation,
+            "path": finding.place.path,
+            "line": finding.place.line,
+            "end_line": finding.place.end_line,
+            "also": [f"{place.path}:{place.line}" for place in finding.also],
+            "code": excerpt(scope, finding.place, context),
+        }
+
+
+def excerpt(scope: Scope, place: Place, context: int) -> str:
+    """Numbered lines, with `>` before those of the comment and `+` before those that the commit adds."""
+    lines = scope.lines(place.path)
+    added = {line.new for line in scope.files[place.path].lines("+")}
+    return "\n".join(
+        f"{'>' if place.line <= number <= place.end_line else ' '}{number:5} {'+' if number in added else ' '}|"
+        f"{lines[number].rstrip()[:WIDEST_LINE]}"
+        for number in range(place.line - context, place.end_line + context + 1)
+        if number in lines
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("kind", choices=["tree", "cases"])
-    parser.add_argument("source", type=Path)
-    parser.add_argument("where", nargs="?", default="HEAD", metavar="REF|TEMPLATE")
+    parser.add_argument("clone", type=Path, help="a git repository; it may be bare")
+    parser.add_argument("--commits", type=int, default=200, help="how many commits to review")
+    parser.add_argument("--ref", default="HEAD", help="the newest of them")
+    parser.add_argument("--context", type=int, default=15, help="lines of code before and after each comment")
     args = parser.parse_args()
-    totals: Counter[str] = Counter()
-    if args.kind == "tree":
-        totals += list_hits(args.where, args.source, None, args.where)
-    else:
-        for case in map(json.loads, split_lines(args.source.read_text("utf-8"))):
-            owner, name = case["repository"].split("/")
-            clone = Path(args.where.format(owner=owner, name=name))
-            totals += list_hits(case["id"], clone, case["base"], case["head"])
-    print(f"{totals['hits']:,} hits in {totals['lines']:,} added lines of {totals['files']:,} files")
+    try:
+        history = list(commits(args.clone, args.ref, args.commits))
+    except UsageError as error:
+        parser.error(str(error))
+    listed = refused = 0
+    for commit, parent in history:
+        try:
+            for comment in comments(args.clone, commit, parent, args.context):
+                print(json.dumps(comment, ensure_ascii=False), flush=True)
+                listed += 1
+        except UsageError as error:
+            print(f"{commit} was not reviewed: {error}", file=sys.stderr)
+            refused += 1
+    print(f"{listed} comments on {len(history) - refused} commits; {refused} not reviewed", file=sys.stderr)
 
 
 if __name__ == "__main__":

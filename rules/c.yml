@@ -9,7 +9,7 @@ rules:
     check: A long line overflows the buffer. Use `fgets`, or give `%s` a width.
     pattern:
       language: [c, cpp]
-      rule: {kind: call_expression, regex: '^(gets|scanf|fscanf)\(([a-z_]+\)$|([a-z_]+, )?"[^"]*%s)'}
+      rule: {kind: call_expression, regex: '^(gets|scanf)\(([a-z_]+\)$|"[^"]*%s)'}
     bad: ["void ask() { gets(name); }", 'void ask() { scanf("%s", name); }']
     good: 'void ask() { scanf("%31s", name); }'
   - id: c-format-string
@@ -17,13 +17,25 @@ rules:
     title: Variable is used as a format string
     check: A `%` in the text makes the call read or write stray memory. Pass `"%s"` as the format.
     pattern:
+      silenced_by: [clang-diagnostic-format-security]
       language: [c, cpp]
       rule:
         kind: call_expression
         regex: '^(printf\(|fprintf\(stderr, |fprintf\(stdout, )([a-z][a-z_]*|argv\[[0-9a-z]+\])\)$'
         not: {regex: 'fmt|format|usage|help'}
+        # A local variable is most often a constant text.
+        has:
+          field: arguments
+          has:
+            any:
+              - kind: subscript_expression
+              - kind: identifier
+                pattern: $TEXT
+                inside: {stopBy: end, kind: function_definition, has: {field: declarator, has: {stopBy: end, kind: identifier, pattern: $TEXT}}}
     bad: "void show(char *name) { printf(name); }"
-    good: 'void show(char *name) { printf("%s", name); }'
+    good:
+      - 'void show(char *name) { printf("%s", name); }'
+      - "void show() { const char *banner = \"hello\"; printf(banner); }"
   - id: c-copy-argument
     severity: high
     title: Outside text is copied with no limit
@@ -47,6 +59,7 @@ rules:
     title: Exception is created but not thrown
     check: Without `throw` this line does nothing, and the code carries on as if all were well.
     pattern:
+      silenced_by: [bugprone-throw-keyword-missing]
       language: cpp
       rule: {kind: expression_statement, regex: '^(std::runtime_error|std::logic_error|std::invalid_argument|std::out_of_range)\('}
     bad: 'void check() { std::runtime_error("closed"); }'
@@ -60,6 +73,7 @@ rules:
     title: "`memset` fills zero bytes"
     check: The value and the length are swapped, so nothing is cleared. The order is `memset(pointer, value, length)`.
     pattern:
+      silenced_by: [bugprone-suspicious-memset-usage]
       language: [c, cpp]
       rule: {kind: call_expression, regex: '^memset\(.*, *sizeof.*, *0\)$'}
     bad: "void clear() { memset(buffer, sizeof(buffer), 0); }"
@@ -78,6 +92,7 @@ rules:
     title: Semicolon ends the `if`
     check: The block below runs whatever the condition is. Remove the semicolon.
     pattern:
+      silenced_by: [bugprone-suspicious-semicolon]
       language: [c, cpp]
       rule:
         kind: if_statement
@@ -108,6 +123,7 @@ rules:
     title: Lock guard has no name
     check: An unnamed guard does not hold the mutex for the rest of the block. Give it a name.
     pattern:
+      silenced_by: [bugprone-unused-raii]
       regex: '^[ \t]*std::(?:lock_guard|unique_lock|scoped_lock)(?:<[\w:]+>)? ?[({][\w.>-]+[)}];'
     bad: "void add() {\n  std::lock_guard<std::mutex>{mutex_};\n}"
     good: "void add() {\n  std::lock_guard<std::mutex> guard{mutex_};\n}"

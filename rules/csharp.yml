@@ -7,8 +7,11 @@ rules:
     severity: medium
     title: "`async void` method"
     check: Callers cannot await it, and an exception in it ends the process. Return `Task`.
-    paths: ["*", "!**/test/**", "!**/tests/**"]
+    paths: ["*", "!**/test/**", "!**/tests/**", "!*.xaml.cs", "!*.axaml.cs", "!*.razor.cs", "!*ViewModel*", "!**/Views/**"]
     pattern:
+      silenced_by: [VSTHRD100, S3168, AsyncVoidMethod, AsyncFixer03]
+      unless_near: '(?i)//.*(?:forget|background|async void)'
+      unless_usual: true
       language: csharp
       rule:
         kind: identifier
@@ -18,12 +21,17 @@ rules:
           all: [{has: {kind: modifier, regex: '^async$'}}, {has: {field: returns, regex: '^void$'}}]
           not:
             any:
-              - has: {kind: modifier, regex: override}
+              - has: {kind: modifier, regex: '^(override|private|partial)$'}
               - has: {field: parameters, regex: 'Args|sender|object'}
               - has: {field: name, regex: '^(On|Handle)|_'}
-              - has: {field: body, has: {kind: try_statement}}
+              - has: {field: body, has: {stopBy: end, kind: try_statement}}
+              - has: {kind: attribute_list}
+              # A user interface starts work that nobody waits for.
+              - inside: {stopBy: end, kind: compilation_unit, regex: 'using (System\.Windows|Windows\.|Microsoft\.(UI|Maui|AspNetCore\.Components)|Avalonia|Xamarin|Android|Unity|Godot|ReactiveUI|CommunityToolkit)'}
     bad: "class A { public async void Save() { await db.SaveAsync(); } }"
-    good: "class A { async void Clicked(object sender, EventArgs e) { await Save(); } }"
+    good:
+      - "class A { async void Clicked(object sender, EventArgs e) { await Save(); } }"
+      - "using System.Windows;\nclass A { public async void Show() { await Fade(); } }"
   - id: cs-private-lock
     severity: high
     title: Lock is created where it is taken
@@ -43,12 +51,14 @@ rules:
     severity: medium
     title: "`new Guid()` is all zeros"
     check: Every id made this way is the same. Use `Guid.NewGuid()`, or `Guid.Empty` if zeros are meant.
+    paths: ["*", "!**/*Test*/**", "!**/test/**", "!**/tests/**", "!*Tests.cs", "!*Test.cs"]
     pattern:
+      silenced_by: [S4581]
       language: csharp
       rule:
         kind: object_creation_expression
         regex: '^new Guid\(\)$'
-        inside: {any: [{kind: assignment_expression, regex: '^[A-Za-z.]*Id ='}, {kind: member_access_expression}]}
+        inside: {any: [{kind: assignment_expression, regex: '^[A-Za-z.]*Id ='}, {kind: member_access_expression, regex: 'ToString$'}]}
     bad: "class A { void Make() { order.Id = new Guid(); } }"
     good: "class A { void Make() { order.Id = Guid.NewGuid(); } }"
   - id: cs-result-dropped
@@ -56,34 +66,15 @@ rules:
     title: Result is thrown away
     check: Strings and dates are immutable, so this call changes nothing. Assign its result.
     pattern:
+      silenced_by: [CA1806]
       language: csharp
       rule:
         kind: invocation_expression
         has: {field: function, has: {field: name, regex: '^(ToLowerInvariant|ToUpperInvariant|ToLower|ToUpper|Substring|AddDays|AddHours|AddMinutes)$'}}
         inside: {kind: expression_statement}
+        not: {regex: '(?i)^[\w.]*(builder|picker|clock|provider)\.'}
     bad: "class A { void Extend() { expiry.AddDays(1); } }"
     good: "class A { void Extend() { expiry = expiry.AddDays(1); } }"
----
-group: errors
-paths: ["*.cs"]
-rules:
-  - id: cs-rethrow
-    severity: low
-    title: Rethrow loses the stack trace
-    check: Throwing the caught variable restarts its stack trace here, which hides where it came from. Write `throw;`.
-    pattern:
-      language: csharp
-      rule:
-        kind: throw_statement
-        has: {kind: identifier, pattern: $ERROR}
-        inside:
-          stopBy: {kind: catch_clause}
-          kind: catch_clause
-          regex: '^catch'
-          has: {kind: catch_declaration, has: {field: name, pattern: $ERROR}}
-          not: {has: {stopBy: end, kind: assignment_expression, has: {field: left, pattern: $ERROR}}}
-    bad: "class A { void Run() { try { Go(); } catch (Exception e) { Log(e); throw e; } } }"
-    good: "class A { void Run() { try { Go(); } catch (Exception e) { Log(e); throw; } } }"
 ---
 group: security
 paths: ["*.cs", "!**/test/**", "!**/tests/**", "!*Tests.cs", "!*Test.cs"]
@@ -92,16 +83,22 @@ rules:
     severity: high
     title: Value is interpolated into SQL
     check: A quote in the value breaks the query or injects SQL. Use a parameter, or `FromSql` and `ExecuteSql`, which make one for each value.
-    paths: ["*", "!**/migrations/**", "!**/migration/**"]
+    paths: ["*", "!**/migrations/**", "!**/migration/**", "!**/Migrations/**", "!*Migrat*"]
     pattern:
-      regex: '"(?<=^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(\$@?)?")[^"\n]*(?i:where|set) [^"\n]*= *''?(?(1)\{(?!\{)|" *\+ *[a-z])'
+      silenced_by: [CA2100, EF1002]
+      regex: '"(?<=^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(\$@?)?")[^"\n]*(?i:where|set) [^"\n]*= *''(?(1)\{[a-z]|" *\+ *[a-z])'
     bad: var users = db.Users.FromSqlRaw($"SELECT * FROM Users WHERE Name = '{name}'");
-    good: var users = db.Users.FromSql($"SELECT * FROM Users WHERE Name = {name}");
+    good:
+      - var users = db.Users.FromSql($"SELECT * FROM Users WHERE Name = {name}");
+      - "command.CommandText = $\"SELECT * FROM Users WHERE Name = {marker}\";"
   - id: cs-tls-unverified
-    severity: high
+    severity: medium
     title: TLS certificate is not checked
     check: This callback accepts any certificate, so the traffic can be intercepted. Remove it, or check the certificate against your own CA.
     pattern:
+      silenced_by: [CA5359, S4830]
+      unless_near: '(?i)(?:#|//|/\*).*(?:self.signed|cert|ssl|tls|secur|intention|deliberate|证书)|localhost|127\.0\.0\.1'
+      unless_usual: true
       language: csharp
       rule:
         kind: assignment_expression

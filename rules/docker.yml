@@ -8,6 +8,7 @@ rules:
     title: Exec form uses single quotes
     check: This is not JSON, so Docker hands the brackets to a shell and the container fails to start. Use double quotes.
     pattern:
+      silenced_by: [DL3025]
       regex: '^(?:CMD|ENTRYPOINT) +\[ *'''
     bad: "CMD ['node', 'server.js']"
     good: 'CMD ["node", "server.js"]'
@@ -20,15 +21,6 @@ rules:
       regex: '^(?:CMD|ENTRYPOINT) +\[(?![^\n]*(?:sh"|"-c"|"-\w*c"))[^\n]*"\$\{?[A-Z_]+\}?"'
     bad: 'CMD ["serve", "--port", "$PORT"]'
     good: 'CMD ["sh", "-c", "exec serve --port $PORT"]'
-    example_path: Dockerfile
-  - id: docker-lost-state
-    severity: medium
-    title: This `RUN` has no lasting effect
-    check: Each `RUN` starts a new shell, so the next instruction does not see the directory or variable. Use `WORKDIR` or `ENV`.
-    pattern:
-      regex: '^RUN +(?:cd [\w./${}-]+|export \w+=[^\s;&|\\]+|(?:source|\.) [\w./~-]+/activate)[ \t]*$'
-    bad: ["RUN cd /app", "RUN export PATH=/opt/bin:$PATH"]
-    good: "RUN cd /app && make"
     example_path: Dockerfile
 ---
 group: security

@@ -8,6 +8,7 @@ rules:
     title: Time layout is not Go's reference time
     check: Go layouts are written with the reference time, so these letters are copied as they are. Use a layout such as `2006-01-02 15:04:05`.
     pattern:
+      silenced_by: [staticcheck, SA1002]
       language: go
       rule:
         kind: interpreted_string_literal
@@ -21,6 +22,7 @@ rules:
     title: Duration is in nanoseconds
     check: A bare number is a count of nanoseconds, so this hardly waits at all. Multiply by a unit such as `time.Second`.
     pattern:
+      silenced_by: [staticcheck, SA1004]
       language: go
       rule:
         kind: call_expression
@@ -32,6 +34,7 @@ rules:
     title: Result is thrown away
     check: Strings are immutable, so this call changes nothing. Assign its result.
     pattern:
+      silenced_by: [staticcheck, SA4017]
       language: go
       rule: {kind: expression_statement, regex: '^(strings\.Replace|strings\.Trim|strings\.ToLower|strings\.ToUpper)[A-Za-z]*\(', has: {has: {field: function, regex: '^[A-Za-z.]+$'}}}
     bad: "func clean(s string) string {\n\tstrings.TrimSpace(s)\n\treturn s\n}"
@@ -41,6 +44,7 @@ rules:
     title: Trim takes a set of characters, not a prefix or suffix
     check: Every character in the second argument is stripped, in any order, so it eats into the text that should stay. Use `strings.TrimPrefix` or `strings.TrimSuffix`.
     pattern:
+      silenced_by: [staticcheck, SA1024]
       language: go
       rule: {kind: call_expression, regex: '^(strings\.TrimLeft|strings\.TrimRight)\([^"]*, "(https?://|Bearer |\.[a-z]{2,5})"\)$'}
     bad: 'func host(u string) string { return strings.TrimLeft(u, "https://") }'
@@ -56,6 +60,7 @@ rules:
     title: Deferred `Lock` where `Unlock` was meant
     check: The function locks the mutex again on return and blocks for ever. Defer `Unlock`.
     pattern:
+      silenced_by: [staticcheck, SA2003]
       language: go
       rule:
         kind: defer_statement
@@ -68,6 +73,7 @@ rules:
     title: Lock or WaitGroup is passed by value
     check: The function works on a copy, so it excludes nobody and the caller's `Wait` never sees `Done`. Pass a pointer.
     pattern:
+      silenced_by: [govet, copylocks]
       language: go
       rule:
         kind: parameter_declaration
@@ -79,6 +85,7 @@ rules:
     title: "`Add` races with `Wait`"
     check: "`Wait` can return before this goroutine has started. Call `Add` before the `go` statement."
     pattern:
+      silenced_by: [staticcheck, SA2000]
       language: go
       rule: {kind: go_statement, regex: '^go func\([^)]*\) \{\s*wg\.Add\(1\)\s*defer wg\.Done'}
     bad: "func run() {\n\tgo func() {\n\t\twg.Add(1)\n\t\tdefer wg.Done()\n\t}()\n}"
@@ -94,6 +101,7 @@ rules:
     title: Body is closed before the error is checked
     check: When the request fails the response is nil, and this line panics. Check `err` first, then defer the close.
     pattern:
+      silenced_by: [govet, staticcheck, SA5001]
       language: go
       rule:
         kind: defer_statement
@@ -107,32 +115,24 @@ rules:
     title: Error is created but not returned
     check: This line does nothing, and the code carries on as if all were well. Return the error.
     pattern:
+      silenced_by: [govet, errcheck]
       language: go
       rule: {kind: expression_statement, regex: '^(errors\.New\(|fmt\.Errorf\(|errors\.Wrap)'}
     bad: "func check() error {\n\terrors.New(\"empty\")\n\treturn nil\n}"
     good: 'func check() error { return errors.New("empty") }'
-  - id: go-cancel-dropped
-    severity: medium
-    title: Context's cancel function is discarded
-    check: The context and its timer stay alive until the deadline or the parent ends. Keep the function and `defer cancel()`.
-    paths: ["*.go", "!*_test.go"]
-    pattern:
-      language: go
-      rule:
-        any: [{kind: short_var_declaration}, {kind: assignment_statement}]
-        all: [{has: {field: left, regex: ', _$'}}, {has: {field: right, regex: '^context\.With(Cancel|Timeout|Deadline)\('}}]
-    bad: "func get() {\n\tctx, _ := context.WithTimeout(parent, time.Second)\n}"
-    good: "func get() {\n\tctx, cancel := context.WithTimeout(parent, time.Second)\n\tdefer cancel()\n}"
 ---
 group: security
 paths: ["*.go", "!*_test.go"]
 rules:
   - id: go-tls-unverified
-    severity: high
+    severity: medium
     title: TLS certificate is not checked
     check: Anyone on the network path can read and change this traffic. Remove `InsecureSkipVerify`, and put a private CA in `RootCAs`.
-    paths: ["*", "!*healthcheck*"]
+    paths: ["*", "!*health*", "!*probe*", "!**/test/**", "!**/tests/**", "!**/e2e/**"]
     pattern:
+      silenced_by: [gosec, G402]
+      unless_near: '(?i)(?:#|//|/\*).*(?:self.signed|cert|ssl|tls|secur|intention|deliberate|证书)|localhost|127\.0\.0\.1'
+      unless_usual: true
       language: go
       rule:
         kind: keyed_element
@@ -141,15 +141,16 @@ rules:
           any:
             - inside: {stopBy: end, any: [{kind: if_statement}, {kind: expression_case}, {has: {field: name, regex: '(?i)insecure|untrusted|unsafe'}}]}
             - inside: {regex: 'Verify(PeerCertificate|Connection)'}
-            - inside: {stopBy: end, any: [{kind: function_declaration}, {kind: method_declaration}], regex: 'nosec|nolint|codeql'}
+            - inside: {stopBy: end, any: [{kind: function_declaration}, {kind: method_declaration}], regex: 'InsecureSkipVerify = |PeerCertificates'}
     bad: "var config = &tls.Config{InsecureSkipVerify: true}"
     good: "var config = &tls.Config{InsecureSkipVerify: options.Insecure}"
   - id: go-sql-format
     severity: high
     title: Value is formatted into SQL
     check: A quote in the value breaks the query or injects SQL. Leave a placeholder in the statement and pass the value as an argument.
-    paths: ["*", "!**/migrations/**", "!**/migration/**"]
+    paths: ["*", "!**/migrations/**", "!**/migration/**", "!*migrat*"]
     pattern:
+      silenced_by: [gosec, G201, G202]
       language: go
       rule:
         kind: argument_list
@@ -158,15 +159,25 @@ rules:
           any:
             - {kind: call_expression, regex: '^fmt\.Sprintf\(.(?is:.*\b(where|set) .*([=<>]|like) *(''%[sv]''|%[sv]["`]))'}
             - {kind: binary_expression, regex: '(?is)\b(where|set) .*([=<>]|like) *''?" *\+'}
+          not:
+            any:
+              - regex: '(?i)placeholder|quote|escape|strconv\.|information_schema|sqlite_master|pg_catalog'
+              # Beside bound values, what stands outside quotes is a bind marker or a piece of SQL.
+              - {precedes: {stopBy: end, regex: '^[\w&*"]'}, not: {regex: '(?i)([=<>]|like) *''(%[sv]|" *\+)'}}
     bad:
       - func find() { db.Query(fmt.Sprintf("SELECT * FROM users WHERE name = '%s'", name)) }
       - func find() { db.Query("SELECT * FROM users WHERE id = " + id) }
-    good: func find() { db.Query(fmt.Sprintf("SELECT * FROM %s WHERE id = $1", table), id) }
+    good:
+      - func find() { db.Query(fmt.Sprintf("SELECT * FROM %s WHERE id = $1", table), id) }
+      - "func drop() { db.Exec(\"DELETE FROM users WHERE id = \"+mark(1), id) }"
+      - "func drop() { db.Exec(\"DELETE FROM users WHERE id = \" + strconv.Itoa(id)) }"
   - id: go-shell-format
     severity: high
     title: Shell command built from a variable
     check: The shell interprets whatever the value holds, so a space breaks the command and `;` runs another. Give `exec.Command` the program and each argument separately.
     pattern:
+      silenced_by: [gosec, G204]
+      unless_usual: true
       language: go
       rule:
         kind: call_expression

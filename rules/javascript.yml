@@ -11,6 +11,7 @@ rules:
     title: Comparison with NaN has a fixed result
     check: NaN equals nothing, not even itself. Use `Number.isNaN(value)`.
     pattern:
+      silenced_by: [use-isnan, useIsNan]
       language: [javascript, typescript, tsx]
       rule: {kind: binary_expression, all: [{has: {field: right, regex: '^NaN$'}}, {has: {field: operator, regex: '^[!=]==?$'}}]}
     bad: "if (price === NaN) reject();"
@@ -20,6 +21,7 @@ rules:
     title: Comparison with a new array or object has a fixed result
     check: "`===` compares references, and a literal is always a new object. Test the length or the keys instead."
     pattern:
+      silenced_by: [no-constant-binary-expression]
       language: [javascript, typescript, tsx]
       rule: {kind: binary_expression, regex: '(== \[\]|== \{\})$', has: {field: operator, regex: '^[!=]==$'}}
     bad: "if (items === []) return;"
@@ -29,6 +31,7 @@ rules:
     title: "`typeof` never gives this value"
     check: "`typeof` gives a string such as 'undefined' or 'object', so this comparison has a fixed result. Use the right name, `Array.isArray` or `=== null`."
     pattern:
+      silenced_by: [valid-typeof, useValidTypeof]
       language: [javascript, typescript, tsx]
       rule:
         kind: binary_expression
@@ -44,6 +47,7 @@ rules:
     title: "`!` applies to the left operand only"
     check: The negation is evaluated first, so a boolean is tested instead of the value. Put the whole test in parentheses, or use `!==`.
     pattern:
+      silenced_by: [no-unsafe-negation, noUnsafeNegation]
       language: [javascript, typescript, tsx]
       rule:
         kind: binary_expression
@@ -58,6 +62,7 @@ rules:
     title: Condition is always true
     check: "`x === 'a' || 'b'` is read as `(x === 'a') || 'b'`, and a non-empty string is true. Compare each value, or use `['a', 'b'].includes(x)`."
     pattern:
+      silenced_by: [no-constant-condition, noConstantCondition]
       language: [javascript, typescript, tsx]
       rule:
         kind: binary_expression
@@ -92,6 +97,7 @@ rules:
     title: Listener is never removed
     check: An inline function or a fresh `bind` is not the function that was added, so this call removes nothing. Keep the listener in a variable and pass that both times.
     pattern:
+      silenced_by: [no-invalid-remove-event-listener]
       language: [javascript, typescript, tsx]
       rule:
         kind: call_expression
@@ -106,8 +112,9 @@ rules:
     check: It pauses the program whenever developer tools are open. Remove it.
     paths: ["*", "!**/test/**", "!**/tests/**", "!**/fixtures/**"]
     pattern:
+      silenced_by: [no-debugger, noDebugger]
       language: [javascript, typescript, tsx]
-      rule: {kind: debugger_statement, regex: '^debugger', not: {follows: {kind: comment, regex: no-debugger}}}
+      rule: {kind: debugger_statement, regex: '^debugger', not: {inside: {stopBy: end, kind: if_statement, has: {field: condition, regex: '(?i)debug|dev'}}}}
     bad: "function pay() {\n  debugger;\n}"
     good: "log('debugger attached');"
 ---
@@ -121,6 +128,9 @@ rules:
     title: "`forEach` does not wait for its async callback"
     check: The enclosing async function carries on before these calls finish, and their failures become unhandled rejections. Use `for...of` with `await`, or `await Promise.all(items.map(...))`.
     pattern:
+      silenced_by: [no-misused-promises, noMisusedPromises]
+      unless_near: '(?i)//.*(?:forget|background|not? (?:a?wait|block)|n.t (?:a?wait|block))'
+      unless_usual: true
       language: [javascript, typescript, tsx]
       rule:
         kind: member_expression
@@ -130,19 +140,24 @@ rules:
           stopBy: {any: [{kind: arrow_function}, {kind: function_declaration}, {kind: function_expression}, {kind: method_definition}]}
           any: [{kind: arrow_function}, {kind: function_declaration}, {kind: function_expression}, {kind: method_definition}]
           has: {regex: '^async$'}
+          # As the last step of a callback, it starts work that nobody waits for.
+          not: {kind: arrow_function, inside: {any: [{kind: parenthesized_expression}, {kind: arguments}]}, has: {field: body, has: {nthChild: {position: 1, reverse: true}, regex: '^[^{]*\.forEach\(async', not: {regex: '^await'}}}}
     bad: "async function send(users) {\n  users.forEach(async (user) => { await mail(user); });\n}"
-    good: "async function send(users) {\n  await Promise.all(users.map(async (user) => { await mail(user); }));\n}"
+    good:
+      - "async function send(users) {\n  await Promise.all(users.map(async (user) => { await mail(user); }));\n}"
+      - "(async () => {\n  await load();\n  keys.forEach(async (key) => { await prefetch(key); });\n})();"
   - id: js-async-predicate
     severity: high
     title: Async predicate is always true
     check: The callback returns a promise, and every promise is truthy, so each element passes. Await the results first, then filter on them.
     pattern:
+      silenced_by: [no-misused-promises, noMisusedPromises]
       language: [javascript, typescript, tsx]
       rule:
         kind: arguments
         regex: '^\(async[ (]'
         follows: {kind: member_expression, has: {field: property, regex: '^(filter|some|every|find|findIndex)$'}}
-        not: {inside: {inside: {kind: await_expression}}}
+        not: {inside: {inside: {any: [{kind: await_expression}, {kind: expression_statement}]}}}
     bad: "const allowed = users.filter(async (user) => await canRead(user));"
     good: "const allowed = users.filter((user) => user.active);"
   - id: js-async-effect
@@ -150,6 +165,7 @@ rules:
     title: Effect callback is async
     check: React takes what an effect returns as its clean-up function, and this returns a promise, which throws on unmount. Call an async function from inside a plain callback.
     pattern:
+      silenced_by: [exhaustive-deps, no-misused-promises]
       language: [javascript, typescript, tsx]
       rule: {kind: call_expression, regex: '^(useEffect\(async|useLayoutEffect\(async|React\.useEffect\(async)[ (]'}
     bad: "useEffect(async () => { await load(); }, []);"
@@ -162,7 +178,9 @@ rules:
     severity: high
     title: Error is created but not thrown
     check: Without `throw` this line does nothing, and the code carries on as if all were well.
+    paths: ["*", "!**/test/**", "!**/tests/**", "!*.test.*", "!*.spec.*"]
     pattern:
+      silenced_by: [no-new]
       language: [javascript, typescript, tsx]
       rule:
         kind: new_expression
@@ -175,6 +193,7 @@ rules:
     title: "`return` in `finally` discards errors"
     check: Any error on its way out is silently dropped, and so is any earlier return value. Move the `return` after the `try` statement.
     pattern:
+      silenced_by: [no-unsafe-finally, noUnsafeFinally]
       language: [javascript, typescript, tsx]
       rule: {kind: return_statement, inside: {inside: {kind: finally_clause, regex: '^finally', not: {follows: {kind: catch_clause, not: {regex: throw}}}}}}
     bad: "function save() { try { write(); } finally { return true; } }"
@@ -187,8 +206,10 @@ rules:
     severity: high
     title: Shell command built from a variable
     check: The shell interprets whatever the value holds, so a space or a quote breaks the command and `$(...)` runs another. Use `execFile` or `spawn` with an array of arguments.
-    paths: ["*", "!**/script/**", "!**/scripts/**", "!**/build/**"]
+    paths: ["*", "!**/script/**", "!**/scripts/**", "!**/build/**", "!/tools/**", "!.github/**", "!*.config.*", "!gulpfile*"]
     pattern:
+      silenced_by: [detect-child-process, os-command]
+      unless_usual: true
       language: [javascript, typescript, tsx]
       rule:
         kind: call_expression
@@ -202,7 +223,7 @@ rules:
                 any:
                   - {kind: template_string, has: {kind: template_substitution, has: {matches: passed-in}}}
                   - {kind: binary_expression, has: {stopBy: end, matches: passed-in}}
-                not: {regex: '(?i)quote|escape|stringify|^.(command -v|which|where) '}
+                not: {regex: '(?i)quote|escape|stringify|^.(command -v|which|where|select|insert|update|delete|create|alter|drop|pragma) '}
       utils:
         passed-in:
           any:
@@ -221,8 +242,9 @@ rules:
     severity: high
     title: Value is interpolated into SQL
     check: A quote in the value breaks the query or injects SQL. Leave a placeholder in the statement and pass the value as a parameter.
-    paths: ["*", "!**/migrations/**", "!**/migration/**"]
+    paths: ["*", "!**/migrations/**", "!**/migration/**", "!*migrat*", "!**/scripts/**", "!*seed*"]
     pattern:
+      silenced_by: [sql-queries]
       language: [javascript, typescript, tsx]
       rule:
         kind: arguments
@@ -231,18 +253,29 @@ rules:
           nthChild: 1
           any: [{kind: template_string}, {kind: binary_expression}]
           regex: '(?is)^.\s*(select|update|delete)\b.*\b(where|set) .*([=<>]|like) *''?%?(\$\{|["''] *\+)'
-          not: {regex: '(?i)placeholder|escape|quote|information_schema|sqlite_master|pg_catalog'}
+          not:
+            any:
+              - regex: '(?i)placeholder|escape|quote|information_schema|sqlite_master|pg_catalog'
+              # Beside bound values, what stands outside quotes is a bind marker or a piece of SQL.
+              - {precedes: {stopBy: end, regex: '^[\w\[{.]', not: {regex: '^function'}}, not: {regex: '(?i)([=<>]|like) *''%?(\$\{|" *\+)'}}
+              - kind: template_string
+                not: {has: {kind: template_substitution, regex: '^..[a-z]', not: {regex: '^..(parseInt|this\.)'}, follows: {regex: '(?i)([=<>]|like) *''?%?$'}}}
     bad: ["db.query(`SELECT * FROM users WHERE name = '${name}'`);", "db.query('DELETE FROM users WHERE id = ' + id);"]
-    good: ["db.query('SELECT * FROM users WHERE id = $1', [id]);", "db.query(sql`SELECT * FROM users WHERE id = ${id}`);"]
+    good:
+      - "db.query('SELECT * FROM users WHERE id = $1', [id]);"
+      - "db.query(sql`SELECT * FROM users WHERE id = ${id}`);"
+      - "db.query(`SELECT * FROM users WHERE id = ${mark(1)}`, [id]);"
+      - "db.query(`DELETE FROM jobs WHERE state = '${State.Done}'`);"
   - id: js-eval-input
-    severity: critical
+    severity: high
     title: Outside input is run as code
     check: Whoever supplies this value can run any code here. Parse it with `JSON.parse`, or look it up in a table of allowed actions.
     pattern:
+      silenced_by: [no-eval, no-new-func, no-implied-eval, detect-eval-with-expression, noGlobalEval]
       language: [javascript, typescript, tsx]
       rule:
         any: [{kind: call_expression}, {kind: new_expression}]
-        regex: '^(eval\(|new Function\()[^)]*\b(req(uest)?\.(body|query|params)|location\.(hash|search)|userInput)'
+        regex: '^(eval\(|new Function\()[^)]*\b(req(uest)?\.(body|query|params)|location\.(hash|search))'
     bad: "const total = eval(req.query.formula);"
     good: "const total = JSON.parse(req.query.formula);"
   - id: js-html-from-url
@@ -250,19 +283,23 @@ rules:
     title: Text from the URL is written as HTML
     check: A crafted link can run script in the page. Assign to `textContent`, or sanitise the value first.
     pattern:
+      silenced_by: [no-unsanitized, no-inner-html]
       language: [javascript, typescript, tsx]
       rule:
         any: [{pattern: $_.innerHTML = $VALUE}, {pattern: $_.innerHTML += $VALUE}, {pattern: document.write($VALUE)}]
       constraints:
-        VALUE: {regex: 'location\.(hash|search|href)|[pP]arams\.get\(', not: {regex: '(?i)sanitize|escape|encode'}}
+        VALUE: {regex: 'location\.(hash|search)|[pP]arams\.get\(', not: {regex: '(?i)sanitize|escape|encode'}}
     bad: "box.innerHTML = `Hello ${params.get('name')}`;"
     good: "box.textContent = params.get('name');"
   - id: js-tls-off
-    severity: high
+    severity: medium
     title: TLS certificates are not checked
     check: Anyone on the network path can read and change this traffic. Leave the check on, and trust a private CA with `ca` or `NODE_EXTRA_CA_CERTS`.
-    paths: ["*", "!*healthcheck*"]
+    paths: ["*", "!*health*", "!**/script/**", "!**/scripts/**", "!*.config.*"]
     pattern:
+      silenced_by: [unverified-certificate]
+      unless_near: '(?i)(?:#|//|/\*).*(?:self.signed|cert|ssl|tls|secur|intention|deliberate|证书)|localhost|127\.0\.0\.1'
+      unless_usual: true
       language: [javascript, typescript, tsx]
       rule:
         any:
@@ -271,6 +308,7 @@ rules:
         not:
           any:
             - inside: {kind: object, regex: requestCert}
+            - inside: {kind: object, inside: {kind: pair, regex: '^(ssl|tls):'}}  # as hosts of databases and mail tell their users to
             - inside:
                 stopBy: end
                 any:
@@ -286,12 +324,13 @@ rules:
     title: Secret comes from `Math.random`
     check: Its output can be predicted from earlier values. Use `crypto.randomUUID` or `crypto.getRandomValues`.
     pattern:
+      silenced_by: [pseudo-random]
       language: [javascript, typescript, tsx]
       rule:
         pattern: Math.random()
         inside:
           stopBy: {any: [{kind: statement_block}, {kind: object}, {kind: variable_declarator}]}
           kind: variable_declarator
-          has: {field: name, regex: '(?i)(^token|(reset|auth|access|session|csrf)_?token|secret|password|otp|api_?key)$'}
+          has: {field: name, regex: '(?i)((reset|auth|access|session|csrf)_?token|secret|password|otp|api_?key)$', not: {regex: '(?i)mock|fake|dummy|test|demo'}}
     bad: "const resetToken = Math.random().toString(36).slice(2);"
     good: "const jitter = Math.random() * 100;"

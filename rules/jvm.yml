@@ -10,7 +10,9 @@ rules:
     severity: medium
     title: String is compared with `==`
     check: "`==` compares references, so an equal string that was read or built at run time does not match. Use `equals`."
+    paths: ["*", "!**/test/**", "!**/androidTest/**"]
     pattern:
+      silenced_by: [StringEquality, ReferenceEquality, UseEqualsToCompareStrings, S4973]
       language: java
       rule:
         kind: binary_expression
@@ -22,7 +24,9 @@ rules:
     severity: medium
     title: BigDecimal is built from a double
     check: "`new BigDecimal(0.1)` holds the double's rounding error, 0.1000000000000000055… Pass a string, or use `BigDecimal.valueOf`."
+    paths: ["*", "!**/test/**", "!**/androidTest/**"]
     pattern:
+      silenced_by: [S2111]
       language: java
       rule: {kind: object_creation_expression, regex: '^new BigDecimal\(-?[0-9]*\.[0-9]*[1-46-9]0*[dDfF]?\)$'}
     bad: "class A { BigDecimal rate = new BigDecimal(0.1); }"
@@ -32,6 +36,7 @@ rules:
     title: Date format uses the week-based year
     check: "`YYYY` is the year of the week, which is wrong for a few days around New Year. Use `yyyy`."
     pattern:
+      silenced_by: [S3986, WeekBasedYear]
       regex: 'YYYY(?<=^[^/*\n]*(?:SimpleDateFormat|ofPattern)\("[^"w\n]*)[^"w\n]*"'
     bad: 'var format = DateTimeFormatter.ofPattern("YYYY-MM-dd");'
     good: ['var format = DateTimeFormatter.ofPattern("yyyy-MM-dd");', 'var week = DateTimeFormatter.ofPattern("YYYY-ww");']
@@ -40,6 +45,7 @@ rules:
     title: Result is thrown away
     check: Strings are immutable, so this call changes nothing. Assign its result.
     pattern:
+      silenced_by: [ResultOfMethodCallIgnored, ReturnValueIgnored, S2201]
       language: java
       rule:
         kind: method_invocation
@@ -59,12 +65,14 @@ rules:
     severity: medium
     title: SimpleDateFormat is shared between threads
     check: It is not thread-safe, so concurrent calls give wrong dates or throw. Use `DateTimeFormatter`.
+    paths: ["*", "!**/test/**", "!**/androidTest/**"]
     pattern:
+      silenced_by: [S2885, UnsynchronizedStaticFormatter]
       language: java
       rule:
         kind: field_declaration
         all: [{has: {kind: modifiers, regex: static}}, {has: {field: type, regex: '^(SimpleDateFormat|DateFormat)$'}}]
-        not: {inside: {regex: synchronized}}
+        not: {inside: {stopBy: end, kind: program, regex: 'synchronized|\.clone\(\)|import (android|javax\.swing|javafx)'}}
     bad: 'class A { static final SimpleDateFormat DAY = new SimpleDateFormat("yyyy-MM-dd"); }'
     good: 'class A { static final DateTimeFormatter DAY = DateTimeFormatter.ISO_DATE; }'
   - id: java-private-lock
@@ -80,7 +88,9 @@ rules:
     severity: medium
     title: "`Thread.sleep` blocks a coroutine's thread"
     check: Other coroutines on this thread stall, and the wait cannot be cancelled. Use `delay`.
+    paths: ["*", "!**/test/**", "!**/androidTest/**"]
     pattern:
+      silenced_by: [BlockingMethodInNonBlockingContext, SleepInsteadOfDelay]
       language: kotlin
       rule:
         pattern: Thread.sleep($_)
@@ -101,6 +111,7 @@ rules:
     check: Without `throw` this line does nothing, and the code carries on as if all were well.
     paths: ["*", "!**/test/**"]
     pattern:
+      silenced_by: [ThrowableNotThrown, S3984]
       language: java
       rule:
         kind: object_creation_expression
@@ -113,6 +124,7 @@ rules:
     title: "`return` in `finally` discards exceptions"
     check: Any exception on its way out is silently dropped, and so is any earlier return value. Move the `return` after the `try` statement.
     pattern:
+      silenced_by: [finally, ReturnInsideFinallyBlock, S1143]
       language: java
       rule: {kind: return_statement, inside: {inside: {kind: finally_clause, regex: '^finally'}}}
     bad: "class A { int save() { try { write(); } finally { return 0; } } }"
@@ -125,8 +137,9 @@ rules:
     severity: high
     title: Value is concatenated into SQL
     check: A quote in the value breaks the query or injects SQL. Use a `PreparedStatement` with `?` and bind the value.
-    paths: ["*", "!**/migrations/**", "!**/migration/**"]
+    paths: ["*", "!**/migrations/**", "!**/migration/**", "!*Migrat*", "!*Upgrade*"]
     pattern:
+      silenced_by: [SqlSourceToSinkFlow, S2077, SQL_INJECTION_JDBC]
       language: java
       rule:
         kind: argument_list
@@ -134,22 +147,34 @@ rules:
         has:
           kind: binary_expression
           regex: '(?s)(?i:\b(where|set) .*([=<>]|like)) *''?%?"\s*\+\s*[a-z]'
-          not: {regex: '(?i)escape|quote'}
+          not: {regex: '(?i)escape|quote|placeholder|information_schema'}
+          # Outside quotes only a variable that is no number can carry SQL.
+          any:
+            - regex: '(?i:[=<>]|like) *''%?"\s*\+\s*[a-z]'
+            - has:
+                field: right
+                kind: identifier
+                pattern: $VALUE
+                not:
+                  inside:
+                    stopBy: end
+                    kind: method_declaration
+                    has:
+                      stopBy: end
+                      any: [{kind: formal_parameter}, {kind: local_variable_declaration}]
+                      all: [{has: {field: type, not: {regex: '^String$'}}}, {has: {stopBy: end, field: name, pattern: $VALUE}}]
     bad: 'class A { void find() { statement.executeQuery("SELECT * FROM users WHERE id = " + id); } }'
-    good: 'class A { void find() { db.prepareStatement("SELECT * FROM " + table + " WHERE id = ?"); } }'
-  - id: jvm-ecb-cipher
-    severity: high
-    title: Cipher runs in ECB mode
-    check: Equal blocks of plain text give equal cipher text, and tampering goes unnoticed; a bare "AES" means ECB too. Use `AES/GCM/NoPadding` with a fresh nonce.
-    pattern:
-      regex: 'Cipher\.getInstance(?<=^[^/*\n]*)\("(?:AES|DES|DESede)(?:/ECB/PKCS\dPadding)?"'
-    bad: 'var cipher = Cipher.getInstance("AES");'
-    good: 'var cipher = Cipher.getInstance("AES/GCM/NoPadding");'
+    good:
+      - 'class A { void find() { db.prepareStatement("SELECT * FROM " + table + " WHERE id = ?"); } }'
+      - "class A { void find(long id) { statement.executeQuery(\"SELECT * FROM users WHERE id = \" + id); } }"
   - id: java-any-hostname
-    severity: high
+    severity: medium
     title: TLS host name is not checked
     check: A valid certificate for any other site is accepted, so the traffic can be intercepted. Keep the default verifier.
     pattern:
+      silenced_by: [S5527, BadHostnameVerifier, AllowAllHostnameVerifier]
+      unless_near: '(?i)(?:#|//|/\*).*(?:self.signed|cert|ssl|tls|secur|intention|deliberate|证书)|localhost|127\.0\.0\.1'
+      unless_usual: true
       language: java
       rule:
         kind: argument_list

@@ -11,9 +11,11 @@ rules:
     check: "`strpos` gives 0 for a match at the start, and `0 == false`. Compare with `===` or `!==`, or use `str_contains`."
     pattern:
       language: php
-      rule: {kind: binary_expression, regex: '^(strpos|stripos|array_search)\(.*\) *[!=]= *(false|FALSE)$', has: {field: left, kind: function_call_expression}}
+      rule: {kind: binary_expression, regex: '^(strpos|stripos|array_search)\(.*\) *[!=]= *(false|FALSE)$', not: {regex: '^stri?pos\([^,]*, *["''][^\w]'}, has: {field: left, kind: function_call_expression}}
     bad: "<?php if (strpos($url, 'http') == false) { reject(); }"
-    good: "<?php if (strpos($url, 'http') === false) { reject(); }"
+    good:
+      - "<?php if (strpos($url, 'http') === false) { reject(); }"
+      - "<?php if (strpos($mail, '@') == false) { reject(); }"
 ---
 group: errors
 paths: ["*.php", "!**/tests/**"]
@@ -32,36 +34,56 @@ group: security
 paths: ["*.php", "!**/tests/**"]
 rules:
   - id: php-run-input
-    severity: critical
+    severity: high
     title: Request data reaches a shell, `eval` or `unserialize`
     check: Whoever sends the request can run code on the server. Use `escapeshellarg` for a command's arguments, and `json_decode` for data.
     pattern:
+      silenced_by: [Eval, DiscouragedPHPFunctions]
+      unless_near: 'is_numeric|ctype_|in_array|preg_match'
       language: php
       rule:
         kind: function_call_expression
         regex: '^(eval|exec|system|shell_exec|passthru|popen|unserialize)\('
-        has: {stopBy: end, kind: variable_name, regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)$'}
-        not: {regex: 'escapeshell|intval|\(int\)|allowed_classes'}
-    bad: "<?php system('ping ' . $_GET['host']);"
-    good: "<?php system('ping ' . escapeshellarg($_GET['host']));"
+        has:
+          # Only as it is, or joined to other text. A value that passes through a function may be safe.
+          stopBy: {not: {any: [{kind: arguments}, {kind: argument}, {kind: binary_expression}, {kind: encapsed_string}, {regex: '^base64_decode\('}]}}
+          kind: subscript_expression
+          regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)\['
+        not: {regex: allowed_classes}
+    bad:
+      - "<?php system('ping ' . $_GET['host']);"
+      - "<?php $cart = unserialize(base64_decode($_COOKIE['cart']));"
+    good:
+      - "<?php system('ping ' . escapeshellarg($_GET['host']));"
+      - "<?php system($commands[$_GET['name']]);"
   - id: php-sql-input
-    severity: critical
+    severity: high
     title: Request data is put into SQL
     check: A quote in the value injects SQL. Use a prepared statement and bind the value.
     pattern:
+      silenced_by: [PreparedSQL]
+      unless_near: 'is_numeric|ctype_|in_array|preg_match'
       language: php
       rule:
         any: [{kind: binary_expression}, {kind: encapsed_string}]
-        has: {stopBy: end, kind: variable_name, regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)$'}
+        has:
+          # Only as it is, or joined to other text. A value that passes through a function may be safe.
+          stopBy: {not: {any: [{kind: binary_expression}, {kind: encapsed_string}]}}
+          kind: subscript_expression
+          regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)\['
         regex: '^["''](?i:select .* from|insert into|update .* set|delete from) '
-        not: {regex: 'escape|quote|intval|\(int\)'}
     bad: <?php $db->query("SELECT * FROM users WHERE id = " . $_GET['id']);
-    good: <?php $db->prepare("SELECT * FROM users WHERE id = ?")->execute([$_GET['id']]);
+    good:
+      - <?php $db->prepare("SELECT * FROM users WHERE id = ?")->execute([$_GET['id']]);
+      - "<?php $db->query(\"SELECT * FROM users WHERE id = \" . (int) $_GET['id']);"
+      - "<?php $db->query(\"SELECT * FROM users WHERE name = \" . $db->qstr($_GET['name']));"
   - id: php-echo-input
     severity: high
     title: Request data is echoed unescaped
     check: A crafted link can run script in the page. Wrap the value in `htmlspecialchars`.
     pattern:
+      silenced_by: [EscapeOutput, OutputNotEscaped]
+      unless_near: 'is_numeric|ctype_|in_array|preg_match'
       language: php
       rule:
         kind: subscript_expression
@@ -72,10 +94,11 @@ rules:
     bad: "<?php echo 'Hello ' . $_GET['name'];"
     good: "<?php echo 'Hello ' . htmlspecialchars($_GET['name']);"
   - id: php-include-input
-    severity: critical
+    severity: high
     title: Request data picks the file to include
     check: With `../` a visitor can run or read other files on the server. Look the name up in a fixed list.
     pattern:
+      unless_near: 'is_numeric|ctype_|in_array|preg_match'
       regex: '^[ \t]*(?:<\?php )?(?:include|require)(?:_once)?[ (][^;(\[\n]*\$_(?:GET|POST|REQUEST|COOKIE)\['
     bad: "<?php include 'pages/' . $_GET['page'];"
     good: "<?php include $pages[$_GET['page']];"

@@ -10,6 +10,8 @@ rules:
     title: Mutable default argument is changed by the function
     check: The default is created once, so what one call adds to it is still there in the next. Default to `None` and create the collection inside the function.
     pattern:
+      silenced_by: [B006, W0102, dangerous-default-value, PyDefaultArgument]
+      unless_usual: true
       language: python
       rule:
         any: [{kind: default_parameter}, {kind: typed_default_parameter}]
@@ -26,7 +28,7 @@ rules:
                   - pattern: $NAME.extend($$$)
                   - pattern: $NAME.add($$$)
                   - pattern: $NAME.update($$$)
-                  - {pattern: "$NAME[$KEY] = $_", not: {regex: '^[^\[]*\[-?[0-9]+\]'}}
+                  - {pattern: "$NAME[$KEY] = $_", not: {regex: '^[^\[]*\[(-?[0-9]+\]|["''])'}}  # a fixed key is only overwritten
               not: {has: {stopBy: end, pattern: $NAME = $_}}
     bad:
       - "def tag(name, tags=[]):\n    tags.append(name)\n    return tags"
@@ -35,11 +37,14 @@ rules:
       - "def watch(window=[]):\n    if window:\n        window[0] = 1"
       - "def show(tags=[]):\n    return ', '.join(tags)"
       - "def tag(name, tags=[]):\n    tags = list(tags)\n    tags.append(name)"
+      - "def ask(model, trace={}):\n    trace['model'] = model"
   - id: py-frozen-default
     severity: medium
     title: Default is computed once, at import
     check: This call runs when the module loads, so every later use gets the same time or id. Compute it inside the function, or pass the callable itself as the default.
+    paths: ["*", "!**/test/**", "!**/tests/**", "!test_*.py", "!*_test.py", "!**/migrations/**"]
     pattern:
+      silenced_by: [B008]
       language: python
       rule:
         kind: call
@@ -61,6 +66,7 @@ rules:
     title: "`is` compares with a literal"
     check: "`is` tests identity, and an equal string or list is often another object. Use `==` or `!=`."
     pattern:
+      silenced_by: [F632, R0123, literal-comparison]
       language: python
       rule:
         kind: comparison_operator
@@ -73,6 +79,7 @@ rules:
     title: Condition is always true
     check: "`x == 'a' or 'b'` is read as `(x == 'a') or 'b'`, and a non-empty string is true. Write `x in ('a', 'b')`."
     pattern:
+      silenced_by: [SIM222, R1727, condition-evals-to-constant]
       language: python
       rule:
         kind: boolean_operator
@@ -88,6 +95,7 @@ rules:
     title: Collection shrinks while it is being iterated
     check: Removing items during the loop makes a list skip elements, and makes a dict or set raise RuntimeError. Iterate over a copy, or build a new collection.
     pattern:
+      silenced_by: [B909, B038, W4701, modified-iterating-list, modified-iterating-dict]
       language: python
       rule:
         any: [{pattern: $ITEMS.remove($ITEM)}, {pattern: "del $ITEMS[$ITEM]"}]
@@ -112,6 +120,7 @@ rules:
     title: Debugger breakpoint left in
     check: This stops the process and waits for terminal input. Remove it.
     pattern:
+      silenced_by: [T100, W1515, forgotten-debug-statement]
       language: python
       rule:
         kind: expression_statement
@@ -129,15 +138,18 @@ rules:
     severity: medium
     title: "`time.sleep` blocks the event loop"
     check: Inside `async def` this stops every other task for the whole wait. Use `await asyncio.sleep(...)`.
-    paths: ["*.py", "!**/test/**", "!**/tests/**", "!test_*.py", "!*_test.py"]
+    paths: ["*.py", "!**/test/**", "!**/tests/**", "!test_*.py", "!*_test.py", "!**/scripts/**"]
     pattern:
+      silenced_by: [ASYNC251, ASYNC101]
       language: python
       rule:
         pattern: time.sleep($_)
+        not: {regex: '\(0(\.0[0-9]*|\.1)?\)$'}
         inside:
           stopBy: {any: [{kind: function_definition}, {kind: lambda}]}
           kind: function_definition
           regex: '^async '
+          not: {regex: '^async def main\('}
     bad: "async def poll():\n    time.sleep(1)"
     good: "async def poll():\n    def wait():\n        time.sleep(1)\n    await asyncio.to_thread(wait)"
   - id: py-unawaited-sleep
@@ -167,6 +179,7 @@ rules:
     title: Exception is created but not raised
     check: Without `raise` this line does nothing, and the code carries on as if all were well.
     pattern:
+      silenced_by: [PLW0133, W0133, pointless-exception-statement]
       language: python
       rule:
         kind: expression_statement
@@ -178,17 +191,19 @@ rules:
   - id: py-raise-non-exception
     severity: medium
     title: What is raised is not an exception
-    check: Raising a string or `NotImplemented` fails with an unrelated TypeError, and the intended error is lost. Raise an exception such as `ValueError(...)` or `NotImplementedError`.
+    check: Raising a string fails with an unrelated TypeError, and the intended error is lost. Raise an exception such as `ValueError(...)`.
     pattern:
+      silenced_by: [B016, E0702, raising-bad-type]
       language: python
-      rule: {kind: raise_statement, regex: '^(raise "|raise ''|raise f"|raise f''|raise NotImplemented)', not: {regex: '^raise NotImplemented[A-Za-z]'}}
-    bad: ["raise f'no such user {name}'", "raise NotImplemented"]
+      rule: {kind: raise_statement, regex: '^(raise "|raise ''|raise f"|raise f'')'}
+    bad: "raise f'no such user {name}'"
     good: "raise NotImplementedError"
   - id: py-except-or
     severity: medium
     title: Only the first exception type is caught
     check: "`except A or B` evaluates to `except A`. Write `except (A, B)`."
     pattern:
+      silenced_by: [B030, PLW0711, W0711, binary-op-exception]
       language: python
       rule:
         kind: boolean_operator
@@ -201,10 +216,11 @@ rules:
     title: "`return` in `finally` discards exceptions"
     check: Any exception on its way out is silently dropped, and so is any earlier return value. Move the `return` after the `try` statement.
     pattern:
+      silenced_by: [B012, SIM107, W0150, W0134, lost-exception, return-in-finally]
       language: python
       rule:
         kind: return_statement
-        inside: {inside: {kind: finally_clause, regex: '^finally', not: {follows: {regex: '^except( Exception|:)'}}}}
+        inside: {inside: {kind: finally_clause, regex: '^finally', not: {follows: {stopBy: end, kind: except_clause, not: {regex: raise}}}}}
     bad: "def save():\n    try:\n        write()\n    finally:\n        return True"
     good: "def save():\n    try:\n        return write()\n    finally:\n        close()"
   - id: py-assert-tuple
@@ -212,19 +228,24 @@ rules:
     title: Assertion can never fail
     check: The parentheses make a tuple, and a non-empty tuple is always true. Write `assert condition, message`.
     pattern:
+      silenced_by: [F631, W0199, assert-on-tuple]
       language: python
       rule: {kind: tuple, nthChild: 1, inside: {kind: assert_statement, any: [{regex: '^assert \('}, {regex: '^assert\('}]}}
     bad: "assert (total > 0, 'empty order')"
     good: ["assert total > 0, ('empty order', total)", "assert (a, b) == (1, 2)"]
 ---
 group: security
-paths: ["*.py", "!**/test/**", "!**/tests/**", "!test_*.py", "!*_test.py", "!conftest.py"]
+# Tests and a project's own tooling take no input from strangers.
+paths: ["*.py", "!**/test/**", "!**/tests/**", "!test_*.py", "!*_test.py", "!conftest.py", "!**/script/**", "!**/scripts/**",
+  "!**/ci/**", "!.github/**", "!**/benchmarks/**", "!setup.py", "!build.py", "!build_*.py", "!/tools/**"]
 rules:
   - id: py-shell-true
     severity: high
     title: Shell command built from a variable
     check: The shell interprets whatever the value holds, so a space breaks the command and `;` or `$(...)` runs another. Pass a list of arguments to `subprocess.run` without `shell=True`, or wrap each value in `shlex.quote`.
     pattern:
+      silenced_by: [S602, S604, S605, B602, B604, B605]
+      unless_usual: true
       language: python
       rule:
         kind: call
@@ -245,7 +266,7 @@ rules:
       utils:
         built:
           any:
-            - {kind: string, has: {kind: interpolation, regex: '[a-z]', not: {regex: '^\{(sys\.|int\()'}}}
+            - {kind: string, has: {kind: interpolation, regex: '[a-z]', not: {regex: '(?i)^\{(sys\.|int\()|(pid|port|command|cmd|args|flags)(\(\))?\}$'}}}
             - {kind: binary_operator, has: {stopBy: end, kind: identifier, regex: '[a-z]'}}
             - {kind: call, has: {field: function, regex: '["'']\.format$'}}
           not: {regex: 'quote|shlex'}
@@ -257,12 +278,14 @@ rules:
       - "subprocess.run(['ping', host])"
       - "subprocess.run('ls | wc -l', shell=True)"
       - "subprocess.run(f'ping {shlex.quote(host)}', shell=True)"
+      - "os.system(f'kill {child.pid}')"
   - id: py-sql-format
     severity: high
     title: Value is formatted into SQL
     check: A quote in the value breaks the query or injects SQL. Leave a placeholder in the statement and pass the value as a parameter.
-    paths: ["*", "!**/migrations/**", "!**/migration/**", "!**/alembic/**"]
+    paths: ["*", "!**/migrations/**", "!**/migration/**", "!**/alembic/**", "!**/versions/**", "!*migrat*"]
     pattern:
+      silenced_by: [S608, B608]
       language: python
       rule:
         kind: call
@@ -277,70 +300,86 @@ rules:
                   - kind: binary_operator
                   - {kind: call, has: {field: function, regex: '["'']\.format$'}}
                 regex: '(?is)\b(where|values|set) .*(([=<>]|like) *''?%?(\{|" *\+)|([=<>]|like) *''?%[sd].*["''] *% )'
-                not: {regex: '(?i)information_schema|sqlite_master|pg_catalog|placeholder|param|quote|escape|\{int\(|^f?.SET '}
+                not:
+                  any:
+                    - regex: '(?i)information_schema|sqlite_master|pg_catalog|placeholder|param|quote|escape|\{int\(|^f?.SET '
+                    # Beside bound values, what stands outside quotes is a bind marker or a piece of SQL.
+                    - {precedes: {stopBy: end, regex: '^[\w(\[{*]'}, not: {regex: '(?i)([=<>]|like) *''%?(\{|" *\+|%s)'}}
+                    - {kind: string, not: {has: {kind: interpolation, regex: '[a-z]', follows: {regex: '(?i)([=<>]|like) *''?%?$'}}}}
     bad:
       - cursor.execute(f"SELECT * FROM users WHERE name = '{name}'")
       - cursor.execute("SELECT * FROM users WHERE id = %s" % user_id)
       - cursor.execute("DELETE FROM users WHERE id = " + user_id)
+      - "cursor.execute(f\"SELECT * FROM users WHERE name = '{name}' AND age > ?\", (age,))"
     good:
       - cursor.execute("SELECT * FROM users WHERE id = %s", (user_id,))
       - cursor.execute(f"SELECT * FROM {table} WHERE id = %s", (user_id,))
+      - "cursor.execute(f\"SELECT * FROM users WHERE id = {mark}\", (user_id,))"
+      - "cursor.execute(f\"DELETE FROM {table} WHERE state = {DONE}\")"
   - id: py-eval-input
-    severity: critical
+    severity: high
     title: Outside input is run as code
     check: Whoever supplies this value can run any code in the process. Parse it with `json.loads` or `ast.literal_eval`.
     pattern:
+      silenced_by: [S102, S301, S302, S307, B102, B301, B302, B307, W0122, W0123, eval-used, exec-used]
       language: python
       rule:
         kind: call
-        regex: '^(eval\(|exec\(|pickle\.loads\(|marshal\.loads\()(base64\.b64decode\()?(request\.|req\.|input\(|sys\.argv|user_input\b)'
+        regex: '^(eval\(|exec\(|pickle\.loads\(|marshal\.loads\()(base64\.b64decode\()?request\.(args|form|values|json|get_json|data|get_data|body|cookies|GET|POST|query_params)\b'
     bad: ["total = eval(request.args['formula'])", "cart = pickle.loads(request.data)"]
     good: ["total = ast.literal_eval(request.args['formula'])", "model.eval()"]
   - id: py-yaml-load
-    severity: high
+    severity: medium
     title: YAML loader can run code
     check: This loader builds any Python object that the document names. Use `yaml.safe_load`.
     pattern:
+      silenced_by: [S506, B506]
+      unless_near: '(?i)#.*trusted'
+      unless_usual: true
       language: python
       rule:
         any:
-          - pattern: yaml.unsafe_load($$$)
           - {kind: call, regex: '^yaml\.load(_all)?\(.*, *(Loader *= *)?yaml\.C?(Unsafe)?Loader\)$'}
           - pattern: yaml.load($_)
             not: {any: [{regex: Loader}, {inside: {stopBy: end, kind: module, regex: 'ruamel|YAML\('}}]}
     bad: ["config = yaml.load(text)", "config = yaml.load(text, Loader=yaml.Loader)"]
     good: ["config = yaml.load(text, Loader=yaml.SafeLoader)", "yaml = YAML()\nconfig = yaml.load(text)"]
   - id: py-tls-unverified
-    severity: high
+    severity: medium
     title: TLS certificate is not checked
     check: With `verify=False` anyone on the network path can read and change this traffic. Remove it, or pass the path of your CA bundle.
     pattern:
+      silenced_by: [S501, B501]
+      unless_near: '(?i)(?:#|//|/\*).*(?:self.signed|cert|ssl|tls|secur|intention|deliberate|证书)|localhost|127\.0\.0\.1'
+      unless_usual: true
       language: python
       rule:
         kind: keyword_argument
         regex: '^verify *= *False$'
         inside: {inside: {kind: call, regex: '^(requests\.|httpx\.|session\.|self\.session\.)'}}
-        not: {inside: {stopBy: end, kind: if_statement, regex: '(?i)^if .*(verify|insecure|ssl|tls)'}}
+        not:
+          inside:
+            stopBy: end
+            any:
+              - {kind: if_statement, regex: '(?i)^if .*(verify|insecure|ssl|tls)'}
+              - {kind: except_clause, regex: '^except .*SSL'}
+              - {kind: module, regex: 'disable_warnings|InsecureRequestWarning'}
     bad: "requests.get(url, verify=False)"
-    good: "requests.get(url, verify=settings.ca_bundle)"
-  - id: py-mktemp
-    severity: medium
-    title: Temporary file name can be taken first
-    check: "`tempfile.mktemp` only picks a name, and another process can create that file before you do. Use `NamedTemporaryFile` or `mkstemp`."
-    pattern:
-      language: python
-      rule: {pattern: tempfile.mktemp($$$)}
-    bad: "path = tempfile.mktemp('.csv')"
-    good: "handle, path = tempfile.mkstemp('.csv')"
+    good:
+      - "requests.get(url, verify=settings.ca_bundle)"
+      - "# The printer's certificate is self-signed.\nrequests.get(url, verify=False)"
+      - "urllib3.disable_warnings()\nrequests.get(url, verify=False)"
   - id: py-public-debugger
-    severity: high
+    severity: medium
     title: Debugger is open to the network
     check: Flask's debugger runs code for whoever can reach it, and this listens on every interface. Turn `debug` off, or bind to 127.0.0.1.
     pattern:
+      silenced_by: [S104, S201, B104, B201]
       language: python
       rule:
         kind: argument_list
         all: [{has: {regex: '^debug *= *True$'}}, {has: {regex: '^host *= *.0\.0\.0\.0.$'}}]
         follows: {regex: 'app\.run$'}
+        not: {inside: {stopBy: end, kind: if_statement, regex: '(?i)^if .*(debug|dev)'}}
     bad: "app.run(host='0.0.0.0', debug=True)"
     good: "app.run(debug=True)"

@@ -10,6 +10,7 @@ rules:
     title: Condition is always true
     check: "`x == 'a' || 'b'` is read as `(x == 'a') || 'b'`, and every string or symbol is true. Write `%w[a b].include?(x)`."
     pattern:
+      silenced_by: [LiteralAsCondition]
       language: ruby
       rule:
         kind: binary
@@ -25,6 +26,7 @@ rules:
     title: Debugger breakpoint left in
     check: This stops the process and waits for terminal input, or raises where the debugger is not installed. Remove it.
     pattern:
+      silenced_by: [Debugger]
       language: ruby
       rule: {kind: call, regex: '^(binding\.pry|binding\.irb)$', not: {inside: {any: [{kind: if_modifier}, {kind: then}]}}}
     bad: "def pay\n  binding.pry\nend"
@@ -45,14 +47,15 @@ rules:
         nthChild: 1
         regex: '#\{params\[|(=|(?i:like)) *''%?#\{[a-z@]'
         inside: {follows: {regex: '^(where|order|find_by_sql|having)$'}}
-        not: {regex: 'quote|sanitize|to_i\b|class\b|\.id\}'}
+        not: {regex: 'quote|sanitize|to_i\b|class\b|\.id\}|(type|model)(\.name|_name)?\}|_at\}|date\}'}
     bad: ['User.where("name = ''#{name}''")', 'User.order("#{params[:sort]} DESC")']
     good: 'User.where("#{table_name}.name = ?", name)'
   - id: rb-run-input
-    severity: critical
+    severity: high
     title: Request data picks the code to run
     check: Whoever sends the request can run commands or call any method. Look the value up in a fixed list, and pass a command its arguments separately.
     pattern:
+      silenced_by: [Eval, MarshalLoad]
       language: ruby
       rule:
         any:
@@ -65,6 +68,7 @@ rules:
     title: Request data is marked as safe HTML
     check: A crafted link can run script in the page. Let Rails escape the value, or use `sanitize`.
     pattern:
+      silenced_by: [OutputSafety]
       language: ruby
       rule:
         kind: call
@@ -72,10 +76,12 @@ rules:
     bad: '"<b>#{params[:name]}</b>".html_safe'
     good: '"<b>#{h(params[:name])}</b>".html_safe'
   - id: rb-tls-unverified
-    severity: high
+    severity: medium
     title: TLS certificate is not checked
     check: Anyone on the network path can read and change this traffic. Use `VERIFY_PEER`, with `ca_file` for a private CA.
     pattern:
+      unless_near: '(?i)(?:#|//|/\*).*(?:self.signed|cert|ssl|tls|secur|intention|deliberate|证书)|localhost|127\.0\.0\.1'
+      unless_usual: true
       language: ruby
       rule:
         kind: assignment

@@ -8,6 +8,7 @@ rules:
     title: Redirection empties the input file
     check: The shell truncates the output file before the command reads it, so its content is lost. Write to a temporary file and move that into place.
     pattern:
+      silenced_by: [SC2094]
       regex: '^[ \t]*(?:sort|sed|grep|awk|jq|cat|uniq|head|tail) [^;&>#\n]*?(?<= )("?[\w$./{}-]{3,}"?) +> *\1[ \t]*$'
     bad: "jq '.version = 2' package.json > package.json"
     good: "jq '.version = 2' package.json > package.json.new"
@@ -16,6 +17,7 @@ rules:
     title: Test is always true
     check: With no spaces around the operator this is one non-empty word, not a comparison. Write `[ "$a" = "b" ]`.
     pattern:
+      silenced_by: [SC2077]
       regex: '^[ \t]*(?:if|elif|while) \[\[? "?\$\{?\w+\}?"?(?:==?|!=)"?[\w${}.-]+"? \]'
     bad: 'if [ "$MODE"="prod" ]; then deploy; fi'
     good: 'if [ "$MODE" = "prod" ]; then deploy; fi'
@@ -24,18 +26,11 @@ rules:
     title: Assignment has spaces around `=`
     check: The shell runs the name as a command, and the variable stays unset. Remove the spaces.
     pattern:
+      silenced_by: [SC1068, SC2283]
       language: bash
       rule: {kind: command, regex: '^[A-Z][A-Z0-9_]+ = ', not: {inside: {stopBy: end, kind: ERROR}}}
     bad: 'TARGET = "prod"'
     good: 'TARGET="prod"'
-  - id: sh-sudo-redirect
-    severity: medium
-    title: "`sudo` does not apply to the redirection"
-    check: The calling shell opens the file, without root's rights. Pipe into `sudo tee`.
-    pattern:
-      regex: '^[ \t]*sudo (?:echo|cat|printf) [^|#\n]*>>? */(?:etc|usr|sys|proc)/[\w./-]+[ \t]*$'
-    bad: "sudo echo 'db 10.0.0.2' >> /etc/hosts"
-    good: "echo 'db 10.0.0.2' | sudo tee -a /etc/hosts"
 ---
 group: errors
 paths: ["*.sh", "*.bash"]
@@ -47,6 +42,7 @@ rules:
     title: "`$?` is the status of the declaration"
     check: "`local` and `export` succeed even when the command inside fails, so this check never sees the failure. Declare the variable first and assign it on its own line."
     pattern:
+      silenced_by: [SC2155]
       regex: '^[ \t]*(?:local|export) \w+="?\$\(.*\n[ \t]*(?:if \[\[? "?\$\?|(?:local )?\w+=\$\?)'
     bad: "local body=$(fetch)\nif [ $? -ne 0 ]; then exit 1; fi"
     good: "local body\nbody=$(fetch)\nif [ $? -ne 0 ]; then exit 1; fi"
@@ -55,10 +51,11 @@ group: security
 paths: ["*.sh", "*.bash", "Dockerfile", "Dockerfile.*", "*.Dockerfile", "**/.github/workflows/*"]
 rules:
   - id: sh-unverified-script
-    severity: high
+    severity: medium
     title: Script is downloaded without verification and run
     check: Over plain HTTP, or with certificate checks off, anyone on the network path can replace the script. Fetch it over verified HTTPS.
     pattern:
+      unless_usual: true
       regex: '^[^#\n]*?\b(?:curl|wget) (?:[^|\n]*? )?(?:["'']?http://(?!localhost|127\.|\$)|-k |--insecure |--no-check-certificate )[^|\n]*\| *(?:sudo (?:-E )?)?(?:ba)?sh\b'
     bad: "curl -s http://get.example.com/install | sudo bash"
     good: "curl -fsS https://get.example.com/install | bash"

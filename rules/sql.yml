@@ -3,16 +3,6 @@ paths: ["**/migrations/**", "**/migrate/**", "**/migration/**", "**/alembic/vers
 rules:
   - id: sql-migration-data
     check: A migration works on a table that already has rows (a new NOT NULL column or constraint has a default or a backfill), and does not drop or rename what the running code still reads.
-  - id: sql-not-null-column
-    severity: high
-    title: New NOT NULL column has no default
-    check: The migration fails on a table that already has rows. Give the column a default, or add it as nullable, fill it and then add the constraint.
-    paths: ["*.sql"]
-    pattern:
-      regex: '(?i)^(?![ \t]*--)[^\n]*?\bADD COLUMN\s+(?![^;\n]*(?:DEFAULT|SERIAL|GENERATED|AUTO_INCREMENT|IDENTITY))[^;\n]*\bNOT NULL[ \t]*[,;]'
-    bad: "ALTER TABLE users ADD COLUMN plan TEXT NOT NULL;"
-    good: "ALTER TABLE users ADD COLUMN plan TEXT NOT NULL DEFAULT 'free';"
-    example_path: db/migrations/002_plan.sql
 ---
 group: performance
 paths: ["**/migrations/**", "**/migrate/**", "**/migration/**", "**/alembic/versions/**"]

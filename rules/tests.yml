@@ -12,6 +12,7 @@ rules:
     title: Focused test switches the others off
     check: With `.only` the runner skips the other tests and still reports success. Remove it.
     pattern:
+      silenced_by: [no-focused-tests, no-focused-test, no-only-tests, no-exclusive-tests, noFocusedTests]
       language: [javascript, typescript, tsx]
       rule:
         kind: member_expression
@@ -25,6 +26,7 @@ rules:
     title: Assertion checks nothing
     check: No matcher is called, so this passes whatever the value is. End it with a call such as `.toBe(true)`.
     pattern:
+      silenced_by: [valid-expect]
       language: [javascript, typescript, tsx]
       rule:
         kind: expression_statement
@@ -41,6 +43,7 @@ rules:
     title: Mock assertion checks nothing
     check: This names an assertion without calling it, or calls one that does not exist, so it cannot fail. Call `mock.assert_called_once_with(...)` or its like.
     pattern:
+      silenced_by: [PGH005, B018]
       language: python
       rule:
         any:
@@ -54,6 +57,7 @@ rules:
     title: Comparison is not asserted
     check: Its result is thrown away, so the test passes either way. Put `assert` in front.
     pattern:
+      silenced_by: [B015, W0104, W0106, pointless-statement, expression-not-assigned]
       language: python
       rule:
         kind: comparison_operator

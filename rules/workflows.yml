@@ -8,30 +8,24 @@ rules:
     title: Text from outside is expanded into a script
     check: The expression is pasted in before the script runs, so a crafted title, comment or branch name runs as code with the job's token. Pass it through `env:` and read the variable.
     pattern:
+      silenced_by: [template-injection]
       regex: |-
         (?x)
         # A `run:` or `script:` key, then the lines of the script up to the expression.
         ^(?P<indent>[ ]*+)(?:(?P<item>-[ ]))?(?:run|script):
         (?:.*+\n(?=[ ]*+\n|(?P=indent)(?(item)[ ]{2})[ ]))*?
         .*?\K\$\{\{[ ]*github\.
-        (?: head_ref
-          | event\.(?:issue|pull_request|discussion)\.(?:title|body)
-          | event\.(?:comment\.body|review\.body|pull_request\.head\.(?:ref|label))
-          | event\.(?:workflow_run\.head_branch|head_commit\.message)
+        (?: event\.(?:issue|pull_request|discussion)\.(?:title|body)
+          | event\.(?:comment\.body|review\.body|workflow_run\.head_branch|head_commit\.message)
+          # Under `pull_request` a fork's branch name reaches no secret, and its code runs anyway.
+          | (?:head_ref|event\.pull_request\.head\.(?:ref|label)) (?<=pull_request_target(?s:.*))
         )[ ]*(?:\}\}|\|\|)
     bad:
       - "- run: echo \"${{ github.event.issue.title }}\""
-      - "- name: Greet\n  run: |\n    set -e\n\n    git push origin ${{ github.head_ref }}"
-    good: "- run: echo \"$TITLE\"\n  env:\n    TITLE: ${{ github.event.issue.title }}"
-    example_path: .github/workflows/ci.yml
-  - id: gha-all-secrets
-    severity: medium
-    title: Every secret is handed to one step
-    check: "`toJSON(secrets)` exposes all of the repository's and organisation's secrets to this step. Pass only the ones that it needs."
-    pattern:
-      regex: '^[^#\n]*\$\{\{ *(?i:toJSON)\(secrets\)'
-    bad: "env:\n  ALL: ${{ toJSON(secrets) }}"
-    good: "env:\n  TOKEN: ${{ secrets.NPM_TOKEN }}"
+      - "on: pull_request_target\nsteps:\n- name: Greet\n  run: |\n    set -e\n\n    git push origin ${{ github.head_ref }}"
+    good:
+      - "- run: echo \"$TITLE\"\n  env:\n    TITLE: ${{ github.event.issue.title }}"
+      - "on: pull_request\nsteps:\n- run: git push origin ${{ github.head_ref }}"
     example_path: .github/workflows/ci.yml
 ---
 group: logic
@@ -44,6 +38,7 @@ rules:
     title: Condition is always true
     check: Text outside `${{ }}` turns the whole condition into a non-empty string. Put all of it inside one `${{ }}`, or drop the braces.
     pattern:
+      silenced_by: [unsound-condition]
       regex: '^[ \t]*(?:- )?if: +(?:\$\{\{[^}\n]*\}\} *(?:&&|\|\||[=!]=)|[\w!][^#$\n''"]*(?:&&|\|\|) *\$\{\{)'
     bad: "if: ${{ github.ref == 'refs/heads/main' }} && success()"
     good: "if: ${{ github.ref == 'refs/heads/main' && success() }}"

@@ -7,6 +7,7 @@ from quorum_review.config import Config
 from quorum_review.rulebook.config_file import listed
 from quorum_review.rulebook.names import names_rule
 from quorum_review.rulebook.problems import nearest, quoted
+from quorum_review.rulebook.retired import RETIRED_IDS
 from quorum_review.rulebook.rule import Rule
 from quorum_review.rulebook.scopes import as_scopes
 from quorum_review.rulebook.yaml_file import Location
@@ -40,7 +41,7 @@ def unknown_names(rules: Sequence[Rule], config: Config) -> Iterator[tuple[Locat
 
 
 def unknown_name(name: str, rules: Sequence[Rule]) -> str | None:
-    if any(names_rule(name, rule.id) for rule in rules):
+    if name.lower() in RETIRED_IDS or any(names_rule(name, rule.id) for rule in rules):
         return None
     valid = [*(rule.group for rule in rules), *(rule.id for rule in rules)]
     return f"there is no group or rule {quoted(name)}" + nearest(name, valid, "; `rules list` shows them all")

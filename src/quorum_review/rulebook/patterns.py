@@ -1,12 +1,14 @@
 """The pattern family: rules that ast-grep or a regex checks, with no model."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import groupby
 
 from quorum_review import syntax
 from quorum_review.rulebook import regexes, trees
+from quorum_review.rulebook.exemptions import Exemptions
+from quorum_review.rulebook.match import Match
 from quorum_review.rulebook.rule import Pattern, Rule
 
 _LONGEST_HIT = 6  # lines
@@ -14,6 +16,8 @@ _LONGEST_HIT = 6  # lines
 
 @dataclass(frozen=True)
 class Hit:
+    """A match that gets a comment, and the added lines that the comment goes on."""
+
     rule: Rule
     line: int
     end_line: int
@@ -26,42 +30,53 @@ class Scan:
 
 
 @dataclass(frozen=True)
-class _Match:
-    rule: Rule
-    first: int  # lines of the searched text, counted from 0
-    last: int
-    values: Sequence[str]  # what to mask if the pattern is a secret
+class Search:
+    matches: tuple[Match, ...]
+    problems: tuple[str, ...]
 
 
 def scan(rules: Sequence[Rule], path: str, lines: Mapping[int, str], added: Set[int]) -> Scan:
-    """The matches that touch an added line. `lines` is the whole file, or only the lines that its diff shows."""
+    """The hits on a file's added lines, with no regard to what the file held before."""
+    found = search(rules, path, lines)
+    return Scan(hits_among(found.matches, path, lines, added), found.problems)
+
+
+def search(rules: Sequence[Rule], path: str, lines: Mapping[int, str]) -> Search:
+    """Every match in a file. `lines` is the whole file, or only the lines that its diff shows."""
     language = syntax.language_of(path)
     rules = [rule for rule in rules if rule.pattern and (rule.pattern.regex or trees.fits(rule.pattern, language))]
     # A rule's own file holds its pattern and its bad examples.
     rules = [rule for rule in rules if rule.applies_to(path) and (rule.source.builtin or rule.source.path != path)]
-    hits: dict[tuple[int, str], Hit] = {}
+    matches: list[Match] = []
     slow: set[str] = set()
-    for numbers in _stretches(lines):
-        new = [number for number in numbers if number in added]
-        if not new:
-            continue
+    for numbers in _stretches(lines) if rules else ():
         text = _plain("".join(f"{lines[number]}\n" for number in numbers))
-        for match in _matches(rules, language, text, slow):
-            if span := _narrow(numbers[0] + match.first, numbers[0] + match.last, new):
-                hits.setdefault((span[0], match.rule.id), Hit(match.rule, *span))
+        matches += _matches(rules, language, text, numbers[0], slow)
     problems = (f"The regex of {name} took too long on {path}, so it may have missed a match." for name in sorted(slow))
-    return Scan(tuple(hits[key] for key in sorted(hits)), tuple(problems))
+    return Search(tuple(matches), tuple(problems))
+
+
+def hits_among(matches: Iterable[Match], path: str, lines: Mapping[int, str], added: Set[int]) -> tuple[Hit, ...]:
+    """The matches that touch an added line and are not exempt, in line order and one for each rule on a line."""
+    new, exemptions = sorted(added), Exemptions(path, lines)
+    hits: dict[tuple[int, str], Hit] = {}
+    for match in matches:
+        if (span := _first_added_lines(match, new)) and not exemptions.cover(match):
+            hits.setdefault((span[0], match.rule.id), Hit(match.rule, *span))
+    return tuple(hits[key] for key in sorted(hits))
 
 
 def secret_values(rules: Sequence[Rule], path: str, text: str) -> set[str]:
-    """What the secret patterns find in a text, as single lines to mask. Their `paths` limit comments, not masking."""
+    """What the secret patterns find in a text, as single lines to mask. Paths and exemptions limit only comments."""
     rules = [rule for rule in rules if rule.pattern and rule.pattern.secret]
-    matches = _matches(rules, syntax.language_of(path), _plain(text), slow=set())
+    matches = _matches(rules, syntax.language_of(path), _plain(text), 1, slow=set())
     return {line.strip() for match in matches for value in match.values for line in value.split("\n")} - {""}
 
 
 def pattern_problem(pattern: Pattern) -> str | None:
     """Why a pattern cannot run, if it cannot."""
+    if pattern.unless_near and (reason := regexes.problem(pattern.unless_near)):
+        return f"in `unless_near`, {reason}"
     if pattern.regex is not None:
         return regexes.problem(pattern.regex)
     return trees.problem(pattern.ast or {}, pattern.languages)
@@ -77,33 +92,33 @@ def _plain(text: str) -> str:
     return text.removeprefix("\ufeff").replace("\r\n", "\n")
 
 
-def _matches(rules: Sequence[Rule], language: str | None, text: str, slow: set[str]) -> Iterator[_Match]:
-    """Every match of the rules' patterns. The id of a rule whose regex ran out of time is added to `slow`."""
+def _matches(rules: Sequence[Rule], language: str | None, text: str, start: int, slow: set[str]) -> Iterator[Match]:
+    """Every match in a text whose first line is `start`. A rule whose regex runs out of time is added to `slow`."""
     patterns = [rule.pattern or Pattern() for rule in rules]
     for rule, pattern in zip(rules, patterns, strict=True):
         if pattern.regex:
             try:
-                yield from _regex_matches(rule, pattern.regex, text)
+                yield from _regex_matches(rule, pattern.regex, text, start)
             except TimeoutError:
                 slow.add(rule.id)
     if language:
         for index, node in trees.find(patterns, language, text):
-            line, code = node.range().start.line, node.text()
-            yield _Match(rules[index], line, line + code.rstrip().count("\n"), [code])
+            line, code = start + node.range().start.line, node.text()
+            yield Match(rules[index], line, line + code.rstrip().count("\n"), (code,))
 
 
-def _regex_matches(rule: Rule, source: str, text: str) -> Iterator[_Match]:
-    line = position = 0
+def _regex_matches(rule: Rule, source: str, text: str, start: int) -> Iterator[Match]:
+    line, position = start, 0
     for match in regexes.find(source, text):
         line += text.count("\n", position, match.start())
         position = match.start()
-        last = line + match[0].removesuffix("\n").count("\n")
-        yield _Match(rule, line, last, match.capturesdict().get("secret") or [match[0]])
+        end_line = line + match[0].removesuffix("\n").count("\n")
+        yield Match(rule, line, end_line, tuple(match.capturesdict().get("secret") or [match[0]]))
 
 
-def _narrow(first: int, last: int, added: Sequence[int]) -> tuple[int, int] | None:
+def _first_added_lines(match: Match, added: Sequence[int]) -> tuple[int, int] | None:
     """The first few consecutive added lines of a match."""
-    start = bisect_left(added, first)
+    start = bisect_left(added, match.line)
     ahead = added[start : start + _LONGEST_HIT]
-    run = [number for offset, number in enumerate(ahead) if number <= last and number == ahead[0] + offset]
+    run = [number for offset, number in enumerate(ahead) if number <= match.end_line and number == ahead[0] + offset]
     return (run[0], run[-1]) if run else None

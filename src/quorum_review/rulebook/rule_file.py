@@ -32,6 +32,12 @@ class PatternEntry(Document):
     """Alone, a regex for the file's text. Beside other ast-grep keys, a regex for the node's text."""
     secret: bool = False
     """Mask the match, or the regex's group named `secret`, in comments and prompts."""
+    silenced_by: Strings = ()
+    """Linters' codes for the same check. A comment that turns one of them off covers the match."""
+    unless_near: Text | None = None
+    """A regex. A match gets no comment if this is on its lines or the three above."""
+    unless_usual: bool = False
+    """A match gets no comment if its file already had two."""
     constraints: Tree | None = None
     """ast-grep rules that metavariables must match."""
     utils: Tree | None = None
@@ -64,7 +70,7 @@ class PatternEntry(Document):
     @property
     def inline(self) -> Tree:
         """The keys of an ast-grep rule that are written here directly."""
-        others = {"language", "rule", "secret", "constraints", "utils"}
+        others = {"language", "rule", "secret", "silenced_by", "unless_near", "unless_usual", "constraints", "utils"}
         return self.model_dump(mode="json", by_alias=True, exclude_none=True, exclude=others)
 
 

@@ -58,9 +58,12 @@ def _explain(model: type[BaseModel], error: ErrorDetails, at: Location) -> str:
     if kind.endswith(("_type", "_parsing", "_number")) and (expected := _EXPECTED.get(kind.partition("_")[0])):
         if expected == "text" and isinstance(value, dict):
             return f"{name} must be text; put quotes around a value that holds `: ` or starts with {{"
+        is_item = isinstance(("", *at, *location)[-1], int)
+        if expected == "text" and isinstance(value, list) and is_item:
+            return f"each item of {name} must be text, not a list; put quotes around a value that starts with ["
         keys = _keys(model, location) if kind == "model_type" else []
         hint = f"; its keys include {', '.join(keys[:4])}" if keys else ""
-        subject = f"each item of {name}" if isinstance(("", *at, *location)[-1], int) else name
+        subject = f"each item of {name}" if is_item else name
         return f"{subject} must be {expected}, not {_shown(value)}{hint}"
     return f"{name} {error['msg'].partition(' ')[2]}, not {_shown(value)}"
 

@@ -67,11 +67,17 @@ def _rule(group: str, head: RuleFile, entry: RuleEntry, source: RuleSource) -> R
 
 def _pattern(entry: PatternEntry, scopes: tuple[tuple[str, ...], ...]) -> Pattern:
     tree = entry.rule or entry.inline
+    options = Pattern(
+        secret=entry.secret,
+        silenced_by=tuple(code for text in entry.silenced_by for code in text.replace(",", " ").split()),
+        unless_near=entry.unless_near,
+        unless_usual=entry.unless_usual,
+    )
     if not entry.rule and list(tree) == ["regex"]:
-        return Pattern(regex=_typed(entry.regex, "regex"), secret=entry.secret)
+        return replace(options, regex=_typed(entry.regex, "regex"))
     parts = {"rule": tree, "constraints": entry.constraints, "utils": entry.utils}
     ast = {key: _typed(part) for key, part in parts.items() if part}
-    pattern = Pattern(ast=ast, languages=entry.language or _languages_in(scopes), secret=entry.secret)
+    pattern = replace(options, ast=ast, languages=entry.language or _languages_in(scopes))
     if entry.language or len(pattern.languages) < 2:
         return pattern
     valid = tuple(name for name in pattern.languages if not pattern_problem(replace(pattern, languages=(name,))))

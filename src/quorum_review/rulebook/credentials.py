@@ -1,0 +1,115 @@
+"""Whether what a built-in secret pattern matched looks like a credential that works.
+
+This decides only whether there is a comment. Every match is masked.
+"""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import pairwise
+
+from quorum_review.rulebook.match import Match
+
+_SAMPLE_FILE = re.compile(
+    r"(?i)(^|/)(_?examples|samples|demos?)/|^(example|sample)/"
+    r"|((^|[/._-])(examples?|samples?|demo)|[._-](template|tmpl|tpl|dist))([._-][^/]*)?$"
+)
+_TEST_CODE = re.compile(
+    r"(?i:(^|/)(_*(tests?|mocks?|fixtures?)_*|specs?|e2e|testing|test[_-]?data|[^/]*\.tests?)/|(^|/)(conf)?test[_.-][^/]*$"
+    r"|[._-](tests?|spec|e2e|cy|stories|mock|snap)(\.\w+)?$)|Tests?\.\w+$"
+)
+_RECORDING = re.compile(r"(?i)cassettes?/|recordings?/|\.har$")  # real traffic, though it lies among the tests
+_DOCUMENT = re.compile(r"(?i)\.(mdx?|rst|adoc)$|(^|/)docs?/")
+_TESTS_WITH_MADE_UP_DATA = re.compile(
+    r"(?i)redact|mask|saniti[sz]|scrub|censor|obfuscat|leak|detect|scan|fake|dummy|mock|stub|patch|fixture|invalid"
+    r"|assert|expect|t\.Error|t\.Fatal"
+)
+_SAYS_MADE_UP = re.compile(
+    r"\b(?:samples?|examples?(?! (?:com|org|net)\b)|placeholders?|dummy|fake|mock(?:ed)?|demo|test|e g|hint|redacted"
+    r"|revoked|invalid|bogus)\b|示例|例如"
+)
+_PLACEHOLDER = re.compile(r"(?i)example|sample|dummy|placeholder|redacted|changeme|notreal|deadbeef|qwerty|foobar")
+_PLACEHOLDER_WORD = re.compile(r"fake|mock|test|your|secret|token|FAKE|MOCK|TEST|YOUR|SECRET|TOKEN|Fake|Mock|Test")
+_AWS_KEY_ID = re.compile(r"A[KS]IA[A-Z0-9]{16}")
+_AWS_SECRET = re.compile(r"(?<![\w+/])(?=[\w+/]{0,39}[a-z])(?=[\w+/]{0,39}[A-Z])[A-Za-z0-9+/]{40}(?![\w+/=])")
+_ENDS_IN_LINK_OR_BLOB = re.compile(r"(?i)(?:[?&;][\w-]+=|%3D|Credential\W{1,4}|AWS |[/+-])$")
+_UNBRANDED_KEY = re.compile(r"sk-[A-Za-z0-9]+")
+_PRIVATE_KEY_RULE = "security/secret-private-key"
+_SHORTEST_PRIVATE_KEY = 60  # characters of base64; an Ed25519 key has 64
+_WIDEST = 200  # characters read before a value
+_JUDGED = 100  # characters of a value; any longer random text holds a chance run or word
+
+
+class Credentials:
+    def __init__(self, path: str, lines: Mapping[int, str]) -> None:
+        self._path, self._lines = path, lines
+
+    def look_real(self, match: Match) -> bool:
+        value, text = match.values[0], match.text_in(self._lines)
+        before = text.partition(value)[0][-_WIDEST:]
+        if _SAMPLE_FILE.search(self._path) or self._is_called_made_up(match, before):
+            return False
+        in_test = self._is_in_test(match)
+        if in_test and self._has_made_up_data:
+            return False
+        illustrative = in_test or bool(_DOCUMENT.search(self._path))
+        if match.rule.id == _PRIVATE_KEY_RULE:
+            return not illustrative and _is_whole_private_key(match, self._lines)
+        if is_made_up(value) or (illustrative and _UNBRANDED_KEY.fullmatch(value)):
+            return False
+        if _AWS_KEY_ID.fullmatch(value):
+            # An id opens nothing by itself: signed links and requests carry it in the clear. ASIA marks a session's.
+            if value.startswith("ASIA") or _ENDS_IN_LINK_OR_BLOB.search(before):
+                return False
+            in_settings = not illustrative and not _RECORDING.search(self._path)
+            secrets = _AWS_SECRET.findall(match.text_in(self._lines, above=3, below=3))
+            return not all(map(is_made_up, secrets)) if secrets else in_settings
+        return True
+
+    def _is_called_made_up(self, match: Match, before: str) -> bool:
+        """Whether the name that holds the value, or a comment right above it, says so."""
+        above = self._lines.get(match.line - 1, "").strip()[-_WIDEST:]
+        introduces = above.endswith(("=", ":", "(", "[", "`")) or above.startswith(("#", "//", "/*", "*"))
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", f"{above if introduces else ''} {before}")
+        return bool(_SAYS_MADE_UP.search(words.lower()))
+
+    def _is_in_test(self, match: Match) -> bool:
+        in_test_file = bool(_TEST_CODE.search(self._path)) and not _RECORDING.search(self._path)
+        return in_test_file or self._rust_tests_start < match.line
+
+    @cached_property
+    def _rust_tests_start(self) -> float:
+        starts = (number for number, text in self._lines.items() if text.startswith("#[cfg(test)]"))
+        return min(starts, default=float("inf"))
+
+    @cached_property
+    def _has_made_up_data(self) -> bool:
+        return any(map(_TESTS_WITH_MADE_UP_DATA.search, (self._path, *self._lines.values())))
+
+
+def is_made_up(value: str) -> bool:
+    """Whether a person typed this value: it counts, repeats or spells words, as random text almost never does."""
+    value = value[:_JUDGED]
+    folded = value.lower()
+    return bool(
+        _PLACEHOLDER.search(value)
+        or _PLACEHOLDER_WORD.search(value)
+        or re.search(r"(.)\1{5}|(.{2,3})\2{3}|(.{7}).*\3", value)
+        or _counts(folded, 6)
+        or _counts(re.sub(r"[^a-z]", "", folded), 6)  # as in a1B2c3D4e5F6
+        or _counts(re.sub(r"\D", "", folded), 8)
+    )
+
+
+def _counts(text: str, length: int) -> bool:
+    """Whether this many characters in a row go up, or down, by one."""
+    steps = "".join({1: "+", -1: "-"}.get(ord(second) - ord(first), " ") for first, second in pairwise(text))
+    return "+" * (length - 1) in steps or "-" * (length - 1) in steps
+
+
+def _is_whole_private_key(match: Match, lines: Mapping[int, str]) -> bool:
+    """Not cut short for show, nor locked by a passphrase. Repeats prove nothing: real keys hold runs of `A`."""
+    body, text = "".join(match.values), match.text_in(lines, below=1)
+    shortened = re.search(r"\.\.\.|…", text.partition(match.values[-1])[2][:12])
+    typed = _counts(body[:_JUDGED].lower(), 8) or _PLACEHOLDER.search(body)
+    return len(body) >= _SHORTEST_PRIVATE_KEY and not (shortened or typed or "ENCRYPTED" in text)
