@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import runpy
 import sys
 import time
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import responses
+import yaml
 from anthropic._cloud_clients.aws import _auth
 
 from quorum_review.config import Config
@@ -24,6 +26,7 @@ from support.loopback import Loopback, Response
 from support.model_requests import request
 from support.sealed import sealed
 
+ROOT = Path(__file__).parents[2]
 BEDROCK, VERTEX = "bedrock:us.anthropic.claude-haiku-5-5", "vertex:claude-haiku-5-5"
 FOUNDRY, AZURE = "foundry:claude-haiku-5-5", "azure:gpt-6-luna"
 BEDROCK_PATH = "/model/us.anthropic.claude-haiku-5-5/invoke"
@@ -260,7 +263,7 @@ def test_a_run_without_the_login_step_has_no_model_and_says_what_to_set(name, en
 )
 def test_the_address_follows_from_the_variables_which_also_install_the_libraries(name, environ, url, tmp_path):
     assert read_providers(environ, [])[name].url == url
-    default_lock = runpy.run_path(str(Path(__file__).parents[2] / "scripts/install.py"))["default_lock"]
+    default_lock = runpy.run_path(str(ROOT / "scripts/install.py"))["default_lock"]
     with sealed(tmp_path):
         assert default_lock() == "runtime"
         os.environ.update(environ)
@@ -279,3 +282,17 @@ def test_cloud_credentials_are_masked():
     environ = {name: f"dummy-value-{number}" for number, name in enumerate(names)}
     mask = credentials({**environ, "AWS_REGION": "ap-southeast-2"})
     assert mask(" ".join([*environ.values(), "ap-southeast-2"])) == "[secret] " * len(names) + "ap-southeast-2"
+
+
+def test_each_cloud_has_the_recommended_workflow_with_a_login():
+    recommended = yaml.safe_load((ROOT / "src/quorum_review/templates/workflow.yml").read_text())
+    recommended["permissions"]["id-token"] = "write"
+    del recommended["jobs"]["review"]["steps"]
+    clouds = []
+    for text in re.findall(r"```yaml\n(name:.*?)```", (ROOT / "docs/clouds.md").read_text(), re.DOTALL):
+        workflow = yaml.safe_load(text)
+        job = workflow["jobs"]["review"]
+        (variable,), (login, review) = job.pop("env"), job.pop("steps")
+        assert workflow == recommended and login["if"] == f"env.{variable} != ''"
+        clouds.append(review["with"]["models"].partition(":")[0])
+    assert clouds == [name for name, provider in read_providers({}, []).items() if provider.cloud]
