@@ -43,6 +43,15 @@ def test_calls_may_race_the_warm_up_and_unused_parts_stay_unloaded(server):
         assert not {"anthropic.resources.beta", "openai.types.batch"} & modules
 
 
+def test_a_cloud_client_works_in_a_partly_imported_sdk(server):
+    """It has a key, so no login is looked for."""
+    server.environ |= {"ANTHROPIC_FOUNDRY_BASE_URL": server.url, "ANTHROPIC_FOUNDRY_API_KEY": "dummy-foundry-key"}
+    on_foundry = "import support.model_requests as r; r.GPT = r.Model('foundry', 'claude-haiku-5-5', 'Claude')"
+    modules = modules_after_a_run(server, first=on_foundry)
+    assert sum(call.headers.get("x-api-key") == "dummy-foundry-key" for call in server.calls) == 4
+    assert not {"azure.identity", "boto3", "google.auth"} & modules
+
+
 def test_an_untested_release_is_imported_whole(server):
     untested = "from quorum_review import lazy_sdk; lazy_sdk.is_tested = lambda sdk: False"
     assert "openai.types.batch" in modules_after_a_run(server, first=untested)

@@ -23,7 +23,7 @@ from quorum_review.render.escape import json_text, log_text
 from quorum_review.render.wording import dollars
 from quorum_review.report import Usage
 from quorum_review.repository import MemoryRepository, Repository
-from quorum_review.rulebook.load import check_rulebook
+from quorum_review.rulebook.load import check_rulebook, load_config
 from quorum_review.scope.git import WorkingTree, find_root
 from quorum_review.text import plural
 from quorum_review.trace import Trace
@@ -65,8 +65,9 @@ def _examine(options: Options, pull_url: str | None) -> tuple[list[Check], Usage
     try:
         repo = base or _local_repository()
         config = configure(repo, options)
-        source = "the pull request's base branch" if base else "this folder"
-        checks.append(Check("config", "ok", f"Valid in {options.config_file or source}; effort {config.effort}."))
+        source = options.config_file or ("the base branch" if base else "this folder")
+        count = len(load_config(repo, options.config, options.config_file).model_fields_set)
+        checks.append(Check("config", "ok", f"{plural(count, 'setting')} from {source}; effort {config.effort}."))
         checks += _check_rules(repo, options)
         subject = "models"
         gateway = _open_gateway(config, options)
@@ -134,6 +135,7 @@ def _roles(gateway: Gateway, config: Config) -> dict[Model, Role]:
 def _try_model(gateway: Gateway, config: Config, model: Model, role: Role) -> Check:
     request = Request(role, "doctor", model, prompt("doctor"), "Reply now.", _SCHEMAS[role], attempts=2, patient=False)
     try:
+        gateway.connect([model])  # so that importing the SDK is not timed as the model's answer
         result = gateway.ask(request)
     except QuorumError as error:
         return Check(str(model), "failed", str(error), QuorumError.exit_code)
