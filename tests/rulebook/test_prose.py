@@ -57,6 +57,7 @@ def test_a_rule_is_kept(text):
         "Use it like this:\n\n```py\npass\n```",
         "- Why: it must be quick to read.",
         "Miscellaneous",
+        "- Templates are cached.",
         "- Never assume what is wanted.",
         "- Use the `console` tool to debug a query.",
         "- Use `orders.ts` as an example.",

@@ -24,7 +24,7 @@ _TOOL = _words(
     "curl rm rg grep cd source brew apt(?:-get)? tsc eslint prettier biome rubocop golangci-lint"
 )
 COMMAND = re.compile(
-    rf"\$ .*|{_TOOL} [-\w.].*|(?:\./|bin/|scripts/)[\w./-]+ .*|\./[\w./-]+\.sh|[\w-]+ (?:.* )?--\w.*"
+    rf"\$ .*|{_TOOL} [-\w.].*|(?:\./|bin/|scripts/)[\w./-]+ .*|[\w./-]+\.sh|[\w-]+ (?:.* )?--\w.*"
     r"|git|gh|npm|pnpm|yarn|bun|uv|pip|poetry|prettier|pre-commit|-[a-z]+(?: .*)?|--[\w-]+ --.*"
     r"|(?:feat|fix|chore|docs|refactor)(?:\(.*\))?[:/].*|[A-Z_]+=\S+"  # a commit message, a branch or a setting
 )
@@ -45,7 +45,8 @@ _VERBS = _words(
     "throw raise catch reuse extract split preserve remove delete mark limit give reject require escape guard replace "
     "favou?r prefix annotate inject sanitize enforce register colocate co-locate derive expose assert stub implement "
     "extend emit await convert normali[sz]e parameteri[sz]e redact pin clamp encapsulate rely_on stick_to "
-    "separate_\\w+_from default_to organi[sz]e cover indent leverage propagate"
+    "separate_\\w+_from default_to organi[sz]e cover indent leverage propagate strip invalidate debounce "
+    "capitali[sz]e prevent destructure"
 )
 _VERBS_OR_NOUNS = _words(  # "Import jobs" is a name, and "Import them lazily" an instruction
     "name import export store log document call set match move group route access render format sort order mock "
@@ -75,7 +76,7 @@ DEMAND = _cue(
 INSTRUCTION = _cue(
     _CLAUSE + _ADVERB + _VERBS + _NOT_A_NOUN,
     _CLAUSE + _ADVERB + _VERBS_OR_NOUNS + _NOT_A_NOUN + _OBJECT_OR_MANNER,
-    _CLAUSE + r"no (?!need|longer|more)[\w`]",
+    _CLAUSE + r"no (?!need|longer|more|.*\b(?:built[ -]in|needed|required|necessary|yet|exists?|available)\b)[\w`]",
     r"^(?:when|for) (?:\S+ ){1,8}(?<!\bto )(?<!\byou )use `code`",
     r"^(?:every|each|all|any|new) (?:\S+ ){1,7}" + _words("needs? requires? gets? go(?:es)? belongs?"),
     _words("go(?:es)?_(?:through|here|in|under) belongs?_(?:in|under) changes_(?:need|require)"),
@@ -88,12 +89,21 @@ STYLE = _cue(  # a convention even as a mere phrase
     r"\b(?:camel|pascal|snake|kebab|upper_snake|screaming_snake)[ _-]?case\b",
     _words(r"(?:single|double)_quotes trailing_commas (?:\d|two|four)[\s-]spaces? semicolons line_length"),
 )
+PRESCRIPTION = _cue(r"^(?:each|every) |, (?:not|never) [\w`]|\b(?:instead of|rather than)\b")
 GENERALISATION = _cue(  # "Amounts are integer cents", but not "The cache is a map"
     r"^(?:[^:]{1,40}: )?(?!(?:the|this|these|those|it|there|they|an?|some|most|many|both|other)\b)"
     r"(?:(?:each|every|all|new) (?:\S+ ){1,4}|(?:[\w/-]+ ){0,3}[\w/-]+s )(?:always |never |only )?"
     + _words("are is use uses live lives stay stays go goes return returns extend inherit implement follow carry take"),
     r"^(?:[^:]{1,40}: )?(?!the\b)(?:[\w/-]+ ){1,4}" + _words("lives?_(?:in|under|beside|next_to) stays? goes_in"),
-    r", (?:not|never) [\w`]|\b(?:instead of|rather than)\b",
+    PRESCRIPTION.pattern,
+)
+DESCRIPTION = _cue(  # of how things happen to be
+    r"\b(?:is|are) (?:\w+ly |auto-)?"
+    + _words(
+        "configured supported available provided cached generated enabled disabled located loaded served managed "
+        "built open optional imported deployed included installed used run created detected found documented based"
+    ),
+    _words("you your we our"),
 )
 NOT_ENGLISH = _cue(r"[^\W\x00-\x7f]", _words("werden wird und nicht les sont los las para con uma são"))
 
@@ -119,7 +129,8 @@ CHORE = _cue(
     r"\b(?:tests?|checks?|lint\w*|builds?|ci|hooks|suite)\b(?: \w+){0,3} (?:pass(?:es)?|green|succeeds?)\b(?! [`at])",
     _words(
         "if_(?:the_)?(?:tests?|build|ci)_fails? "
-        "(?:failing|failed)_(?:tests?|checks?|builds?) test_(?:runs?|failures?|output) (?:is|are|be)_installed "
+        "wait_until in_the_foreground freshly_built relaunch\\w* "
+        "(?:failing|failed)_(?:tests?|checks?|builds?) test_(?:run|failures?|output) (?:is|are|be)_installed "
         "on_(?:the|your)_path locally dev(?:elopment)?_server virtual_?env(?:ironment)? venv package_manager "
         "terminal_commands? tdd tests?_first coverage_(?:above|of|threshold|target)s? manual(?:ly)?_test\\w* "
         "test_(?:\\w+_)?(?:manually|thoroughly) (?:lint|linter|type|compiler)_(?:errors|warnings) npm pnpm yarn"
@@ -195,11 +206,12 @@ ABOUT_THE_FILE = _cue(
     r"^\W*"
     + _words("why examples? benefits? reason rationale result cause symptom analysis source prerequisites problem")
     + r"[^:]{0,40}:",
+    r'^"[^"]*"$',
     r"^<\w+>|https?://\S+$",
 )
 POINTS_AHEAD = _cue(
     _words("the_following as_follows (?:shown|described|listed|see)_(?:below|above) like_(?:this|so)") + "(?!.*: .)",
-    _words("this these like such_as example e\\.g below") + r"[^:]{0,20}:$|如下| (?:for|when|with|to|if):$",
+    _words("this these like such_as example e\\.g below") + r"[^:]{0,30}:$|如下| (?:for|when|with|to|if):$",
 )
 PLATITUDE = _cue(  # too loose for any line to break it
     _words(
@@ -209,7 +221,8 @@ PLATITUDE = _cue(  # too loose for any line to break it
         "over-?complicat\\w+ kiss yagni "
         "solid_principles idiomatic (?:changes|diffs?|edits|patches)_(?:\\w+_)?(?:small|minimal|focused|scoped) "
         "(?:small|smallest|minimal|focused|surgical|incremental),?_(?:\\w+_)?(?:changes?|diffs?|edits|patches|fix) "
-        "comprehensive "
+        "comprehensive follow_\\S+_(?:patterns|conventions) "
+        "keep_(?:\\S+_){1,2}(?:updated|up[\\s-]to[\\s-]date|current) "
         "appropriate(?:ly)? proper(?:ly)? carefully thoroughly high-quality code_quality common_sense judge?ment"
     )
 )
@@ -239,8 +252,10 @@ RULE_HEADING = _cue(
 )
 CONDUCT_HEADING = _cue(
     _words(
-        "personality persona wordy verbosity tone communication responses?_(?:style|format) commits? committing "
+        "personality persona wordy verbosity tone communication (?:responses?|review|comment|output)_format "
+        "responses?_style commits? committing "
         "branch(?:es|ing) git "
+        "creating_issues ^labels labell?ing "
         "prs? pull_requests? version_control releasing collaboration interaction ^planning ^plans?$ "
         "skills? (?:agent|ai|assistant)_behaviou?r ^role your_role final_report mcp_(?:servers?|tools|vs) memory_bank"
     )
@@ -253,7 +268,9 @@ CHORE_HEADING = _cue(
         "license$ deploy(?:ment|ing)? workflows? process verification ci tools tooling environment$"
     )
 )
-RECIPE_HEADING = _cue(r"^\W*(?:\d+\W+)?" + _words("adding creating how_to to_add add_an? step"), _words("steps tasks"))
+RECIPE_HEADING = _cue(
+    r"(?:^|: )\W*(?:\d+\W+)?" + _words("adding creating how_to to_add add_an? step"), _words("steps tasks")
+)
 RECIPE_STEP = _cue(_CLAUSE + _words("add create update register implement define write export import"))
 FEATURE_HEADING = _cue(_words("features capabilities goals roadmap responsibilities use_cases todo"))
 DESCRIPTIVE_HEADING = _cue(

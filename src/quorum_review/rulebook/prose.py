@@ -16,7 +16,8 @@ _CODE_SPAN = re.compile(r"``(.+?)``|`([^`]*)`")
 _ASIDE = re.compile(r" \([^()]*\)")
 _BREAK = re.compile(r"(?<!e\.g)(?<!i\.e)(?<!\bvs)[.!?] |; | [—–-] |—|[。；]")
 _REASON = re.compile(
-    r" (?:because|since|so that|so|to avoid|to prevent) .*|, (?:which|as|otherwise) .*| for (?:\w+ )?\w+ility\b.*"
+    r" (?:because|since|so that|so|to avoid|to prevent|to keep (?:\w+ ){1,2}\w+able) .*"
+    r"|, (?:which|as|otherwise) .*| for (?:\w+ )?\w+ility\b.*"
 )
 _MAP_ENTRY = re.compile(r"\W{0,4}(?:`\w+`|\S*[/.]\S+)(?::| [-–—→=]) ")
 _WORD = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W\d_]\S*")  # Chinese and Japanese have no spaces
@@ -43,8 +44,12 @@ def forces(passages: Sequence[Passage], *, for_review: bool) -> Iterator[Force]:
         yield from (one if among_rules or one > Force.STATEMENT else Force.NONE for one in found)
 
 
+def _under_rules(headings: tuple[str, ...]) -> bool:
+    return bool(headings and cues.RULE_HEADING.search(headings[-1]))
+
+
 def _holds_rules(headings: tuple[str, ...], found: Sequence[Force]) -> bool:
-    if headings and cues.RULE_HEADING.search(headings[-1]):
+    if _under_rules(headings):
         return True
     if any(map(cues.DESCRIPTIVE_HEADING.search, headings[1:] or headings)):
         return False
@@ -52,7 +57,7 @@ def _holds_rules(headings: tuple[str, ...], found: Sequence[Force]) -> bool:
 
 
 def force(passage: Passage, *, for_review: bool = False) -> Force:
-    """That of its firmest clause about code, whatever its neighbours are."""
+    """The force of the passage's firmest clause about code. `forces` also weighs its neighbours."""
     empty_lead = cues.ABOUT_THE_FILE.search(passage.lead)  # "Follow these rules:"
     prose = _plain(passage.text if empty_lead else passage.sentence)
     clauses = [clause.strip() for clause in _BREAK.split(prose) if clause.strip()]
@@ -140,9 +145,11 @@ def _is_statement(passage: Passage, prose: str, opening: str, for_review: bool) 
         return False
     if for_review and passage.listed:
         return True
-    if len(prose) > _LONGEST_STATEMENT:
+    if len(prose) > _LONGEST_STATEMENT or cues.DESCRIPTION.search(opening):
         return False
     if cues.NOT_ENGLISH.search(prose):  # the cues cannot tell, so only a heading can
-        among_rules = not passage.headings or cues.RULE_HEADING.search(passage.headings[-1])
-        return bool(among_rules) and passage.listed and prose.endswith((".", "。"))
+        listed_sentence = passage.listed and prose.endswith((".", "。"))
+        return listed_sentence and (not passage.headings or _under_rules(passage.headings))
+    if not (passage.listed or for_review or _under_rules(passage.headings)):  # running text mostly describes
+        return bool(cues.PRESCRIPTION.search(opening))
     return bool(cues.GENERALISATION.search(opening) or cues.IMPERATIVE.match(opening))
