@@ -37,10 +37,11 @@ class Trial:
 
 def run(args: argparse.Namespace) -> int:
     action = {"list": _list, "check": _check, "test": _test}[args.action]
-    return action(args, _repository(), options_from(args))
+    return action(args, local_repository(), options_from(args))
 
 
-def _repository() -> Repository:
+def local_repository() -> Repository:
+    """The working tree around the current folder, or an empty repository outside git."""
     if root := find_root(Path.cwd()):
         return WorkingTree(root)
     if Path(".github").is_dir():
