@@ -132,3 +132,8 @@ def test_a_flood_of_binary_files_does_not_use_up_the_rate_limit(serve):
     hub = serve({f"{number}.npy": b"\0\1\2%d" % number for number in range(40)} | {"z.ps1": "a\n".encode("utf-16")})
     assert [path for path, file in read(hub).items() if file.kind == "text"] == ["z.ps1"]
     assert len(hub.requests) < 30
+
+
+def test_many_utf16_files_of_an_unknown_kind_are_all_read(serve):
+    files = read(serve({f"{number}.reg": f"key = {number}\n".encode("utf-16") for number in range(22)}))
+    assert [len(file.lines("+")) for file in files.values()] == [1] * 22

@@ -66,15 +66,20 @@ class GitHubFiles:
         return {path: blob["byteSize"] for path, blob in self._describe(paths).items()}
 
     def binaries(self, paths: Collection[str]) -> set[str]:
-        """Which of these files are binary. GitHub says so of UTF-16 text too, so those that may be text are fetched."""
+        """Which of these files are binary. GitHub says so of UTF-16 text too, so those that may be text are fetched.
+
+        Where the name does not tell, a sample is fetched, and then the rest of each extension that proved to be text.
+        """
         if not self._client.address.token:
             if paths:
                 self._archive.wait()
             return set(filter(self._archive.texts.is_binary, paths))
-        said = sorted(path for path, blob in self._describe(paths).items() if blob["isBinary"])
+        said = [path for path, blob in self._describe(paths).items() if blob["isBinary"]]
         likely_text = [path for path in said if is_source(path) or (is_settings(path) and extension(path))]
-        others = [path for path in said if path not in likely_text]
-        fetched = self.read([*likely_text, *others[:MOST_SINGLE_BLOBS]])
+        others = sorted(set(said) - set(likely_text))
+        sample = self.read([*likely_text, *others[:MOST_SINGLE_BLOBS]])
+        text_kinds = {extension(path) for path, data in sample.items() if not is_binary(data)}
+        fetched = sample | self.read([path for path in others if extension(path) in text_kinds])
         return {path for path in said if path not in fetched or is_binary(fetched[path])}
 
     def _describe(self, paths: Collection[str]) -> dict[str, Any]:
