@@ -51,8 +51,9 @@ def test_one_named_model_with_no_key_is_unavailable(connect, server):
     assert "ANTHROPIC_API_KEY" in failure.message
 
 
-def test_openai_base_url_may_be_a_keyless_server(connect, server):
-    gateway = connect(environ=server.base_urls, models=["openai:llama3"])
+@pytest.mark.parametrize("name", ["openai:llama3", "openai:anthropic/claude-haiku-5.5"])
+def test_openai_base_url_may_be_a_keyless_server(connect, server, name):
+    gateway = connect(environ=server.base_urls, models=[name])
     assert gateway.ask(request(gateway.lineup.workers[0])).value.notes == []
     assert "authorization" not in server.calls[0].headers
 

@@ -41,7 +41,8 @@ class Roster:
         provider = self.providers[model.provider]
         if provider.key or provider.needs_key:
             return bool(provider.key)
-        return provider.name not in VENDOR_URLS or not (self.stored_replies or is_vendor_model(model.name))
+        asks_the_vendor = is_vendor_model(model.name) and not has_maker_prefix(model.name)  # a prefix is for a router
+        return provider.name not in VENDOR_URLS or not (self.stored_replies or asks_the_vendor)
 
     def missing_key(self, model: Model) -> str:
         """Why the model cannot be called."""
