@@ -101,7 +101,7 @@ def test_a_search_finds_literal_text_in_any_file_but_no_key_file_or_secret():
 def test_a_search_with_many_matches_says_how_to_see_the_rest():
     files = {f"p{n:02}/m.py": "charge()\n" * 5 for n in range(50)}
     text = looked_up(files, "search:charge(")
-    assert "20 more files: p30/m.py" in text and "`search:charge( in:PATH`" in text
+    assert "More is in 50 files: p00/m.py" in text and "`search:charge( in:PATH`" in text
     assert looked_up(files, "search:charge( in:p49/").count("|charge()") == 5
 
 

@@ -20,6 +20,7 @@ from quorum_review.rulebook.path_kinds import left_out_by_path
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.definitions import FUNCTION_WORDS, TYPE_WORDS, VALUE_WORDS, definitions
 from quorum_review.scope.excerpts import Answer, Excerpt, fitted, some_of
+from quorum_review.scope.notebook import code_only
 from quorum_review.scope.secrets import MaskedRepository
 from quorum_review.scope.selection import is_key_file
 from quorum_review.scope.symbols import nearest_first, uses
@@ -35,6 +36,7 @@ _MOST_FILES_READ = 30
 _MOST_DEFINITIONS = 3
 _MOST_USES = 10
 _MOST_MATCHES = 40
+_MOST_FILES_NAMED = 8
 _MOST_LISTED = 100
 _DECLARING = ("NAME =", ") NAME(", "} NAME;", "NAME (", 'NAME" (')  # beside a keyword before the name
 _SEARCH = re.compile(r"search: ?(?P<text>.*?)(?: in:(?P<place>\S+))?", re.IGNORECASE | re.DOTALL)
@@ -190,7 +192,8 @@ class Lookup:
         stored = self._repository.read(wanted) if wanted else {}
         for path in wanted:
             data = stored.get(path)
-            self._read[path] = None if data is None or is_binary(data) else split_lines(decode_source(data))
+            lines = None if data is None or is_binary(data) else split_lines(decode_source(data))
+            self._read[path] = code_only(lines) if lines and path.endswith(".ipynb") else lines
         return {path: lines for path in paths if (lines := self._read.get(path)) is not None}
 
 
@@ -227,10 +230,11 @@ def _around(sites: Sequence[tuple[str, int]], files: Files, margin: int, focus: 
 
 
 def _rest(text: str, sites: Sequence[tuple[str, int]], shown: Sequence[tuple[str, int]], unread: Sequence[str]) -> str:
-    lines = [f"{path}:{number}" for path, number in sites if (path, number) not in shown]
-    parts = [f" Not shown: {some_of(lines)}."] if lines else []
-    parts += [f" It is also in {plural(len(unread), 'more file')}: {some_of(unread)}."] if unread else []
-    return "".join(parts) + f" Ask for `search:{text} in:PATH` to see those of one file or folder." * bool(parts)
+    rest = [*dict.fromkeys(path for path, number in sites if (path, number) not in shown), *unread]
+    if not rest:
+        return ""
+    where = f"{plural(len(rest), 'file')}: {some_of(rest, _MOST_FILES_NAMED)}"
+    return f" More is in {where}. Ask for `search:{text} in:PATH` to see what one file or folder has."
 
 
 def _stem(path: str) -> str:
