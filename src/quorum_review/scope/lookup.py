@@ -192,8 +192,8 @@ class Lookup:
         stored = self._repository.read(wanted) if wanted else {}
         for path in wanted:
             data = stored.get(path)
-            lines = None if data is None or is_binary(data) else split_lines(decode_source(data))
-            self._read[path] = code_only(lines) if lines and path.endswith(".ipynb") else lines
+            text = None if data is None or is_binary(data) else split_lines(decode_source(data))
+            self._read[path] = code_only(text) if text and path.endswith(".ipynb") else text
         return {path: lines for path in paths if (lines := self._read.get(path)) is not None}
 
 
