@@ -16,14 +16,13 @@ from quorum_review.findings import Place
 from quorum_review.masking import Mask
 from quorum_review.parallel import in_parallel
 from quorum_review.repository import Repository, lists_every_file, searches_every_file
-from quorum_review.rulebook.path_kinds import left_out_by_path
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.definitions import FUNCTION_WORDS, TYPE_WORDS, VALUE_WORDS, definitions
 from quorum_review.scope.excerpts import Answer, Excerpt, fitted, some_of
 from quorum_review.scope.notebook import code_only
 from quorum_review.scope.secrets import MaskedRepository
 from quorum_review.scope.selection import is_key_file
-from quorum_review.scope.symbols import nearest_first, uses
+from quorum_review.scope.symbols import first_written_by_hand, nearest_first, uses
 from quorum_review.syntax import language_of
 from quorum_review.text import decode_source, is_binary, plural, split_lines, squash
 
@@ -120,7 +119,7 @@ class Lookup:
     def _name(self, need: str, words: Sequence[str]) -> Answer | None:
         """A qualified name, as in `Cart.total`, counts only in files that also have the word before it."""
         name, owner = words[-1], words[-2] if len(words) > 1 else ""
-        paths = [path for path in self._holding([name]) if not left_out_by_path(path)]
+        paths = self._holding([name])
         if owner and paths:
             with_owner = set(self._repository.search([owner]))
             paths = [path for path in paths if path in with_owner or owner in path]
@@ -129,13 +128,14 @@ class Lookup:
             likely = set(self._repository.search([*declaring, *(form.replace("NAME", name) for form in _DECLARING)]))
             named = (name.lower(), owner.lower())
             paths.sort(key=lambda path: (_stem(path) not in named, path not in likely))
-        files = self._lines(paths[:_MOST_FILES_READ])
+        chosen = first_written_by_hand(paths, _MOST_FILES_READ)
+        files = self._lines(chosen)
         spelled = re.compile(rf"\b{re.escape(owner)}\W+{re.escape(name)}\b")
         if owner and not any(
             definitions(name, path, lines) or any(map(spelled.search, lines)) for path, lines in files.items()
         ):
             return None  # such as `go.work`: a file that is not there, and no use of `work`
-        return _definitions_and_uses(need, name, files, paths[_MOST_FILES_READ:])
+        return _definitions_and_uses(need, name, files, paths[paths.index(chosen[-1]) + 1 :] if chosen else ())
 
     def _search(self, need: str, text: str, place: str) -> Answer:
         if len(text.strip()) < 2 or not text.replace("\t", " ").isprintable():
@@ -184,7 +184,7 @@ class Lookup:
 
     def _holding(self, texts: Sequence[str]) -> list[str]:
         found = [path for path in self._repository.search(texts) if not is_key_file(path)]
-        return sorted(nearest_first(found, self._near), key=lambda path: bool(left_out_by_path(path)))
+        return nearest_first(found, self._near)
 
     def _lines(self, paths: Sequence[str]) -> Files:
         """Those of the files that are text and may be shown."""

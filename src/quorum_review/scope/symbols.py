@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 
 from quorum_review.repository import Repository
 from quorum_review.rulebook.path_kinds import left_out_by_path
@@ -16,6 +17,8 @@ from quorum_review.text import decode_source, is_binary, split_lines, squash
 
 _MOST_SYMBOLS = 20
 _MOST_FILES = 60
+_ENOUGH_SOURCES = 500
+_SOURCE = (False, 0)  # the kind of path that is neither left out nor of a lower priority
 _MOST_CALLERS = 6
 _LONGEST_LINE = 400
 _CONSTRUCTORS = ("__init__", "constructor", "__construct", "initialize")
@@ -30,20 +33,31 @@ def word(name: str) -> re.Pattern[str]:
 
 
 def nearest_first(paths: Iterable[str], near: Sequence[str]) -> list[str]:
-    """Source before tests and docs, and then the paths that start most like one of `near`."""
+    """Source before tests, docs and files that nobody reviews, and then the paths that start most like one of `near`.
+
+    Telling a path's kind is slow, so it stops once enough source is found. The paths beyond follow that source.
+    """
     starts = {other[:length] for other in near for length in range(len(other) + 1)}
 
-    def rank(path: str) -> tuple[int, int, str]:
-        shared = bisect_left(range(len(path) + 1), True, key=lambda length: path[:length] not in starts)
-        return priority(path), -shared, path
+    def distance(path: str) -> tuple[int, str]:
+        return -bisect_left(range(len(path) + 1), True, key=lambda length: path[:length] not in starts), path
 
-    return sorted(paths, key=rank)
+    ordered, kinds, sources = sorted(paths, key=distance), {}, 0
+    for path in ordered:
+        kinds[path] = bool(left_out_by_path(path)), priority(path)
+        if (sources := sources + (kinds[path] == _SOURCE)) == _ENOUGH_SOURCES:
+            break
+    return sorted(ordered, key=lambda path: kinds.get(path, _SOURCE))
+
+
+def first_written_by_hand(paths: Iterable[str], most: int) -> list[str]:
+    return list(islice((path for path in paths if not left_out_by_path(path)), most))
 
 
 def files_naming(repository: Repository, names: Sequence[str], near: Sequence[str]) -> dict[str, list[str]]:
     """The lines of the source files that hold any of the names, those closest to `near` first."""
-    found = [path for path in repository.search(names) if not is_key_file(path) and not left_out_by_path(path)]
-    chosen = nearest_first(found, near)[:_MOST_FILES]
+    found = [path for path in repository.search(names) if not is_key_file(path)]
+    chosen = first_written_by_hand(nearest_first(found, near), _MOST_FILES)
     files = repository.read(chosen)
     return {p: split_lines(decode_source(files[p])) for p in chosen if p in files and not is_binary(files[p])}
 
