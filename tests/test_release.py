@@ -3,12 +3,16 @@
 import importlib
 import inspect
 import json
+import re
 import shutil
+from collections import Counter
 from functools import reduce
+from inspect import Parameter
 from pathlib import Path
 
 import pytest
 
+import quorum_review
 from quorum_review.ensemble.schemas import VerifierReply, WorkerReply
 from quorum_review.job import Options, open_job
 from quorum_review.models.call import Request
@@ -24,26 +28,32 @@ def module(name):
     return importlib.import_module(f"quorum_review.{name}")
 
 
-def test_every_public_name_keeps_its_import_path():
+def test_a_public_name_that_moves_keeps_its_import_path():
+    """Outside the Python interface a name may go altogether, but it may not just turn up in another module."""
+    interface = {label.partition(":")[0] for label in PYTHON["arguments"]}
+    source = "\n".join(path.read_text() for path in Path(quorum_review.__file__).parent.rglob("*.py"))
+    before = Counter(name for names in PYTHON["names"].values() for name in names.split())
+    now = Counter(re.findall(r"(?m)^(?:def |class )?(\w+)(?=[(:]| =)", source))
     names = ((home, name) for home, names in PYTHON["names"].items() for name in names.split())
-    assert [f"{home}.{name}" for home, name in names if not hasattr(module(home), name)] == []
+    missing = [(home, name) for home, name in names if not hasattr(module(home), name)]
+    assert [(home, name) for home, name in missing if home in interface or now[name] >= before[name]] == []
 
 
 def test_the_python_interface_keeps_its_arguments_and_requires_no_new_one():
     for label, arguments in PYTHON["arguments"].items():
         home, _, name = label.partition(":")
-        parameters = inspect.signature(reduce(getattr, name.split("."), module(home))).parameters.values()
-        now = [parameter.name + "=" * (parameter.default is not parameter.empty) for parameter in parameters]
-        before = arguments.split()
-        assert len(now) >= len(before), label
-        assert all(new in (old, f"{old}=") for old, new in zip(before, now, strict=False)), label
-        assert all(new.endswith("=") for new in now[len(before) :]), label
+        now = inspect.signature(reduce(getattr, name.split("."), module(home))).parameters
+        before = {argument.rstrip("="): argument.endswith("=") for argument in arguments.split()}
+        by_position = [key for key in before if key not in now or now[key].kind != Parameter.KEYWORD_ONLY]
+        assert list(now)[: len(by_position)] == by_position and before.keys() <= now.keys(), label
+        assert not [key for key in now if now[key].default is Parameter.empty and before.get(key, True)], label
 
 
 def fields(value, path=""):
     """The path and JSON type of every value that is not null."""
     if isinstance(value, dict):
-        return {field for key, item in value.items() for field in {f"{path}.{key}", *fields(item, f"{path}.{key}")}}
+        named = [(f"{path}.{re.sub(r'^w[0-9]+$', 'worker', key)}", item) for key, item in value.items()]
+        return {field for name, item in named for field in {name, *fields(item, name)}}
     if isinstance(value, list):
         return {field for item in value for field in fields(item, f"{path}[]")}
     return set() if value is None else {f"{path}: {'number' if type(value) in (int, float) else type(value).__name__}"}
