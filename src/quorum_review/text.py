@@ -124,11 +124,13 @@ def source_encoding(data: bytes) -> str:
 
 
 def _declared_encoding(data: bytes, sample: bytes) -> str | None:
-    found = _DECLARATION.search(data[:500])
+    """Only a code page that keeps ASCII, and in which the other lines can be read, is believed."""
+    if not (found := _DECLARATION.search(data[:500])):
+        return None
     try:
-        name = codecs.lookup(found[1].decode()).name if found else None
-        keeps_ascii = name and _ASCII.decode(name) == _ASCII.decode()
-        return name if name and keeps_ascii and not re.search("escape|utf", name) and sample.decode(name) else None
+        name = codecs.lookup(found[1].decode()).name
+        is_code_page = not re.search("escape|utf", name) and _ASCII.decode(name) == _ASCII.decode()
+        return name if is_code_page and sample.decode(name) else None
     except (LookupError, ValueError):
         return None
 

@@ -55,8 +55,10 @@ def test_an_edit_is_shown_among_its_cells():
     assert shown(scope) == [[' rate = rates["net"]', " ", "-total = rate * 2", "+total = 0"], [" print(total)"]]
 
 
-def test_with_only_the_diff_code_is_told_by_its_indentation():
-    edit = change({"a.ipynb": notebook([*CODE[:2], "total = 0"], "NEW")}, {"a.ipynb": notebook()})
+@pytest.mark.parametrize("indent", [1, 2, 4])
+def test_with_only_the_diff_code_is_told_by_its_indentation(indent):
+    after, before = notebook([*CODE[:2], "total = 0"], "NEW", indent), notebook(indent=indent)
+    edit = change({"a.ipynb": after}, {"a.ipynb": before})
     scope = survey(replace(edit, head=MemoryRepository()), RULES, Config())
     assert shown(scope) == [[' rate = rates["net"]', " ", "-total = rate * 2", "+total = 0"]]
 

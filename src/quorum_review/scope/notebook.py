@@ -13,8 +13,8 @@ from quorum_review.text import split_lines
 
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"'
 _TOKEN = re.compile(rf"({_STRING})(\s*:)?|[\[\]{{}}]")
-# With only a diff to go by: Jupyter indents a cell's source by 4 and Colab by 8, and outputs lie deeper.
-_SOURCE_LINE = re.compile(rf'(?: {{4}}| {{8}}| +"source": )({_STRING}),?\s*')
+# With only a diff to go by: a cell's source lies four levels deep, of 1, 2 or 4 spaces each, and outputs lie deeper.
+_SOURCE_LINE = re.compile(rf'(?: {{4}}| {{8}}| {{16}}| +"source": \[?)((?:{_STRING}(?:, ?)?)+)\]?,?\s*')
 _MARGIN = 40  # lines of code shown on each side of an edit
 
 Code = Mapping[int, str]  # by raw line; one that holds a whole cell has several lines of code
@@ -95,7 +95,7 @@ def code_only(lines: Sequence[str]) -> Sequence[str]:
 
 
 def unescaped(text: str) -> str:
-    """The strings of a piece of JSON, a line each, for finding the secrets that its escapes hide."""
+    """The strings of a piece of JSON, a line each."""
     return "\n".join(_string(found).removesuffix("\n") for found in re.findall(_STRING, text))
 
 
@@ -122,7 +122,7 @@ def _string(literal: str) -> str:
 
 def _guessed(lines: Mapping[int, str]) -> Code:
     found = {number: _SOURCE_LINE.fullmatch(text) for number, text in lines.items()}
-    return {number: _string(match[1]).removesuffix("\n") for number, match in found.items() if match}
+    return {number: unescaped(match[1]) for number, match in found.items() if match}
 
 
 def _code(lines: Sequence[str]) -> Code | None:

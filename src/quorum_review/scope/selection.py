@@ -21,6 +21,7 @@ IGNORED = "ignored by the config"
 
 _KEY_FILE = re.compile(
     r"(^|/)(\.env(rc)?|\.env[._-][^/]*|[^/]*\.env|id_(rsa|dsa|ecdsa|ed25519)[^/.]*|\.(netrc|npmrc|pypirc|pgpass|htpasswd)"
+    r"|gha-creds-[^/]*\.json"
     r"|\.git-credentials|credentials(\.json)?|[^/]*\.(pem|key|p8|p12|pfx|ppk|jks|keystore))$",
     re.IGNORECASE,
 )
