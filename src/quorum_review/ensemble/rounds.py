@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from quorum_review.ensemble.schemas import MayAsk
+from quorum_review.findings import Place
 from quorum_review.job import Job
 from quorum_review.models.call import Answer, Failure, Model, Request
 from quorum_review.prompts import data_block
@@ -43,9 +44,10 @@ def ask_with_lookups(
     allowance: Allowance,
     *,
     stand_ins: Sequence[Model] = (),
+    place: Place | None = None,
     check: Callable[[R, str], str | None] = lambda reply, read: None,
 ) -> Inquiry[R]:
-    """`check` names a red flag in a final reply, given what was read."""
+    """`check` names a red flag in a final reply, given what was read. `place` is what it is about, for the trace."""
     text, read, cached, seconds = request.prompt, "", 0, 0.0
     asked: set[str] = set()
     got_around: tuple[Failure, ...] = ()
@@ -73,7 +75,7 @@ def ask_with_lookups(
 
         needs = [need for need in result.value.needs if need not in asked]
         found = allowance.lookup.read(needs, allowance.needs) if needs else "You have been given all of that above."
-        job.trace.write("context", role=request.role, seat=request.seat, needs=result.value.needs, answer=found)
+        job.trace.write("context", place=place, seat=request.seat, needs=result.value.needs, answer=found)
         asked.update(needs[: allowance.needs])
         rounds_left = rounds_left - 1 if needs and allowance.may_go_on() else 0
         request, cached = replace(request, model=result.model), this_round.cached_prefix

@@ -129,6 +129,7 @@ def _ballot(job: Job, case: _Case, number: int, model: Model) -> Ballot | Failur
         request,
         allowance,
         stand_ins=job.models.lineup.verifiers,
+        place=case.finding.place,
         check=lambda reply, read: _red_flag(reply, case.code + read),
     )
     if isinstance(inquiry.result, Failure):
