@@ -1,6 +1,13 @@
 import pytest
 
+from support.clocks import SkippingClock
 from support.local_review import LocalReview
+
+
+@pytest.fixture(autouse=True)
+def skip_pauses(monkeypatch):
+    """A scripted 429 or 5xx is waited out until the deadline, which takes no real time on this clock."""
+    monkeypatch.setattr("quorum_review.models.gateway.Clock", SkippingClock)
 
 
 @pytest.fixture

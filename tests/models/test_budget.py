@@ -2,6 +2,7 @@ import pytest
 
 from quorum_review.models.budget import Budget, Charge, LimitReached
 from quorum_review.models.call import Answer
+from quorum_review.models.clock import Clock
 from quorum_review.parallel import in_parallel
 from support.model_requests import CLAUDE, GPT, LOCAL, request
 from support.model_server import Says
@@ -19,7 +20,7 @@ def test_calls_wait_for_others_reservations(connect):
 
 
 def test_the_dearest_replies_never_pass_the_budget(connect, server):
-    server.script = lambda call: Says(ending="cut off", usage={"prompt_tokens": 500, "completion_tokens": 8000})
+    server.script = lambda call: Says("nonsense", usage={"prompt_tokens": 500, "completion_tokens": 8000})
     gateway = connect(budget=0.02)
     assert "budget" in {result.kind for result in in_parallel(gateway.ask, [request(GPT)] * 8)}
     assert len(server.calls) == gateway.usage().calls == 4
@@ -33,8 +34,8 @@ def test_input_tokens_bound_a_model_of_unknown_price(connect, server):
 
 
 def test_waiting_for_room_ends_at_the_deadline():
-    budget = Budget(Charge(1.0, 10))
-    budget.reserve(Charge(0.6), ends=0)
+    budget = Budget(Charge(1.0, 10), Clock(0))
+    budget.reserve(Charge(0.6))
     with pytest.raises(LimitReached) as raised:
-        budget.reserve(Charge(0.6), ends=0)
+        budget.reserve(Charge(0.6))
     assert raised.value.limit == "deadline_seconds"

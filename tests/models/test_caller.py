@@ -1,10 +1,11 @@
 import socket
 import threading
 from contextlib import suppress
+from unittest.mock import Mock
 
 import pytest
 
-from quorum_review.models import gateway as gateway_module
+from quorum_review.models import caller
 from quorum_review.parallel import in_parallel
 from support.model_requests import CLAUDE, GPT, request
 from support.model_server import HANG_UP, Response, error, in_turn
@@ -26,12 +27,19 @@ def test_passing_faults_are_retried(connect, server, model):
     assert len(server.calls) == 4
 
 
-def test_retry_after_is_obeyed(connect, server, model, monkeypatch):
-    pauses = []
-    monkeypatch.setattr("tenacity.nap.time.sleep", pauses.append)
-    server.script = in_turn(error(429, headers={"Retry-After": "7"}))
-    assert connect().ask(request(model)).value.notes == []
-    assert 7 <= max(pauses) < 8
+@pytest.mark.parametrize("status", [429, 402])
+def test_retry_after_is_obeyed_and_announced(connect, server, model, status):
+    server.script = in_turn(error(status, headers={"Retry-After": "7"}))
+    progress = Mock()
+    assert connect(progress=progress).ask(request(model)).seconds >= 7
+    [(provider, seconds, reason)] = [call.args for call in progress.waiting.call_args_list]
+    assert (provider, reason) == (model.provider, f"over its rate limit (HTTP {status})")
+    assert 5 < seconds <= 7
+
+
+def test_a_progress_display_need_not_know_of_pauses(connect, server, model):
+    server.script = in_turn(error(529))
+    assert connect(progress=Mock(["started", "finished"])).ask(request(model)).value.notes == []
 
 
 def test_retry_after_beyond_the_deadline_is_not_waited_for(connect, server, model):
@@ -60,11 +68,21 @@ def test_lasting_faults_are_met_once(connect, server, model, fault, setting, who
     assert gateway.is_down(gateway.at_tier(model, "mid")) == whole_provider
 
 
-def test_a_model_is_down_after_two_calls_run_out_of_retries(connect, server, model):
+def test_an_address_where_nothing_listens_is_given_up_in_seconds(connect, model):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        progress = Mock()
+        gateway = connect(providers=[f"{model.provider}=http://127.0.0.1:{unused.getsockname()[1]}"], progress=progress)
+        failures = in_parallel(gateway.ask, [request(model)] * 3)
+    assert all("could not be reached" in failure.message for failure in failures)
+    assert gateway.is_down(model)
+    assert sum(call.args[1] for call in progress.waiting.call_args_list) < 10
+
+
+def test_an_impatient_request_gets_one_quick_retry(connect, server, model):
     server.script = lambda call: error(503)
-    gateway = connect()
-    down = [(gateway.ask(request(model)).kind, gateway.is_down(model), len(server.calls)) for _ in range(3)]
-    assert down == [("unavailable", False, 4), ("unavailable", True, 8), ("unavailable", True, 8)]
+    assert "overloaded" in connect().ask(request(model, patient=False)).message
+    assert len(server.calls) == 2
 
 
 @pytest.mark.parametrize("fault", [error(413), error(400, "prompt is too long: 9 > 8")])
@@ -75,8 +93,8 @@ def test_overflow_is_left_to_the_caller(connect, server, model, fault):
 
 
 def test_one_hung_call_is_retried(connect, server, model, hang, monkeypatch):
-    monkeypatch.setattr(gateway_module, "CALL_TIMEOUT_SECONDS", 1.0)
-    monkeypatch.setattr(gateway_module, "CALL_SHARE_OF_DEADLINE", 0)
+    monkeypatch.setattr(caller, "CALL_TIMEOUT_SECONDS", 1.0)
+    monkeypatch.setattr(caller, "CALL_SHARE_OF_DEADLINE", 0)
     server.script = lambda call: hang() if len(server.calls) == 1 else None
     assert connect().ask(request(model)).value.notes == []
 

@@ -11,7 +11,7 @@ KEY = KEYS["OPENAI_API_KEY"]
 
 
 @pytest.mark.parametrize("model", [CLAUDE, GPT], ids=str)
-@pytest.mark.parametrize("flawed", [Says(ending="cut off"), Says(ending="refused"), "Fine!", {"notes": ["bad"]}])
+@pytest.mark.parametrize("flawed", [Says(ending="cut off"), "Fine!", {"notes": ["bad"]}])
 def test_a_red_flag_is_asked_again_and_paid_for(connect, server, model, flawed):
     server.script = in_turn(flawed, {"notes": ["good"]})
     gateway = connect()
@@ -35,7 +35,8 @@ def test_every_attempt_is_traced(connect, server, tmp_path):
     server.script = in_turn(error(529), "nonsense")
     connect(trace=tmp_path / "trace").ask(request())
     events = [json.loads(line) for line in (tmp_path / "trace").read_text().splitlines()]
-    assert [(event["outcome"], event["reply"]) for event in events] == [
+    assert [event["reason"] for event in events if event["event"] == "wait"] == ["down or overloaded (HTTP 529)"]
+    assert [(event["outcome"], event["reply"]) for event in events if event["event"] == "call"] == [
         ("server", None),
         ("red_flag", "nonsense"),
         ("answered", '{"notes": []}'),

@@ -1,11 +1,8 @@
 import pytest
 
-from quorum_review.models.openai_api import was_truncated
 from quorum_review.parallel import in_parallel
 from support.model_requests import GPT, LOCAL, request
 from support.model_server import KEYS, Response, Says, error, in_turn
-
-CODE = "    total = compute_price(order.items, discount)\n"
 
 
 def form_of(call):
@@ -55,25 +52,31 @@ def test_an_unrelated_rejection_does_not_weaken_later_calls(connect, server):
 def test_the_output_cap_is_renamed_and_lowered_as_the_server_asks(connect, server):
     server.script = in_turn(
         error(400, "'max_tokens' is not supported. Use 'max_completion_tokens'"),
-        error(400, "'max_completion_tokens' is too large: the maximum context length is 8192"),
+        error(400, "'max_completion_tokens' is too large: this model supports at most 4,096"),
     )
     assert connect().ask(request(LOCAL)).value.notes == []
-    assert (server.calls[-1].body["max_completion_tokens"], "max_tokens" in server.calls[-1].body) == (2048, False)
+    assert (server.calls[-1].body["max_completion_tokens"], "max_tokens" in server.calls[-1].body) == (4096, False)
 
 
 @pytest.mark.parametrize(
-    "message",
+    ("message", "needed"),
     [
-        "The maximum context length is 8192 tokens. However, you requested 8000 output tokens and your prompt contains",
-        "The maximum context length is 8192 tokens. You requested about 9500 (1500 of text input, 8000 in the output)",
-        "Over the maximum context length: 1500 tokens from the input messages and 8000 tokens for the completion",
-        "`inputs` tokens + `max_new_tokens` must be <= 8192",
+        ("parameter.enable_thinking must be set to false for non-streaming calls", {"enable_thinking": False}),
+        ("parameter.enable_thinking only support stream call", {"enable_thinking": False}),
+        ("`temperature` must be 1 when thinking is on", {"temperature": 1}),
     ],
 )
-def test_a_cap_that_fills_the_context_is_lowered_before_the_prompt_is_blamed(connect, server, message):
-    server.script = lambda call: error(400, message)
-    assert connect().ask(request(LOCAL)).kind == "overflow"
-    assert [call.body["max_tokens"] for call in server.calls] == [8000, 2048]
+def test_a_parameter_that_the_server_asks_for_is_sent_from_then_on(connect, server, message, needed):
+    server.script = lambda call: None if needed.items() <= call.body.items() else error(400, message)
+    gateway = connect()
+    assert [gateway.ask(request(LOCAL)).value.notes for _ in range(2)] == [[], []]
+    assert list(map(form_of, server.calls)) == ["json_schema"] * 3
+
+
+def test_a_server_cannot_ask_for_a_reply_that_could_not_be_read(connect, server):
+    server.script = lambda call: error(400, "stream must be true")
+    assert connect().ask(request(LOCAL)).kind == "unavailable"
+    assert not any(call.body.get("stream") for call in server.calls)
 
 
 @pytest.mark.parametrize("name", ["local:gpt-6-luna", "local:claude-haiku-5-5", "openai:claude-haiku-5-5"])
@@ -83,25 +86,6 @@ def test_a_vendors_model_on_another_server_is_shown_the_schema_and_falls_back(co
     gateway = connect()
     assert gateway.ask(request(gateway.resolve(name))).value.notes == ["a"]
     assert '"required": ["notes"]' in server.calls[0].prompt
-
-
-def test_a_silently_truncated_prompt_is_an_overflow(connect, server):
-    server.script = in_turn(Says(usage={"prompt_tokens": 4096, "completion_tokens": 5}))
-    assert connect().ask(request(LOCAL, CODE * 2000)).kind == "overflow"
-
-
-@pytest.mark.parametrize(
-    ("prompt", "counted", "truncated"),
-    [
-        (CODE * 400, 4096, True),
-        (CODE * 400, 4800, False),
-        (CODE * 400, 0, False),
-        (("=" * 79 + "\n") * 400, 800, False),
-    ],
-    ids=["context filled", "whole", "not counted", "long tokens"],
-)
-def test_truncation_is_told_from_the_count(prompt, counted, truncated):
-    assert was_truncated(prompt, counted) == truncated
 
 
 def test_missing_usage_is_estimated_and_an_unknown_price_is_none(connect, server):

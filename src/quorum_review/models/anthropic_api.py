@@ -9,9 +9,11 @@ from quorum_review.models.caching import prompt_content
 from quorum_review.models.call import Request
 from quorum_review.models.clients import anthropic_messages
 from quorum_review.models.dialect import Dialect
+from quorum_review.models.faults import name_categories
 from quorum_review.models.providers import Provider
 from quorum_review.models.schema import strict_schema, system_prompt
 from quorum_review.models.transport import faults_of, http_timeout
+from quorum_review.models.truncation import was_truncated
 from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body
 
 _CACHE_MARK = {"cache_control": {"type": "ephemeral"}}
@@ -35,9 +37,14 @@ class _Usage(BaseModel):
     cache_creation_input_tokens: NonNegativeInt | None = None
 
 
+class _StopDetails(BaseModel):
+    category: str | None = None
+
+
 class _Message(BaseModel):
     content: list[_Block]
     stop_reason: str | None = None
+    stop_details: _StopDetails | None = None
     usage: _Usage | None = None
 
 
@@ -51,20 +58,26 @@ class Client:
             message = read_body(response.iter_bytes(), _Message, seconds)
         text = "".join(block.text or "" for block in message.content if block.type == "text")
         tokens = _tokens(message.usage or _Usage(), estimated_tokens(request, text))
-        return Reply(text, _ENDINGS.get(message.stop_reason, "done"), tokens)
+        ending = _ENDINGS.get(message.stop_reason, "done")
+        counted = tokens.input if message.usage and message.usage.input_tokens else 0
+        if not dialect.trusted and was_truncated(parameters["system"] + request.prompt, counted):
+            ending = "truncated prompt"
+        category = message.stop_details.category if message.stop_details else None
+        return Reply(text, ending, tokens, name_categories([category] if category else []))
 
 
 def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
-    output: dict[str, Any] = {"effort": request.reasoning} if dialect.low_effort else {}
+    output: dict[str, Any] = {"effort": level} if (level := dialect.reasoning(request)) else {}
     if dialect.forms[0] == "json_schema":
         output["format"] = {"type": "json_schema", "schema": strict_schema(request.schema)}
     content = prompt_content(request, _CACHE_MARK if dialect.cache_marks else None)
     return {
         "model": request.model.name,
-        "max_tokens": dialect.cap(request.max_output_tokens),
+        "max_tokens": request.max_output_tokens,
         "system": system_prompt(request, dialect),
         "messages": [{"role": "user", "content": content}],
         "output_config": output or anthropic.omit,
+        "extra_body": dict(dialect.needed),
     }
 
 

@@ -2,11 +2,11 @@
 
 import json
 import threading
-import time
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from quorum_review.models.call import Model, Request
+from quorum_review.models.clock import Clock
 from quorum_review.models.schema import strict_schema
 from quorum_review.models.wire import Tokens
 from quorum_review.report import Usage
@@ -37,19 +37,19 @@ def most_tokens(request: Request[Any]) -> Tokens:
 class Budget:
     """Each call reserves the most that it could use, and settles for what it did use."""
 
-    def __init__(self, limit: Charge) -> None:
-        self.limit = limit
+    def __init__(self, limit: Charge, clock: Clock) -> None:
+        self.limit, self._clock = limit, clock
         self._spent = Charge()
         self._reserved: list[Charge] = []
-        self._changed = threading.Condition()
+        self._changed = clock.condition()
 
-    def reserve(self, charge: Charge, ends: float) -> None:
+    def reserve(self, charge: Charge) -> None:
         """Waits while only the reservations of calls in flight are in the way."""
         with self._changed:
             while self._passed(charge, *self._reserved):
                 if limit := self._passed(charge):
                     raise LimitReached(limit)
-                if not self._changed.wait(ends - time.monotonic()):
+                if not self._changed.wait(self._clock.left()):
                     raise LimitReached("deadline_seconds")
             self._reserved.append(charge)
 

@@ -11,11 +11,12 @@ from quorum_review.config import Reasoning
 T = TypeVar("T", bound=BaseModel)
 
 Role = Literal["worker", "investigator", "editor", "verifier", "synthesis", "fix", "panel", "judge"]
+OPTIONAL_ROLES: tuple[Role, ...] = ("investigator", "editor")  # a review stands without them
 FailureKind = Literal[
     "red_flag",  # every reply was cut off, malformed, too long or rejected by the request's check
     "refused",  # the model or a content filter declined this prompt; another model, or a part of the prompt, may pass
-    "unavailable",  # this model cannot be used: bad key, no credit, retired id, or down after retries
-    "overflow",  # the prompt does not fit the model's context
+    "unavailable",  # this model cannot be used: bad key, no credit, retired id, or busy for too long
+    "overflow",  # the prompt, or the reply to it, does not fit the model's context
     "budget",  # the call could pass `max_cost_usd` or `max_input_tokens`
     "deadline",
     "waiting",  # no key and no stored reply: the request was written to the replies folder
@@ -49,7 +50,7 @@ class Request(Generic[T]):
     system: str
     prompt: str
     schema: type[T]
-    max_output_tokens: int = 8000
+    max_output_tokens: int = 8000  # the least room for a reply; the gateway adds room to reason
     check: Callable[[T], str | None] | None = None  # names a red flag in a well-formed reply, if there is one
     attempts: int = 3  # how often a red-flagged reply is asked for in all
     cached_prefix: int = 0  # characters of `prompt` that a following call will repeat; 0 asks for no caching
@@ -75,7 +76,10 @@ class Failure:
 
 
 class Progress(Protocol):
-    """Told of each call as it starts and ends, from any thread."""
+    """Told of each call as it starts and ends, from any thread.
+
+    If it also has a method `waiting(provider, seconds, reason)`, that is told of each pause for a busy provider.
+    """
 
     def started(self, role: Role, seat: str, model: Model) -> None: ...
 

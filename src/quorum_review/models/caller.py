@@ -1,28 +1,33 @@
-"""Getting one reply over the network, within the budget and the deadline."""
+"""Getting one reply over the network, at the provider's pace and within the budget and the deadline."""
 
-import random
-import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tenacity import RetryCallState, Retrying, retry_if_exception
+from tenacity import Retrying, retry_if_exception
 
 from quorum_review.models.budget import Budget, Charge, LimitReached, Meter, most_tokens
-from quorum_review.models.call import Request
+from quorum_review.models.call import OPTIONAL_ROLES, Request
+from quorum_review.models.clock import Clock
 from quorum_review.models.connection import Connection
 from quorum_review.models.dialect import Dialect
-from quorum_review.models.faults import PASSING, Fault
+from quorum_review.models.faults import TEMPORARY, Fault
+from quorum_review.models.journal import Journal
+from quorum_review.models.pace import Hold
+from quorum_review.models.patience import Patience
 from quorum_review.models.prices import ceiling, price
+from quorum_review.models.room import Room
 from quorum_review.models.wire import Reply
 
-FIRST_BACKOFF_SECONDS = 0.4  # doubled each time
-_TRIES = 4
-_TRIES_WHEN_TOLD_TO_WAIT = 6
-_TRIES_WHEN_HUNG = 2
-_LONGEST_WAIT_SECONDS = 120.0  # told to wait longer, a worker does better on another provider
+CALL_TIMEOUT_SECONDS = 120.0
+CALL_SHARE_OF_DEADLINE = 0.25  # where that is longer, so that one setting makes room for a slow local model
+_TOKENS_IN_THAT_TIME = 16_000  # a higher output cap lengthens the timeout in proportion
 
-OnFault = Callable[[Fault, float], None]  # told of each request that failed, and how many seconds it took
+
+class GaveUp(Exception):
+    """The call waits no longer for its provider, which has this fault."""
+
+    def __init__(self, fault: Fault) -> None:
+        self.fault = fault
 
 
 @dataclass(frozen=True)
@@ -30,61 +35,74 @@ class Caller:
     connection: Connection
     budget: Budget
     meter: Meter
-    ends: float  # the run's deadline, on the monotonic clock
-    call_seconds: float
+    clock: Clock
+    journal: Journal
 
-    def call(self, request: Request[Any], on_fault: OnFault) -> Reply:
-        """Raises Fault or LimitReached."""
-        retrying = Retrying(
-            retry=retry_if_exception(lambda error: self._may_pass(request, error)),
-            wait=_pause,
-            stop=self._should_stop,
-            reraise=True,
-        )
+    def call(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
+        """Raises Fault or LimitReached. The pace does the waiting between tries."""
+        hangs_left = int(request.patient and request.role not in OPTIONAL_ROLES)
+
+        def may_pass(error: BaseException) -> bool:
+            nonlocal hangs_left
+            if not isinstance(error, Fault):
+                return False
+            hangs_left -= error.cause == "timeout"
+            patience.faults += error.cause in TEMPORARY
+            return error.cause in TEMPORARY or (error.cause == "timeout" and hangs_left >= 0)
+
         try:
-            return retrying(self._negotiate, request, on_fault)
-        except Fault as fault:
-            if fault.cause == "timeout":
-                self._seconds_left()
-            self.connection.gave_up(request.model, fault)
-            raise
+            return Retrying(retry=retry_if_exception(may_pass))(self._in_turn, request, room, patience)
+        except GaveUp as gave_up:
+            raise replace(gave_up.fault) from None  # a copy, as other threads raise the same one
 
-    def _may_pass(self, request: Request[Any], error: BaseException) -> bool:
-        return isinstance(error, Fault) and error.cause in PASSING and not self.connection.outage(request.model)
+    def _in_turn(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
+        def on_wait(hold: Hold | None) -> None:
+            if hold:
+                self.connection.note_hold(hold)
+            if outage := self.connection.outage(request.model):
+                raise GaveUp(outage)
+            if hold and patience.runs_out(hold):
+                raise GaveUp(hold.fault)
+            if hold and hold.refused:
+                self.journal.waiting(request.model, hold.fault, hold.until)
 
-    def _should_stop(self, state: RetryCallState) -> bool:
-        fault, pause = _fault_of(state), state.upcoming_sleep
-        tries = _TRIES_WHEN_TOLD_TO_WAIT if fault.cause == "rate" and fault.retry_after else _TRIES
-        if state.attempt_number >= (_TRIES_WHEN_HUNG if fault.cause == "timeout" else tries):
-            return True
-        return pause > _LONGEST_WAIT_SECONDS or time.monotonic() + pause >= self.ends
+        with self.connection.pace.turn((request.model, request.role), patience.faults, on_wait):
+            return self._negotiate(request, room)
 
-    def _negotiate(self, request: Request[Any], on_fault: OnFault) -> Reply:
-        with self.connection.turn(self.ends):
-            dialect = self.connection.dialect(request.model)
-            while True:
-                if outage := self.connection.outage(request.model):
-                    raise Fault(outage.cause, outage.detail, outage.status)
-                started = time.monotonic()
-                try:
-                    return self._pay_for(request, dialect)
-                except Fault as fault:
-                    plainer = dialect.after(fault)
-                    on_fault(replace(fault, cause="rejected") if plainer else fault, time.monotonic() - started)
-                    if not plainer:
-                        raise
-                    dialect = plainer
+    def _negotiate(self, request: Request[Any], room: Room) -> Reply:
+        dialect = self.connection.dialect(request.model)
+        while True:
+            sized, started = self._sized(request, room, dialect), self.clock.now()
+            try:
+                return self._pay_for(sized, dialect)
+            except Fault as fault:
+                other = dialect.after(fault, sized)
+                self.journal.fault(request, replace(fault, cause="rejected") if other else fault, started)
+                if not other:
+                    if fault.cause == "timeout":
+                        self._seconds_left()
+                    self.connection.note_fault(request, fault)
+                    raise
+                dialect = other
+
+    def _sized(self, request: Request[Any], room: Room, dialect: Dialect) -> Request[Any]:
+        """Room beyond the least is taken only while that leaves plenty of the budget to other calls."""
+        for tokens in room.choices():
+            sized = replace(request, max_output_tokens=dialect.cap(request, tokens))
+            if tokens == room.least or self.budget.has_ample_room(self._worst_case(sized)):
+                break
+        return sized
 
     def _pay_for(self, request: Request[Any], dialect: Dialect) -> Reply:
         reserved, used = self._worst_case(request), Charge()
-        self.budget.reserve(reserved, self.ends)
+        self.budget.reserve(reserved)
         try:
             self.connection.open()
-            reply = self.connection.send(request, dialect, min(self.call_seconds, self._seconds_left()))
+            reply = self.connection.send(request, dialect, self._timeout(request))
             usd = price(request.model, self.connection.provider, reply.tokens)
             used = Charge(usd or 0.0, reply.tokens.input)
             self.meter.billed(reply.tokens, usd)
-            return reply
+            return replace(reply, room=request.max_output_tokens)
         except Fault as fault:
             if fault.cause in ("timeout", "oversized"):  # the provider may well bill for a reply that nobody read
                 used = reserved
@@ -99,19 +117,13 @@ class Caller:
             usd = price(request.model, self.connection.provider, tokens)
         return Charge(usd or 0.0, tokens.input)
 
+    def _timeout(self, request: Request[Any]) -> float:
+        """Optional work that hangs leaves half of the time to the stages after it."""
+        usual = max(CALL_TIMEOUT_SECONDS, self.clock.deadline * CALL_SHARE_OF_DEADLINE)
+        share = 0.5 if request.role in OPTIONAL_ROLES else 1.0
+        return min(usual * max(request.max_output_tokens / _TOKENS_IN_THAT_TIME, 1), self._seconds_left() * share)
+
     def _seconds_left(self) -> float:
-        if (left := self.ends - time.monotonic()) <= 0:
+        if (left := self.clock.left()) <= 0:
             raise LimitReached("deadline_seconds")
         return left
-
-
-def _fault_of(state: RetryCallState) -> Fault:
-    fault = state.outcome.exception() if state.outcome else None
-    assert isinstance(fault, Fault)
-    return fault
-
-
-def _pause(state: RetryCallState) -> float:
-    """Jitter keeps parallel workers from coming back together."""
-    jitter = random.uniform(0, FIRST_BACKOFF_SECONDS / 2)
-    return (_fault_of(state).retry_after or FIRST_BACKOFF_SECONDS * 2.0 ** (state.attempt_number - 1)) + jitter

@@ -1,35 +1,34 @@
-"""One provider during one run: its client, its share of calls, and what has been learned about it."""
+"""One provider during one run: its client, its pace, and what has been learned about it."""
 
 import threading
-import time
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from quorum_review.models.budget import LimitReached
-from quorum_review.models.call import Model, Request
+from quorum_review.models.call import OPTIONAL_ROLES, Model, Request
+from quorum_review.models.clock import Clock
 from quorum_review.models.dialect import Dialect, first_dialect
-from quorum_review.models.faults import PASSING, Fault
+from quorum_review.models.faults import Fault
 from quorum_review.models.loading import open_adapter
+from quorum_review.models.pace import Hold, Pace
 from quorum_review.models.providers import Provider
 from quorum_review.models.wire import Adapter, Reply
-from quorum_review.parallel import in_background
 
-_STRIKES = 2  # calls in a row that ran out of retries. One alone may be down to its prompt
+_HANGS = 4  # in a row, of one model's requests. One call's two tries may be down to its prompt
+_TRIALS_OF_AN_ADDRESS = 3
 
 
 class Connection:
-    def __init__(self, provider: Provider, concurrency: int) -> None:
-        self.provider = provider
-        self._turns = threading.Semaphore(concurrency)
+    def __init__(self, provider: Provider, clock: Clock, concurrency: int, reasoning_is_set: bool) -> None:
+        self.provider, self.pace = provider, Pace(clock, concurrency)
+        self._clock, self._reasoning_is_set = clock, reasoning_is_set
         self._opening = threading.Lock()
         self._adapter: Adapter | None = None
         self._lock = threading.Lock()
         self._dialects: dict[Model, Dialect] = {}
         self._account_fault: Fault | None = None
         self._model_faults: dict[Model, Fault] = {}
-        self._strikes: Counter[Model] = Counter()
+        self._hangs: Counter[Model] = Counter()
+        self._address_works = False
 
     def open(self) -> Adapter:
         with self._opening:
@@ -41,42 +40,33 @@ class Connection:
         return self._account_fault or self._model_faults.get(model)
 
     def dialect(self, model: Model) -> Dialect:
-        return self._dialects.get(model) or first_dialect(model, self.provider)
-
-    @contextmanager
-    def turn(self, ends: float) -> Iterator[None]:
-        if not self._turns.acquire(timeout=max(ends - time.monotonic(), 0)):
-            raise LimitReached("deadline_seconds")
-        try:
-            yield
-        finally:
-            self._turns.release()
+        return self._dialects.get(model) or first_dialect(model, self.provider, self._reasoning_is_set)
 
     def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
         """A dialect is remembered only once it has worked, so a rejection for some other reason costs nothing later."""
         adapter = self.open()
         try:
-            reply = _within(seconds, lambda: adapter.send(request, dialect, seconds))
-        except Fault as fault:
-            if fault.cause in ("key", "login", "certificate", "credit"):
-                self._account_fault = fault
-            raise
+            reply = self._clock.call_within(seconds, lambda: adapter.send(request, dialect, seconds))
+        except TimeoutError:
+            raise Fault("timeout") from None
         with self._lock:
+            self._address_works = True
             self._dialects[request.model] = dialect
             self._model_faults.pop(request.model, None)
-            del self._strikes[request.model]
+            del self._hangs[request.model]
         return reply
 
-    def gave_up(self, model: Model, fault: Fault) -> None:
+    def note_fault(self, request: Request[Any], fault: Fault) -> None:
         with self._lock:
-            self._strikes[model] += fault.cause in PASSING
-            if fault.cause in ("model", "forbidden") or (fault.cause in PASSING and self._strikes[model] >= _STRIKES):
-                self._model_faults[model] = fault
+            self._address_works |= not fault.suggests_wrong_address
+            hung = fault.cause == "timeout" and request.role not in OPTIONAL_ROLES
+            self._hangs[request.model] += hung
+            if fault.cause in ("key", "login", "certificate", "credit"):
+                self._account_fault = fault
+            elif fault.cause in ("model", "forbidden") or (hung and self._hangs[request.model] >= _HANGS):
+                self._model_faults[request.model] = fault
 
-
-def _within(seconds: float, call: Callable[[], Reply]) -> Reply:
-    """Socket timeouts start again with each byte. Only leaving the call to a daemon thread bounds the whole of it."""
-    try:
-        return in_background(call).result(seconds)
-    except TimeoutError:
-        raise Fault("timeout") from None
+    def note_hold(self, hold: Hold) -> None:
+        """An address at which no model server has ever answered is more likely wrong than busy."""
+        if not self._address_works and hold.failed_trials >= _TRIALS_OF_AN_ADDRESS:
+            self._account_fault = self._account_fault or hold.fault

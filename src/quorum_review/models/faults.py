@@ -3,7 +3,7 @@
 import json
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from email.utils import mktime_tz, parsedate_tz
 from typing import Literal
@@ -14,11 +14,24 @@ from quorum_review.models.providers import Provider
 from quorum_review.text import clip
 
 Cause = Literal[
-    "key", "login", "certificate", "credit", "forbidden", "model", "overflow", "rejected", "oversized",
-    "rate", "server", "connection", "garbled", "timeout",
+    "key", "login", "certificate", "credit", "forbidden", "model", "rejected", "oversized", "timeout",
+    "overflow", "refused", "no_room", "refuses_all",
+    "rate", "server", "connection", "garbled",
 ]  # fmt: skip
-PASSING: tuple[Cause, ...] = ("rate", "server", "connection", "garbled", "timeout")
+_WAITED_FOR: dict[Cause, str] = {
+    "rate": "over its rate limit",
+    "server": "down or overloaded",
+    "connection": "not reachable",
+    "garbled": "not giving a model's reply",
+}
+TEMPORARY = tuple(_WAITED_FOR)
+_KINDS: dict[Cause, FailureKind] = {"overflow": "overflow", "refused": "refused"}
 
+_FILTERED = re.compile(
+    r"content[_ ](filter|policy|management policy|exists risk)|data_?inspection_?failed|input was flagged"
+    r"|flagged as potentially violating"
+)
+_DROPPED = re.compile(r"disconnected|reset by peer|peer closed|broken pipe", re.IGNORECASE)
 _NO_CREDIT = re.compile(
     r"insufficient[_ ](quota|credit|balance|funds)|credit[_ ]balance|spend[_ ]limit|usage[_ ]limit"
     r"|billing_(error|hard_limit|not_active)"
@@ -37,7 +50,8 @@ _OVERFLOW = re.compile(
     r"|maximum (prompt|model) length|exceeds the maximum number of tokens|input tokens exceed"
     r"|tokens in the prompt cannot exceed|model token limit|range of input length|`inputs` (must have less|tokens \+)"
 )
-_TOLD_TO_WAIT = re.compile(r"(?:retry|try again) in (\d+(?:\.\d+)?)s\b")  # Gemini says so in no header
+_TOLD_TO_WAIT = re.compile(r"(?:retry|try again) (?:in|after) ((?:\d+(?:\.\d+)? ?(?:ms|seconds?|[hms]))+)\b")
+_UNIT_SECONDS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600}
 _MODEL_SETTINGS = "--model or `models` (or `verifier_models`, `panel_models`)"
 _SENTENCES: dict[Cause, str] = {
     "key": "{model} was refused for its key{detail}. Check {key}.",
@@ -47,9 +61,13 @@ _SENTENCES: dict[Cause, str] = {
     "forbidden": "{model} may not be used with the key in {key}{detail}. Change the key, or {settings}.",
     "model": "{model} is retired or unknown to its provider{detail}. Change {settings}, or check {url}.",
     "overflow": "The prompt does not fit the context of {model}{detail}. Lower `shard_tokens`.",
+    "no_room": "{model} finds the request too large even with no code in it{detail}. "
+    "Give the model a larger context, or check {url} and the size limit of any proxy there.",
+    "refused": "{model} refused the request{detail}.",
+    "refuses_all": "{model} refuses the request even with no code in it{detail}. Change {settings}.",
     "rejected": "{model} rejected the request{detail}.",
     "oversized": "{model} sent a response that is far too long.",
-    "rate": "{model} stayed over its rate limit{detail}. Lower `concurrency`, or try again later.",
+    "rate": "{model} stayed over its rate limit{detail}. Raise `deadline_seconds`, lower `effort`, or add a provider.",
     "server": "{model} is down or overloaded{detail}.",
     "connection": "{model} could not be reached{detail}. Check {url}.",
     "garbled": "{model} answered with something other than a model's reply{detail}. Check {url}.",
@@ -66,11 +84,43 @@ class Fault(Exception):
     status: int = 0
     retry_after: float | None = None
 
+    @property
+    def suggests_wrong_address(self) -> bool:
+        """Nothing listens there, or what does is no model server. A connection that is dropped was at least taken."""
+        return self.cause == "garbled" or (self.cause == "connection" and not _DROPPED.search(self.detail))
+
 
 def classify(status: int, body: str, headers: Mapping[str, str]) -> Fault:
-    message, code = _error_fields(body)
+    message, code, error = _error_fields(body)
     status = code if status == 200 and code else status
-    return Fault(_cause(status, body[:4000].lower()), message, status, _retry_after(headers, message))
+    retry_after = _retry_after(headers, message)
+    cause = _cause(status, body[:4000].lower(), retry_after is not None)
+    if cause == "refused":
+        message = f"content filter, {name_categories(filtered_categories(error)) or message}"
+    elif cause == "server" and headers.get("x-should-retry") == "false":
+        cause = "rejected"
+    return Fault(cause, message, status, retry_after)
+
+
+def filtered_categories(results: object, depth: int = 4) -> list[str]:
+    """The categories that a filter's report blames: Azure's `NAME: {filtered: true}` and OpenRouter's `reasons`."""
+    if not isinstance(results, dict) or not depth:
+        return []
+    categories = []
+    for name, value in results.items():
+        if name == "reasons" and isinstance(value, list):
+            categories += map(str, value)
+        elif isinstance(value, dict):
+            categories += [name] if value.get("filtered") is True else filtered_categories(value, depth - 1)
+    return categories
+
+
+def name_categories(categories: Sequence[str]) -> str:
+    return f"category {', '.join(categories)}" if categories else ""
+
+
+def describe_wait(fault: Fault) -> str:
+    return _WAITED_FOR[fault.cause] + (f" (HTTP {fault.status})" if fault.status else "")
 
 
 def explain(fault: Fault, model: Model, provider: Provider, mask: Mask) -> Failure:
@@ -85,11 +135,14 @@ def explain(fault: Fault, model: Model, provider: Provider, mask: Mask) -> Failu
         url=provider.url_setting,
         settings=_MODEL_SETTINGS,
     )
-    kind: FailureKind = "overflow" if fault.cause == "overflow" else "unavailable"
-    return Failure(kind, message, model)
+    return Failure(_KINDS.get(fault.cause, "unavailable"), message, model)
 
 
-def _cause(status: int, body: str) -> Cause:
+def _cause(status: int, body: str, told_to_wait: bool) -> Cause:
+    if status in (200, 400, 403, 422, 451) and _FILTERED.search(body):  # first, as the body may quote the prompt
+        return "refused"
+    if status == 402 and (told_to_wait or "in_flight_budget" in body):  # OpenRouter, while other calls hold the credit
+        return "rate"
     if status == 401 or (status < 500 and _BAD_KEY.search(body)):
         return "key"
     if status == 402 or (status < 500 and _NO_CREDIT.search(body)):
@@ -107,22 +160,22 @@ def _cause(status: int, body: str) -> Cause:
     return "rejected" if status >= 400 else "garbled"
 
 
-def _error_fields(body: str) -> tuple[str, int | None]:
-    """The message in an error body, and the status that it claims, if any."""
+def _error_fields(body: str) -> tuple[str, int | None, object]:
+    """The message in an error body, the status that it claims, if any, and all of its fields."""
     try:
         error = json.loads(body)
     except (ValueError, RecursionError):
-        return "an HTML page" if body.lstrip().startswith("<") else body, None
+        return "an HTML page" if body.lstrip().startswith("<") else body, None, None
     if isinstance(error, list) and error:
         error = error[0]
     if isinstance(error, dict):
         error = error.get("error") or error
     if not isinstance(error, dict):
-        return str(error), None
+        return str(error), None, None
     message, parameter, code = str(error.get("message") or body), error.get("param"), error.get("code")
     if isinstance(parameter, str) and parameter not in message:
         message = f"{parameter}: {message}"
-    return message, code if isinstance(code, int) and 400 <= code < 600 else None
+    return message, code if isinstance(code, int) and 400 <= code < 600 else None, error
 
 
 def _retry_after(headers: Mapping[str, str], message: str) -> float | None:
@@ -132,4 +185,6 @@ def _retry_after(headers: Mapping[str, str], message: str) -> float | None:
     date = parsedate_tz(headers.get("retry-after", ""))
     if date and date[0] < 10_000:
         return max(mktime_tz(date) - time.time(), 0.0)
-    return float(told[1]) if (told := _TOLD_TO_WAIT.search(message)) else None
+    if not (told := _TOLD_TO_WAIT.search(message.lower())):  # Gemini says so in no header
+        return None
+    return sum(float(number) * _UNIT_SECONDS[unit] for number, unit in re.findall(r"([\d.]+) ?(ms|[hms])", told[1]))

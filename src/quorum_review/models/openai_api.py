@@ -1,25 +1,23 @@
 """Chat Completions, as OpenAI and compatible servers speak it."""
 
-import re
-from typing import Any
+from typing import Any, Self
 
 import openai
-from pydantic import BaseModel, Field, NonNegativeInt
+from pydantic import BaseModel, Field, NonNegativeInt, model_validator
 
 from quorum_review.models.caching import prompt_content
 from quorum_review.models.call import Request
 from quorum_review.models.clients import openai_completions
 from quorum_review.models.dialect import Dialect
+from quorum_review.models.faults import filtered_categories, name_categories
 from quorum_review.models.providers import Provider
 from quorum_review.models.schema import strict_schema, system_prompt
 from quorum_review.models.transport import faults_of, http_timeout
+from quorum_review.models.truncation import was_truncated
 from quorum_review.models.wire import Ending, Reply, Tokens, estimated_tokens, read_body
-from quorum_review.text import estimate_tokens, squash
 
 _CACHE_MARK = {"prompt_cache_breakpoint": {"mode": "explicit"}}
-_ENDINGS: dict[str | None, Ending] = {"length": "cut off", "error": "cut off", "content_filter": "refused"}
-_SMALLEST_CONTEXT = 256  # a lower count of prompt tokens is a placeholder
-_USUAL_CONTEXTS = [2**power for power in range(11, 19)]
+_ENDINGS: dict[str | None, Ending] = {"length": "cut off", "error": "cut off"}
 
 
 class _Part(BaseModel):
@@ -33,8 +31,20 @@ class _Message(BaseModel):
 
 
 class _Choice(BaseModel):
-    message: _Message
+    message: _Message | None = None
     finish_reason: str | None = None
+    content_filter_results: Any = None
+
+    @property
+    def filtered(self) -> bool:
+        return (self.finish_reason or "").startswith("content_filter")
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        """Gemini leaves the message out when it is filtered, or when reasoning took all of the room."""
+        if self.message is None and not (self.filtered or self.finish_reason == "length"):
+            raise ValueError("it has no message")
+        return self
 
 
 class _CacheUsage(BaseModel):
@@ -64,20 +74,22 @@ class Client:
         with faults_of(openai), self._create(**parameters, timeout=http_timeout(seconds)) as response:
             completion = read_body(response.iter_bytes(), _Completion, seconds)
         choice, usage = completion.choices[0], completion.usage or _Usage()
-        content = choice.message.content or ""
+        message = choice.message or _Message()
+        content = message.content or ""
         text = content if isinstance(content, str) else "".join(p.text or "" for p in content if p.type == "text")
-        ending = "refused" if choice.message.refusal else _ENDINGS.get(choice.finish_reason, "done")
+        ending = "refused" if message.refusal or choice.filtered else _ENDINGS.get(choice.finish_reason, "done")
         sent = system_prompt(request, dialect) + request.prompt
         if not dialect.trusted and was_truncated(sent, usage.prompt_tokens or 0):
             ending = "truncated prompt"
-        return Reply(text, ending, _tokens(usage, estimated_tokens(request, text)))
+        return Reply(text, ending, _tokens(usage, estimated_tokens(request, text)), _refusal(choice))
 
 
-def was_truncated(prompt: str, counted: int) -> bool:
-    """Ollama cuts a prompt to its context and answers as usual. Only its count of tokens gives that away."""
-    fewest = min(len(squash(prompt)) / 6, len(re.findall(r"\w+|[^\w\s]+", prompt)) * 0.6)
-    fills_context = any(abs(counted - size) <= 8 for size in _USUAL_CONTEXTS)
-    return _SMALLEST_CONTEXT <= counted < fewest or (fills_context and estimate_tokens(prompt) > counted * 1.2)
+def _refusal(choice: _Choice) -> str:
+    """Gemini names the category in the finish reason, and Azure in a field of its own."""
+    if not choice.filtered:
+        return (choice.message or _Message()).refusal or ""
+    named = (choice.finish_reason or "").removeprefix("content_filter").strip(": ")
+    return name_categories([named] if named else filtered_categories(choice.content_filter_results)) or "content filter"
 
 
 def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
@@ -96,8 +108,9 @@ def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
             {"role": "user", "content": content},
         ],
         "response_format": forms[dialect.forms[0]],
-        dialect.cap_fields[0]: dialect.cap(request.max_output_tokens),
-        "reasoning_effort": request.reasoning if dialect.low_effort else openai.omit,
+        dialect.cap_fields[0]: request.max_output_tokens,
+        "reasoning_effort": dialect.reasoning(request) or openai.omit,
+        "extra_body": dict(dialect.needed),
         # Left to itself OpenAI writes every prompt to its cache, at 1.25 times the price.
         "prompt_cache_options": {"mode": "explicit"} if dialect.cache_marks else openai.omit,
     }

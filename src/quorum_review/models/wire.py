@@ -34,6 +34,8 @@ class Reply:
     text: str
     ending: Ending
     tokens: Tokens
+    refusal: str = ""  # the category of a refusal, or the model's words, if there are any
+    room: int = 0  # the output cap that it was asked for with
 
 
 class Adapter(Protocol):

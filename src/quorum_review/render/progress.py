@@ -1,5 +1,6 @@
 """Showing model calls on stderr while they run."""
 
+import math
 import os
 import sys
 import threading
@@ -26,7 +27,8 @@ _ACTIVITIES = {
     "panel": "Asking the panel",
     "judge": "Judging matches",
 }
-_MOST_ROWS = 10
+_MOST_ROWS = 10  # for each role
+_SECONDS_BETWEEN_WAIT_LINES = 15
 
 
 @contextmanager
@@ -47,11 +49,12 @@ def live_progress(stream: TextIO | None = None) -> Iterator["Progress"]:
 
 
 class _Lines:
-    """Says once when a model takes up a role, and once for each way in which it fails."""
+    """Says once when a model takes up a role, once for each way in which it fails, and now and then what it awaits."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self._said: set[object] = set()
+        self._started = time.monotonic()
         self._lock = threading.Lock()
 
     def started(self, role: "Role", seat: str, model: "Model") -> None:
@@ -60,6 +63,10 @@ class _Lines:
     def finished(self, role: "Role", seat: str, model: "Model", failure: "Failure | None") -> None:
         if failure:
             self._say((failure.kind, model), failure.message)
+
+    def waiting(self, provider: str, seconds: float, reason: str) -> None:
+        period = (time.monotonic() + seconds - self._started) // _SECONDS_BETWEEN_WAIT_LINES
+        self._say((provider, reason, period), _wait_line(provider, seconds, reason))
 
     def _say(self, topic: object, line: str) -> None:
         with self._lock:
@@ -84,6 +91,7 @@ class _Board:
 
         self._spinner = Spinner(spinner, style="cyan")
         self._calls: list[_Call] = []
+        self._waits: dict[str, tuple[float, str]] = {}  # for each provider, until when and why
         self._lock = threading.Lock()
 
     def started(self, role: "Role", seat: str, model: "Model") -> None:
@@ -97,15 +105,30 @@ class _Board:
                     self._calls[index] = replace(call, ended=time.monotonic(), failure=failure)
                     return
 
+    def waiting(self, provider: str, seconds: float, reason: str) -> None:
+        with self._lock:
+            self._waits[provider] = (time.monotonic() + seconds, reason)
+
     def picture(self) -> "RenderableType":
+        """Every role that has a call running, or else the latest."""
+        from rich.console import Group
+        from rich.text import Text
+
+        with self._lock:
+            calls, waits, now = [*self._calls], {**self._waits}, time.monotonic()
+        shown = {call.role for call in [call for call in calls if call.ended is None] or calls[-1:]}
+        roles = dict.fromkeys(call.role for call in calls if call.role in shown)
+        lines = (_wait_line(provider, ends - now, reason) for provider, (ends, reason) in waits.items() if ends > now)
+        return Group(
+            *(self._section([call for call in calls if call.role == role]) for role in roles),
+            *(Text(one_line(line), "yellow") for line in lines),
+        )
+
+    def _section(self, calls: list[_Call]) -> "RenderableType":
         from rich.console import Group
         from rich.table import Table
         from rich.text import Text
 
-        with self._lock:
-            calls = [call for call in self._calls if call.role == self._calls[-1].role]
-        if not calls:
-            return Group()
         table = Table.grid(padding=(0, 1))
         running = [call for call in calls if call.ended is None]
         for call in calls if len(calls) <= _MOST_ROWS else running[:_MOST_ROWS]:
@@ -115,3 +138,7 @@ class _Board:
             table.add_row(" ", *cells, self._spinner if call.ended is None else result)
         title = f"{_ACTIVITIES[calls[0].role]}: {len(calls) - len(running)} of {len(calls)} calls done"
         return Group(Text(title, "bold"), table)
+
+
+def _wait_line(provider: str, seconds: float, reason: str) -> str:
+    return f"Waiting {math.ceil(seconds)} s for {provider}, which is {reason}"

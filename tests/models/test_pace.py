@@ -1,0 +1,79 @@
+import math
+
+import pytest
+
+from quorum_review.models.faults import Fault
+from support.busy_provider import FIRST, SECOND, Provider, Task, scenario, simulate
+
+ALWAYS = ((0, math.inf),)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_work_that_the_limit_admits_in_half_the_deadline_is_completed_with_few_refusals(seed):
+    outcome = simulate(*scenario(seed))
+    assert outcome.complete
+    assert outcome.refused <= 2 * outcome.answered
+
+
+def test_the_pace_recovers_after_an_outage():
+    outcome = simulate([[Task()] * 48], [Provider(outages=((0, 12),))])
+    assert outcome.complete
+    assert outcome.seconds < 12 + 3 * 10 + 10
+    assert outcome.refused == 16 + 3
+
+
+def test_an_outage_is_waited_out_until_shortly_before_the_deadline():
+    assert simulate([[Task()] * 6], [Provider(outages=((0, 560),))]).complete
+
+
+def test_an_endless_outage_gets_few_requests_and_is_named():
+    outcome = simulate([[Task()] * 100], [Provider(outages=ALWAYS)])
+    assert {result.message for result in outcome.results} == {"first:a is down or overloaded (HTTP 529)."}
+    assert outcome.refused < 16 + 25
+
+
+def test_a_permanent_fault_stops_all_work_at_once():
+    outcome = simulate([[Task()] * 100], [Provider(outages=ALWAYS, outage_fault=Fault("key", status=401))])
+    assert (outcome.refused, round(outcome.seconds)) == (16, 0)
+
+
+@pytest.mark.parametrize("busy", [{"outages": ALWAYS}, {"capacity": 1000, "per_second": 10}], ids=["down", "slow"])
+def test_work_moves_to_a_provider_that_is_free(busy):
+    outcome = simulate([[Task()] * 40, [Task("verifier")] * 4], [Provider(**busy), Provider()])
+    assert outcome.complete
+    assert outcome.seconds < 120
+
+
+def test_a_short_outage_moves_nothing():
+    outcome = simulate([[Task()] * 6], [Provider(outages=((0, 12),)), Provider()])
+    assert {result.model for result in outcome.results} == {FIRST}
+
+
+@pytest.mark.parametrize(("ends", "model"), [((200, math.inf), FIRST), ((math.inf, 200), SECOND)])
+def test_when_both_are_down_work_goes_to_the_one_that_comes_back(ends, model):
+    outcome = simulate([[Task()] * 6], [Provider(outages=((0, end),)) for end in ends])
+    assert {result.model for result in outcome.results} == {model}
+    assert outcome.complete
+    assert outcome.refused < 40
+
+
+def test_work_returns_to_a_busy_provider_when_the_other_has_a_bad_key():
+    providers = [Provider(outages=((0, 100),)), Provider(outages=ALWAYS, outage_fault=Fault("key"))]
+    assert simulate([[Task()] * 6], providers).complete
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_optional_roles_that_always_fail_cost_the_others_little(count):
+    stages = [[Task("investigator"), *[Task()] * 40], [Task("editor")], [Task("verifier")] * 4]
+    outcome = simulate(stages, [Provider(failing_roles=("investigator", "editor")) for _ in range(count)])
+    assert outcome.unanswered == ["investigator", "editor"]
+    assert outcome.seconds < 120
+
+
+def test_the_investigator_waits_as_long_as_the_workers_have_to():
+    assert simulate([[Task("investigator"), *[Task()] * 6]], [Provider(outages=((0, 250),))]).unanswered == []
+
+
+def test_an_investigator_that_hangs_leaves_time_for_the_vote():
+    stages = [[Task("investigator", seconds=math.inf)] * 4, [Task("verifier")]]
+    assert simulate(stages, [Provider()]).unanswered == ["investigator"] * 4
