@@ -27,7 +27,7 @@ def choice(**fields):
     ],
 )
 def test_a_refusal_is_named_and_never_sent_again(connect, server, model, refusal, named):
-    server.script = lambda call: refusal if "this" in call.prompt else None
+    server.script = lambda call: refusal if "Read this" in call.prompt else None
     gateway = connect()
     first, again = gateway.ask(request(model)), gateway.ask(request(model, seat="w2"))
     assert (first.kind, again, len(server.calls)) == ("refused", first, 1)

@@ -82,7 +82,7 @@ def test_a_cap_that_the_account_cannot_afford_is_lowered(connect, server):
     [
         (Says(MANY[:-9], "cut off"), "overflow"),
         (MANY.replace("line", "line" * 300), "overflow"),
-        (Says('{"notes": [' + '{"line": 1}, ' * 300, "cut off"), "red_flag"),
+        (Says('{"notes": [' + '{"line": 1}, ' * 300, "cut off", {"output_tokens": 128_000}), "red_flag"),
     ],
     ids=["cut off", "too long", "a loop"],
 )

@@ -1,13 +1,16 @@
-from pathlib import Path
-
 import pytest
 
-from quorum_review import models
 from quorum_review.models.truncation import was_truncated
 from support.model_requests import CLAUDE, LOCAL, request
 from support.model_server import Says, in_turn
 
-CODE = "".join(path.read_text() for path in sorted(Path(models.__file__).parent.glob("*.py"))) * 3
+FUNCTION = """\
+12+ def refund(order, amount=None):
+13+     # Partial refunds keep the shipping fee.
+14+     total = min(amount or order.total, order.paid_so_far)
+15+     return gateway.send_back(order.card, cents=round(total * 100))
+"""
+CODE = FUNCTION * 1200
 
 
 @pytest.mark.parametrize("context", [2048, 4096, 12_346, 32_768, 40_960, 50_000])

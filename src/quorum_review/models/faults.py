@@ -106,7 +106,7 @@ def filtered_categories(results: object, depth: int = 4) -> list[str]:
     """The categories that a filter's report blames: Azure's `NAME: {filtered: true}` and OpenRouter's `reasons`."""
     if not isinstance(results, dict) or not depth:
         return []
-    categories = []
+    categories: list[str] = []
     for name, value in results.items():
         if name == "reasons" and isinstance(value, list):
             categories += map(str, value)

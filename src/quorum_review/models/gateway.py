@@ -17,7 +17,7 @@ from quorum_review.models.clock import Clock
 from quorum_review.models.connection import Connection
 from quorum_review.models.faults import Fault
 from quorum_review.models.journal import Journal
-from quorum_review.models.lineup import Roster, missing_key
+from quorum_review.models.lineup import Roster
 from quorum_review.models.loading import load_in_background
 from quorum_review.models.patience import Patience
 from quorum_review.models.prices import ceiling, price
@@ -118,7 +118,7 @@ class Gateway:
         """The model written `provider:model`. It is a UsageError if nothing could answer for it."""
         model = self._roster.parse(text)
         if not (self._replies or self._roster.can_call(model)):
-            raise UsageError(missing_key(model))
+            raise UsageError(self._roster.missing_key(model))
         return model
 
     def estimate(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
@@ -175,7 +175,7 @@ class Gateway:
             except LimitReached as reached:
                 return self._stopped(reached.limit, model)
         if not slot:
-            return Failure("unavailable", missing_key(model), model)
+            return Failure("unavailable", self._roster.missing_key(model), model)
         slot.wait()
         self._meter.waiting(slot.key)
         self._journal.call(request, "waiting", file=slot.waiting)

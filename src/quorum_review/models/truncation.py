@@ -13,7 +13,8 @@ _KEPT_TOKENS = 8  # at most, from the start of a prompt that is cut
 # Code has about 3.3 bytes a token, so a prompt that was cut to half a context seems to have over 6.
 _BYTES_AT_A_USUAL_COUNT = 4.2
 _BYTES_AT_A_ROUND_COUNT = 5.0
-_BYTES_AT_ANY_COUNT = 5.5  # indentation left out
+_BYTES_AT_ANY_COUNT = 5.0  # indentation left out
+_PIECE = re.compile(r"[^\W\d_]+|\d{1,3}|[^\w\s]{2,}|[^\w\s](?![^\W\d_])")  # no token spans two of these
 
 
 def was_truncated(prompt: str, counted: int) -> bool:
@@ -21,7 +22,7 @@ def was_truncated(prompt: str, counted: int) -> bool:
     if counted < _SMALLEST_COUNT:
         return False
     size = len(prompt.encode(errors="replace"))
-    fewest_tokens = len(re.findall(r"[^\W\d_]+|\d{1,3}|(?<!\w)[^\w\s]+", prompt))  # tokens rarely span these
+    fewest_tokens = len(_PIECE.findall(prompt))
     if any(abs(counted - usual) <= _KEPT_TOKENS for usual in _USUAL_COUNTS):
         return size > counted * _BYTES_AT_A_USUAL_COUNT or counted < fewest_tokens * 0.8
     if size > counted * _BYTES_AT_A_ROUND_COUNT and any(counted % step <= _KEPT_TOKENS for step in _ROUND_STEPS):
