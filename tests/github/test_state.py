@@ -32,7 +32,7 @@ def test_a_disputed_finding_keeps_each_sides_reason():
     vote = Vote(
         "undecided", (Ballot("CONFIRMED", "It can", "", "a:b", "GPT"), Ballot("REFUTED", "No", "", "c:d", "Claude"))
     )
-    (record,) = stored(Coverage(), [records(1)[0].but(vote=vote.outcome, ballots=vote.ballots)]).records
+    (record,) = stored(Coverage(), [records(1)[0].updated(vote=vote.outcome, ballots=vote.ballots)]).records
     assert (record.finding.vote, record.finding.fails("low")) == (vote, False)
 
 

@@ -40,7 +40,7 @@ def finding(*lines, path="a.py", side="RIGHT", **fields):
 def run(records, version, *findings):
     """The records once all that is new has been posted, and what was new."""
     records, news = settle(follow(records, version), Report("complete", findings), version, f"commit {len(records)}")
-    return [record.but(owed=False) for record in records], list(news.values())
+    return [record.updated(owed=False) for record in records], list(news.values())
 
 
 def posted(files, *findings, base=None):

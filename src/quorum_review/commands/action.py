@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from quorum_review.errors import QuorumError
-from quorum_review.github.events import Event, Skip, read_event
+from quorum_review.github.events import Event, Queued, Skip, read_event
 from quorum_review.github.outcome import Outcome, failing, noting
 from quorum_review.github.runner import leave_results
 from quorum_review.report import Report
@@ -16,39 +16,46 @@ _READ_ONLY = "Runs for forks and Dependabot have a read-only token, so nothing w
 
 
 def run(args: argparse.Namespace) -> int:
+    event: Event | Queued | Skip | None = None
     outcome = Outcome(Report("failed", notes=("The run stopped before it had a result; the job's log says why.",)))
     try:
-        outcome = _respond(os.environ)
+        event = read_event(os.environ)
+        outcome = _respond(event, os.environ)
     except QuorumError as error:
         outcome = Outcome(Report("failed", notes=(str(error),)))
         raise
     finally:
         leave_results(outcome, os.environ)
-    return outcome.report.exit_code
+    # A reply's job shows on the pull request, where no later run would replace it, so open findings do not fail it.
+    is_reply = isinstance(event, Event) and event.comment is not None and event.comment.thread is not None
+    return replace(outcome.report, findings=()).exit_code if is_reply else outcome.report.exit_code
 
 
-def _respond(environ: Mapping[str, str]) -> Outcome:
-    event = read_event(environ)
+def _respond(event: Event | Queued | Skip, environ: Mapping[str, str]) -> Outcome:
     if isinstance(event, Skip):
         return _skipped(event)
 
     # Most comments start nothing, so the engine is imported only now.
     from quorum_review.github.handler import handle
     from quorum_review.github.inputs import read_inputs
+    from quorum_review.render.progress import live_progress
 
-    outcome = handle(event, read_inputs(environ))
-    return _skipped(outcome) if isinstance(outcome, Skip) else replace(outcome, report=_judged(outcome, event))
+    with live_progress() as progress:
+        outcome = handle(event, read_inputs(environ), progress)
+    if isinstance(outcome, Skip):
+        return _skipped(outcome)
+    return replace(outcome, report=_judged(outcome, restricted=isinstance(event, Event) and event.restricted))
 
 
 def _skipped(skip: Skip) -> Outcome:
     return Outcome(Report("skipped", notes=(skip.reason,)))
 
 
-def _judged(outcome: Outcome, event: Event) -> Report:
+def _judged(outcome: Outcome, *, restricted: bool) -> Report:
     """Being unable to post fails the run, unless GitHub withholds write access from it by design."""
     report, error = outcome.report, outcome.error
-    if error and error.status == 403 and event.restricted:
+    if error and error.status == 403 and restricted:
         return noting(report, f"{_READ_ONLY} {_ASK_A_MAINTAINER}")
     if error:
         return failing(report, str(error))
-    return noting(report, _ASK_A_MAINTAINER) if event.restricted and report.patterns_only else report
+    return noting(report, _ASK_A_MAINTAINER) if restricted and report.patterns_only else report

@@ -52,7 +52,7 @@ def _recent(client: Client, count: int, bot: str) -> list[Conversation]:
     pulls = islice(client.pages("/pulls", state="all", sort="updated", direction="desc"), count)
     numbers = list(dict.fromkeys(pull["number"] for pull in pulls))
     lanes = [numbers[lane::_AT_ONCE] for lane in range(_AT_ONCE)]
-    read = in_parallel(lambda lane: [read_conversation(client, number, bot) for number in lane], lanes)
+    read = in_parallel(lambda lane: [read_conversation(client, number, bot, name=None) for number in lane], lanes)
     return [conversation for lane in read for conversation in lane]
 
 

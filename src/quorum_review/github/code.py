@@ -1,26 +1,29 @@
-"""Knowing a finding's code again in a later commit, wherever it has moved."""
+"""Finding the code that a finding is about in a later commit, wherever it has moved."""
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import accumulate
 
 from quorum_review.config import Config
 from quorum_review.findings import Anchor, Finding, Place, Side
+from quorum_review.github.context import edits_digest, enclosing_span
 from quorum_review.github.markers import digest
-from quorum_review.github.state import Spot
+from quorum_review.github.state import Record, Spot
 from quorum_review.globs import matches
 from quorum_review.rulebook.config_file import listed
 from quorum_review.rulebook.names import names_rule
 from quorum_review.rulebook.rule import Rule
 from quorum_review.rulebook.suppress import is_suppressed
 from quorum_review.scope.change import Change, FileDiff, Line
+from quorum_review.syntax import Function, functions
 from quorum_review.text import decode_source, split_lines, squash
 
 _NEIGHBOURS = 4
 _DISTINCTIVE = 20  # characters; shorter code turns up in other files by chance
+_QUOTABLE = 8  # characters; a shorter line is in a quote by chance
 
 Span = tuple[int, int]  # a first and a last line
 Copies = dict[str, list[Span]]  # by path
@@ -85,12 +88,14 @@ class Code:
 
     def __init__(self, change: Change, config: Config, rules: Iterable[Rule] = ()) -> None:
         self._change, self._config = change, config
-        self.severities = {rule.id: rule.severity for rule in rules}  # None where the workers decide
+        self._rules = {rule.id: rule for rule in rules}
+        self.severities = {rule.id: rule.severity for rule in self._rules.values()}  # None where the workers decide
         self._files = {file.path: file for file in change.files}
         self._renamed = {file.old_path: file.path for file in change.files if file.old_path}
         self._texts = {(f.path, side): _from_diff(f, side) for f in change.files for side in ("RIGHT", "LEFT")}
         self._loaded: set[str] = set()
         self._whole: set[str] = set()
+        self._functions: dict[str, list[Function]] = {}
         self._copies: dict[tuple[int, Side], dict[str, Copies]] = {}
 
     def load(self, paths: Collection[str]) -> None:
@@ -117,13 +122,13 @@ class Code:
             around=text.around(place.line, place.end_line),
             changed=text.touches(place.line, place.end_line),
         )
-        return self.among_copies(spot)
+        return self.with_copies_counted(spot)
 
-    def among_copies(self, spot: Spot) -> Spot:
-        """Note the other copies of its code, so that none is taken for it once it has gone."""
+    def with_copies_counted(self, spot: Spot) -> Spot:
+        """Count identical copies of the flagged code, so that a copy is not mistaken for the original after a fix."""
         copies = self._copies_of(spot)
-        rivals = [likeness(spot, copy) for copy in self._moved(spot, copies, [spot.path]) if copy.line != spot.line]
-        return spot.but(copies=sum(map(len, copies.values())), rival=max(rivals, default=-1))
+        shared = [likeness(spot, copy) for copy in self._at_copies(spot, copies, [spot.path]) if copy.line != spot.line]
+        return spot.updated(copies=sum(map(len, copies.values())), closest_copy=max(shared, default=-1))
 
     def candidates(self, spot: Spot) -> list[Spot]:
         """Where the spot may be now. Code that cannot be seen is taken to be where it was."""
@@ -133,17 +138,18 @@ class Code:
         if too_large or (file.unreadable if file else self._change.unlisted):
             return [] if spot.gone else [spot]
         copies = self._copies_of(spot)
-        found, fewer = self._moved(spot, copies, [path]), sum(map(len, copies.values())) < spot.copies
+        found = self._at_copies(spot, copies, [path])
         if not any(likeness(spot, copy) == _NEIGHBOURS for copy in found):
-            found = self._moved(spot, copies, copies)
-        return [copy for copy in found if self._may_be(spot, copy, fewer=fewer)]
+            found = self._at_copies(spot, copies, copies)
+        a_copy_went = sum(map(len, copies.values())) < spot.copies
+        return [copy for copy in found if self._may_be_the_original(spot, copy, a_copy_went=a_copy_went)]
 
-    def _may_be(self, spot: Spot, copy: Spot, *, fewer: bool) -> bool:
+    def _may_be_the_original(self, spot: Spot, copy: Spot, *, a_copy_went: bool) -> bool:
         shared = likeness(spot, copy)
-        unmistakable = shared == _NEIGHBOURS or shared > spot.rival
+        unmistakable = shared == _NEIGHBOURS or shared > spot.closest_copy
         if copy.path == self._present_path(spot.path):
-            return (unmistakable and shared >= 2) if spot.gone else (unmistakable or not fewer)
-        if spot.gone or fewer:
+            return (unmistakable and shared >= 2) if spot.gone else (unmistakable or not a_copy_went)
+        if spot.gone or a_copy_went:
             return spot.path not in self._files and unmistakable and shared >= 3
         return shared > 0 or spot.size >= _DISTINCTIVE
 
@@ -156,7 +162,7 @@ class Code:
             return True
         text, length = self._text(new.path, new.side), old.end_line - old.line
         starts = range(new.line - length, new.end_line + 1)
-        return any(likeness(old, new.but(around=text.around(start, start + length))) >= 3 for start in starts)
+        return any(likeness(old, new.updated(around=text.around(start, start + length))) >= 3 for start in starts)
 
     def _copies_of(self, spot: Spot) -> Copies:
         """Changed code is looked for among all changed lines, and unchanged code in its own file."""
@@ -171,9 +177,9 @@ class Code:
                     self._copies[key][code][path] = [span for span in spans if text.touches(*span)]
         return self._copies[key][spot.code]
 
-    def _moved(self, spot: Spot, copies: Copies, paths: Iterable[str]) -> list[Spot]:
+    def _at_copies(self, spot: Spot, copies: Copies, paths: Iterable[str]) -> list[Spot]:
         return [
-            spot.but(
+            spot.updated(
                 path=path, line=line, end_line=end, around=self._text(path, spot.side).around(line, end), gone=False
             )
             for path in paths
@@ -182,9 +188,60 @@ class Code:
 
     def quoted(self, finding: Finding) -> Finding:
         """A remembered finding with its code filled in."""
-        place = finding.place
-        quote = place.quote or self._text(place.path, place.side).quote(place.line, place.end_line)
-        return replace(finding, place=replace(place, quote=quote))
+
+        def filled(place: Place) -> Place:
+            text = self._text(place.path, place.side)
+            return replace(place, quote=place.quote or text.quote(place.line, place.end_line))
+
+        return replace(finding, place=filled(finding.place), outside=tuple(map(filled, finding.outside)))
+
+    def cited(self, spot: Spot) -> Spot:
+        """Code that a finding cites, at the nearest place where it is now. If it is not found, where it was."""
+        path = self._present_path(spot.path)
+        spans = self._text(path, spot.side).runs(spot.size).get(spot.code, [])
+        line, end_line = min(spans, key=lambda span: abs(span[0] - spot.line), default=(spot.line, spot.end_line))
+        return spot.updated(path=path, line=line, end_line=end_line)
+
+    def context(self, record: Record, other_files: Sequence[str] = ()) -> str:
+        """A digest of the edits in the finding's functions and in the files that it cites.
+
+        It holds only the pull request's own edits, with no line number or path, so a rebase or a move keeps it.
+        """
+        own = [
+            "gone" if spot.gone else edits_digest(self._files.get(spot.path), self._function_of(spot), self.new_span(spot.place)[0])
+            for spot in record.spots
+        ]
+        paths = [*(spot.path for spot in record.outside), *other_files]
+        return digest(repr([*own, *(edits_digest(self._files.get(self._present_path(path))) for path in paths)]))
+
+    def files_quoted(self, evidence: str, record: Record) -> tuple[str, ...]:
+        """The files in which the evidence quotes an added line, leaving aside the lines of the finding's functions."""
+        quoted, own = squash(evidence), ""
+        for spot in record.spots:
+            if not spot.gone and (span := self._function_of(spot)):
+                own += squash(self._text(spot.path, "RIGHT").quote(*span))
+
+        def is_quoted(line: Line) -> bool:
+            code = squash(line.text)
+            return len(code) >= _QUOTABLE and code in quoted and code not in own
+
+        return tuple(path for path, file in self._files.items() if any(map(is_quoted, file.lines("+"))))
+
+    def _function_of(self, spot: Spot) -> Span | None:
+        if spot.path not in self._whole:
+            return None
+        lines = self._text(spot.path, "RIGHT").lines
+        if spot.path not in self._functions:
+            self._functions[spot.path] = functions(spot.path, "\n".join(lines.values()))
+        return enclosing_span(self._functions[spot.path], lines, self.new_span(spot.place))
+
+    def is_changed(self, path: str) -> bool:
+        return self._present_path(path) in self._files
+
+    def is_retired(self, rule_id: str, spots: Sequence[Spot]) -> bool:
+        """Whether the rule has been deleted, or applies to none of these files. With no rules given, it is not."""
+        rule = self._rules.get(rule_id)
+        return not any(rule.applies_to(spot.path) for spot in spots) if rule else bool(self._rules)
 
     def is_ignored(self, rule: str, spot: Spot) -> bool:
         """Whether the config or a comment in the code has since asked not to be told of this."""

@@ -10,22 +10,23 @@ if TYPE_CHECKING:
     from quorum_review.config import Effort
 
 # Four spaces or a tab in front would make it a code block.
-_COMMAND = re.compile(r"(?:\s*\n)? {0,3}/review(?=[.,:;!?…]*(?:\s|$))[,:]?", re.IGNORECASE)
+# Thai, Chinese, Japanese and their punctuation follow it with no space.
+_COMMAND = re.compile(r"(?:\s*\n)? {0,3}/review(?=[.,:;!?…]*(?:\s|$|[\u0e00-\u0eff\u2e80-\uffef]))[,:]?", re.IGNORECASE)
 _PANEL = re.compile(r"\s*(?:please,?\s+)?(decide|deliberate)(?:[.,:]?\s+|:|$)", re.IGNORECASE)
 _HELP = re.compile(r"\s*(?:please\s+)?(?:-{0,2}help|-h)(?:,?\s+(?:me|please))*[.!?]*[ \t]*(?:\n|$)", re.IGNORECASE)
+_STATUS = re.compile(r"\s*(?:please\s+)?-{0,2}status(?:,?\s+please)?[.!?]*[ \t]*(?:\n|$)", re.IGNORECASE)
 _WORD = re.compile(r"`[^`]+`\S*|\"[^\"]+\"\S*|(?:[^\s,{]|\{[^\s}]*\}?)+,?|,")
 _EFFORTS: "dict[str, Effort]" = {"low": "low", "medium": "medium", "high": "high", "max": "max"}
 _FILLERS = re.compile(
     r"please|pl[sz]|thanks?|thx|you|again|now|this|it|pr|the|all|everything|only|just|and|for|in|on|at|with|effort"
 )
-_TECHNICAL = re.compile(r"[/*=]|^-|\.\w")
-_PROSE_WORDS = 3
+_PATH_OR_FLAG = re.compile(r"--?[a-z].*|[!-~]*(?:[/=]|\.[a-z]|\*\.)[!-~]*", re.IGNORECASE)
 _MOST_WORDS = 100
 
 
 @dataclass(frozen=True)
 class Command:
-    kind: Literal["review", "help", "decide", "deliberate"]
+    kind: Literal["review", "help", "status", "decide", "deliberate"]
     text: str = ""  # all that follows the keyword
 
 
@@ -49,16 +50,22 @@ def parse_command(body: str) -> Command | None:
     rest = body[found.end() :]
     if panel := _PANEL.match(rest):
         return Command("decide" if panel[1].lower() == "decide" else "deliberate", rest[panel.end() :].strip())
+    if _STATUS.match(rest):
+        return Command("status")
     return Command("help") if _HELP.match(rest) else Command("review", rest)
 
 
 def parse_arguments(text: str, groups: Collection[str], changed: Sequence[str]) -> Arguments | Unknown:
-    """Every argument is an effort, a group or a changed path. They end with the line, or where a sentence begins."""
+    """Every argument is an effort, a group or a changed path. They end with the line, or where a sentence begins.
+
+    Any other word begins a sentence, in whatever language, unless it looks like a path, a flag or a mistyped argument.
+    """
     by_name = {group.lower(): group for group in groups}
     typed = _WORD.findall(text.partition("\n")[0])[:_MOST_WORDS]
     words = [word.rstrip(".,:;!?…").strip("`\"'") for word in typed]
     names = [re.sub(r"^(--)?effort[=:]|^--", "", word.lower()) for word in words]
     effort, chosen, paths = None, [], []
+    known = [*_EFFORTS, *by_name]
     for index, (word, name) in enumerate(zip(words, names, strict=True)):
         if name in _EFFORTS:
             effort = _EFFORTS[name]
@@ -69,17 +76,20 @@ def parse_arguments(text: str, groups: Collection[str], changed: Sequence[str]) 
         elif path := _changed_path(word, changed):
             paths.append(path)
         else:
-            known = [*_EFFORTS, *by_name]
             nearest = next(iter(difflib.get_close_matches(name, known, n=1, cutoff=0.75)), None)
-            plain = [later for later in names[index:] if later not in known and not _TECHNICAL.search(later)]
-            after_pause = index > 0 and typed[index - 1].endswith((",", ":", "-", "–", "—"))
-            is_prose = after_pause or len(plain) >= _PROSE_WORDS or word.startswith(("@", "(", ":"))
-            if nearest or not is_prose or _TECHNICAL.search(word):
+            in_sentence = any(_is_prose(later, known) for later in names[index + 1 :])
+            if _PATH_OR_FLAG.fullmatch(word) or (nearest and not in_sentence):
                 return Unknown(word, nearest)
+            if index and typed[index - 1].lower() in by_name and word.islower():
+                chosen.pop()  # in "tests added", the group's name is a word of the sentence
             break
         if typed[index].endswith((".", ";", "!", "?", "…")):
             break
     return Arguments(effort, tuple(dict.fromkeys(chosen)), tuple(dict.fromkeys(paths)))
+
+
+def _is_prose(word: str, known: Collection[str]) -> bool:
+    return word.isalpha() and word not in known and not _FILLERS.fullmatch(word)
 
 
 def _changed_path(word: str, changed: Sequence[str]) -> str | None:

@@ -1,12 +1,14 @@
-"""Reading the bot's own comments back from a pull request."""
+"""Reading a pull request's comments: the bot's own, and what people have said on lines of the diff."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from quorum_review.findings import Finding
+from quorum_review.findings import Finding, Place
 from quorum_review.github.client import Client
+from quorum_review.github.command import parse_command
 from quorum_review.github.markers import VERSION, Marker, find_marker
+from quorum_review.github.remarks import Remark
 from quorum_review.github.state import Record, State, read_stored
 
 _COMMENT = "fullDatabaseId url body viewerDidAuthor author { __typename login }"
@@ -14,7 +16,7 @@ _PAGE = "pageInfo { hasNextPage endCursor }"
 _LISTS = {
     "comments": f"{_PAGE} nodes {{ {_COMMENT} }}",
     "reviewThreads": f"""{_PAGE} nodes {{
-        id isResolved resolvedBy {{ login }}
+        id path line startLine diffSide isResolved resolvedBy {{ login }}
         opening: comments(first: 1) {{ nodes {{ {_COMMENT} reactionGroups {{ content reactors {{ totalCount }} }} }} }}
         latest: comments(last: 50) {{ nodes {{ {_COMMENT} }} }}
     }}""",
@@ -39,12 +41,16 @@ class Thread:
 
 @dataclass(frozen=True)
 class Conversation:
+    """What one job sees. The summaries and threads of jobs with other names are not in it."""
+
     head_commit: str
     summary_id: int | None
     state: State
     threads: tuple[Thread, ...]  # oldest first
     notes: frozenset[bytes]  # the data in the markers of the bot's other comments
     has_newer_markers: bool
+    summary_url: str | None = None
+    remarks: tuple[Remark, ...] = ()
 
     @property
     def thread_of(self) -> dict[str, Thread]:
@@ -54,11 +60,11 @@ class Conversation:
     @property
     def records(self) -> tuple[Record, ...]:
         """The summary knows where each finding was last seen; a thread has its words and what people made of it."""
-        records = {record.id: record for record in self.state.records}
+        records = {record.id: self._with_remark(record) for record in self.state.records}
         for key, thread in self.thread_of.items():
             own, threads = thread.record, [other for other in self.threads if other.record.id == key]
             known = records.get(key, own)
-            records[key] = known.but(
+            records[key] = known.updated(
                 explanation=own.explanation,
                 wordings=own.wordings,
                 vote=own.vote,
@@ -66,29 +72,49 @@ class Conversation:
                 withdrawn=known.withdrawn or own.withdrawn,
                 dismissed=any(other.resolved_by_person for other in threads),
                 rejected=any(other.thumbs_down for other in threads),
-                owed=thread.resolved and own.gone,  # nobody looks in a resolved thread, should the code come back
+                owed=thread.resolved and own.fixed,  # nobody looks in a resolved thread, should the code come back
             )
         return tuple(records.values())
+
+    def remark_for(self, record: Record) -> Remark | None:
+        return next((remark for remark in self.remarks if remark.id == record.said_in), None)
+
+    def _with_remark(self, record: Record) -> Record:
+        """A person's thread that stands in for the bot's dismisses the finding as the bot's own would."""
+        if record.said_in is None:
+            return record
+        remark = self.remark_for(record)
+        return record.updated(dismissed=remark.resolved) if remark else record.updated(said_in=None, owed=True)
 
     @property
     def open_findings(self) -> tuple[Finding, ...]:
         return tuple(record.finding for record in self.records if record.fate == "open")
 
 
-def read_conversation(client: Client, number: int, bot: str | None = None) -> Conversation:
-    """Markers count in the comments of the token's owner or, for a reader with another token, of `bot`."""
+def read_conversation(
+    client: Client, number: int, bot: str | None = None, *, name: str | None = "", reactions: bool = True
+) -> Conversation:
+    """Markers count in the comments of the token's owner or, for a reader with another token, of `bot`.
+
+    A `name` of None reads the findings of every job. Leaving out `reactions` saves a request.
+    """
     head_commit, lists = _read_lists(client, number)
     replies = [comment for node in lists["reviewThreads"] for comment in node["latest"]["nodes"]]
     markers = [marker for comment in (*lists["comments"], *replies) if (marker := _own_marker(comment, bot))]
-    summary_id, state = next(_summaries(lists["comments"], bot), (None, State()))
-    threads = [thread for node in lists["reviewThreads"] if (thread := _thread(node, bot))]
+    summaries = _first_summaries(lists["comments"], bot, name)
+    summary, state = summaries[0] if summaries else (None, State())
+    state = state.updated(records=tuple(record for _, each in summaries for record in each.records))
+    threads = [thread for node in lists["reviewThreads"] if (thread := _thread(node, bot, name))]
+    threads = list(_with_reaction_counts(client, number, threads)) if reactions else threads
     return Conversation(
         head_commit=head_commit,
-        summary_id=summary_id,
+        summary_id=int(summary["fullDatabaseId"]) if summary else None,
+        summary_url=summary["url"] if summary else None,
         state=state,
-        threads=tuple(sorted(_with_reaction_counts(client, number, threads), key=lambda thread: thread.comment_id)),
+        threads=tuple(sorted(threads, key=lambda thread: thread.comment_id)),
         notes=frozenset(marker.data for marker in markers if marker.kind == "note"),
-        has_newer_markers=any(marker.version > VERSION for marker in markers),
+        has_newer_markers=any(marker.version > VERSION and _is_of(marker, marker.kind, name) for marker in markers),
+        remarks=tuple(remark for node in lists["reviewThreads"] for remark in _remarks(node)),
     )
 
 
@@ -117,21 +143,29 @@ def _account(actor: Any) -> str:
     return str((actor or {}).get("login", "")).lower().removesuffix("[bot]")
 
 
-def _summaries(comments: list[Any], bot: str | None) -> Iterator[tuple[int, State]]:
+def _is_of(marker: Marker, kind: str, name: str | None) -> bool:
+    return marker.kind == kind and (name is None or marker.name == name.lower())
+
+
+def _first_summaries(comments: list[Any], bot: str | None, name: str | None) -> list[tuple[Any, State]]:
+    """Each job's first summary comment, with its state."""
+    first: dict[str, tuple[Any, State]] = {}
     for comment in comments:
-        if (marker := _own_marker(comment, bot)) and (marker.version, marker.kind) == (VERSION, "summary"):
-            yield int(comment["fullDatabaseId"]), read_stored(State, marker.data) or State()
+        marker = _own_marker(comment, bot)
+        if marker and marker.version == VERSION and _is_of(marker, "summary", name) and marker.name not in first:
+            first[marker.name] = comment, read_stored(State, marker.data) or State()
+    return list(first.values())
 
 
-def _thread(node: Any, bot: str | None) -> Thread | None:
+def _thread(node: Any, bot: str | None, name: str | None) -> Thread | None:
     opening = next(iter(node["opening"]["nodes"]), None)
     marker = opening and _own_marker(opening, bot)
-    if not (opening and marker and marker.kind == "finding" and (record := read_stored(Record, marker.data))):
+    if not (opening and marker and _is_of(marker, "finding", name) and (record := read_stored(Record, marker.data))):
         return None
     resolver = node["resolvedBy"]
     by_a_bot = bool(resolver) and resolver["login"].endswith("[bot]")
     # The bot marks a thread before it resolves it, which tells it from a person who shares its account.
-    by_us = (record.gone or record.withdrawn) and (not resolver or _account(resolver) == _account(opening["author"]))
+    by_us = (record.fixed or record.withdrawn) and (not resolver or _account(resolver) == _account(opening["author"]))
     reactions = {group["content"]: group["reactors"]["totalCount"] for group in opening["reactionGroups"] or ()}
     return Thread(
         id=node["id"],
@@ -145,6 +179,19 @@ def _thread(node: Any, bot: str | None) -> Thread | None:
         thumbs_down=reactions.get("THUMBS_DOWN", 0),
         replies=tuple(reply["body"] for reply in node["latest"]["nodes"] if not _own_marker(reply, bot)),
     )
+
+
+def _remarks(node: Any) -> Iterator[Remark]:
+    opening = next(iter(node["opening"]["nodes"]), None)
+    if not opening or find_marker(opening["body"]):
+        return
+    line = node["line"]
+    place = Place(node["path"], node["startLine"] or line, line, node["diffSide"]) if line else None
+    for comment in {c["fullDatabaseId"]: c for c in (opening, *node["latest"]["nodes"])}.values():
+        author, body = comment["author"] or {}, comment["body"]
+        if author.get("__typename") == "User" and not find_marker(body) and not parse_command(body):
+            ids = int(comment["fullDatabaseId"]), int(opening["fullDatabaseId"])
+            yield Remark(*ids, author["login"], comment["url"], body, place, node["isResolved"])
 
 
 def _with_reaction_counts(client: Client, number: int, threads: list[Thread]) -> Iterator[Thread]:

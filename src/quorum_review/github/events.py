@@ -1,8 +1,9 @@
 """What a GitHub event asks of the bot."""
 
 import json
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from quorum_review.errors import UsageError
 from quorum_review.github.command import Command, parse_command
 from quorum_review.github.markers import find_marker
 
-_PULL_ACTIONS = ("opened", "synchronize", "reopened", "ready_for_review")
+_MANUAL = ("workflow_dispatch", "repository_dispatch")
+_LONGEST_NAME = 60
 _DEPENDABOT = "dependabot[bot]"
 
 
@@ -28,6 +30,17 @@ class Event:
     number: int
     comment: Comment | None = None
     restricted: bool = False  # from a fork or Dependabot, for which GitHub may withhold secrets and write access
+    asked: bool = False  # a person asked for this run, so drafts and skipped pull requests do not wait
+    name: str = ""  # the `name` input
+
+
+@dataclass(frozen=True)
+class Queued:
+    """A merge queue wants a status on the commit that it has made."""
+
+    commit: str
+    base_commit: str
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,24 +48,41 @@ class Skip:
     reason: str
 
 
-def read_event(environ: Mapping[str, str]) -> Event | Skip:
+def read_event(environ: Mapping[str, str]) -> Event | Queued | Skip:
     for variable in ("GITHUB_EVENT_NAME", "GITHUB_EVENT_PATH", "GITHUB_REPOSITORY"):
         if not environ.get(variable):
             raise UsageError(f"{variable} is not set: `action` runs in GitHub Actions; elsewhere use `review --pr URL`")
     name, path = environ["GITHUB_EVENT_NAME"], environ["GITHUB_EVENT_PATH"]
     try:
-        return _interpret(name, json.loads(Path(path).read_bytes()), environ.get("GITHUB_ACTOR", ""))
+        event = _interpret(name, json.loads(Path(path).read_bytes()), environ)
     except OSError as error:
         raise UsageError(f"cannot read the event from {path}: {error.strerror}") from error
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise UsageError(f"{path} does not hold a {name} event: {error!r}") from error
+    return event if isinstance(event, Skip) else replace(event, name=_job_name(environ))
 
 
-def _interpret(name: str, payload: Any, actor: str) -> Event | Skip:
+def _job_name(environ: Mapping[str, str]) -> str:
+    name = environ.get("INPUT_NAME", "").strip()
+    if len(name) > _LONGEST_NAME or not name.isprintable():
+        raise UsageError(f"the name input must be one line of at most {_LONGEST_NAME} characters")
+    return name
+
+
+def _pull_number(environ: Mapping[str, str]) -> int | None:
+    typed = environ.get("INPUT_PR_NUMBER", "").strip()
+    if typed and not re.fullmatch(r"#?[1-9][0-9]{0,8}", typed):
+        raise UsageError(f"the pr_number input is {typed!r}; it must be the number of a pull request, such as 12")
+    return int(typed.removeprefix("#")) if typed else None
+
+
+def _interpret(name: str, payload: Any, environ: Mapping[str, str]) -> Event | Queued | Skip:
+    actor = environ.get("GITHUB_ACTOR", "")
     if name in ("pull_request", "pull_request_target"):
-        action, pull = payload["action"], payload["pull_request"]
-        if action not in _PULL_ACTIONS and not (action == "edited" and "base" in payload.get("changes", {})):
-            return Skip(f"A pull request is not reviewed when it is {action}.")
+        # Every action counts, or a run for a label or a new title would pass a pull request that has open findings.
+        pull = payload["pull_request"]
+        if payload["action"] == "closed":
+            return Skip("The pull request is closed.")
         restricted = _is_restricted(pull, actor, forks=name == "pull_request")
         return _unless_closed(pull, Event(int(pull["number"]), restricted=restricted))
     if name == "issue_comment":
@@ -62,7 +92,12 @@ def _interpret(name: str, payload: Any, actor: str) -> Event | Skip:
     if name == "pull_request_review_comment":
         pull = payload["pull_request"]
         return _commented(payload, pull, "pulls", restricted=_is_restricted(pull, actor))
-    return Skip(f"There is no pull request to review in a {name} event.")
+    if name == "merge_group":
+        group = payload["merge_group"]
+        return Queued(group["head_sha"], group.get("base_sha") or group["head_sha"])
+    if number := _pull_number(environ):
+        return Event(number, asked=name in _MANUAL)
+    return Skip(f"There is no pull request to review in a {name} event. Name one with the pr_number input.")
 
 
 def _commented(payload: Any, pull: Any, kind: str, *, restricted: bool) -> Event | Skip:
@@ -76,8 +111,8 @@ def _commented(payload: Any, pull: Any, kind: str, *, restricted: bool) -> Event
         return Skip("The comment does not start with /review.")
     number = int(comment["id"])
     thread = int(comment.get("in_reply_to_id") or number) if kind == "pulls" else None
-    asked = Comment(f"/{kind}/comments/{number}", user["login"], command, body, thread)
-    return _unless_closed(pull, Event(int(pull["number"]), asked, restricted))
+    said = Comment(f"/{kind}/comments/{number}", user["login"], command, body, thread)
+    return _unless_closed(pull, Event(int(pull["number"]), said, restricted, asked=True))
 
 
 def _unless_closed(pull: Any, event: Event) -> Event | Skip:

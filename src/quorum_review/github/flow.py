@@ -1,21 +1,44 @@
 """Reviewing a pull request with what earlier runs left on it, and posting the result."""
 
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 from quorum_review import pipeline
+from quorum_review.config import Config
 from quorum_review.findings import Finding
+from quorum_review.github import mending
 from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation, read_conversation
-from quorum_review.github.outcome import Outcome, failing
+from quorum_review.github.outcome import Outcome, failing, noting
 from quorum_review.github.publish import publish
 from quorum_review.github.pull import Pull, read_pull
+from quorum_review.github.recount import report_on_record
+from quorum_review.github.state import Amendments, Record, amend
+from quorum_review.github.status import Gate
+from quorum_review.github.target import Target
 from quorum_review.github.tracking import follow, is_known, stays_aside
 from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
 from quorum_review.models.call import Progress
 from quorum_review.models.gateway import warm_up
 from quorum_review.report import Report
 from quorum_review.scope.secrets import hide_secrets
+
+_STALE_CHECK = (
+    "This run could not update the pull request's check. If that is out of date, re-run its job, "
+    "or give the workflow the permission statuses: write."
+)
+
+
+@dataclass(frozen=True)
+class Caller:
+    """The job that a review runs in."""
+
+    name: str = ""
+    asked: bool = False  # a person started it with a comment or by hand, so its own result is not the check
+    run_url: str | None = None
 
 
 def review_url(url: str, options: Options, progress: Progress | None = None) -> Report:
@@ -29,28 +52,103 @@ def review_url(url: str, options: Options, progress: Progress | None = None) -> 
 
 
 def open_pull(
-    pull: Pull, options: Options, progress: Progress | None = None, budget_usd: float = REVIEW_BUDGET_USD
+    pull: Pull,
+    options: Options,
+    progress: Progress | None = None,
+    budget_usd: float = REVIEW_BUDGET_USD,
+    *,
+    name: str = "",
+    config: Config | None = None,
 ) -> tuple[Job, Conversation]:
     """The config, the list of rule files and the comments are fetched side by side."""
     with ThreadPoolExecutor() as pool:
         pool.submit(pull.base.paths)
-        conversation = pool.submit(read_conversation, pull.client, pull.header.number)
-        return open_job(
-            pull.change, pull.base, options, progress=progress, budget_usd=budget_usd
-        ), conversation.result()
+        conversation = pool.submit(read_conversation, pull.client, pull.header.number, name=name)
+        job = open_job(pull.change, pull.base, options, config=config, progress=progress, budget_usd=budget_usd)
+        return job, conversation.result()
+
+
+def code_of(job: Job) -> Code:
+    return Code(hide_secrets(job.change, job.rulebook), job.config, job.rulebook.rules)
 
 
 def review_pull(
-    pull: Pull, job: Job, before: Conversation, *, again: bool = False, focus: pipeline.Focus | None = None
+    pull: Pull,
+    job: Job,
+    before: Conversation,
+    *,
+    again: bool = False,
+    focus: pipeline.Focus | None = None,
+    caller: Caller = Caller(),  # noqa: B008
+    amendments: Amendments = {},
 ) -> Outcome:
-    code = Code(hide_secrets(pull.change, job.rulebook), job.config, job.rulebook.rules)
-    records, covered = follow(before.records, code), before.state.coverage
-    voted_down = follow(before.state.voted_down, code)
+    """Review, ask verifiers about findings that may have been mended, post, and set the status."""
+    focus, code = focus or pipeline.Focus(), code_of(job)
+    gate = _gate(pull, job, caller)
+    with _pending(gate) as is_forbidden:
+        records = follow(amend(before.records, amendments), code)
+        report = pipeline.review(job, _memory(before, records, code, again=again), focus)
+
+        started = time.monotonic()
+        pushed = before.state.commit != pull.header.commit and bool(report.workers or report.patterns_only)
+        contexts = mending.with_contexts(records, code, pushed=pushed)
+        doubted = mending.in_doubt(amend(records, contexts), report, code, focus if again else None)
+        verdicts, notes = mending.judge_again(job, doubted, code)
+        seconds = report.seconds + time.monotonic() - started
+        report = noting(replace(report, usage=job.models.usage(), seconds=seconds), *notes)
+
+        report = noting(report, _STALE_CHECK) if is_forbidden.result() and caller.asked else report
+        target, changes = Target(pull.client, pull.header, caller.name), (amendments, contexts, verdicts)
+        outcome = publish(target, report, code, before, changes, again=again, quiet=not caller.asked)
+    return gate.conclude(_quoted(outcome, code))
+
+
+def recount(pull: Pull, job: Job, before: Conversation, caller: Caller, *, waits: bool) -> Outcome:
+    """Bring the summary and the status up to date with no model call. `waits` is for a draft and its like."""
+    report = report_on_record(job, before.state, pull.header.commit)
+    if report is None:
+        return review_pull(pull, job, before, caller=caller)
+    gate, code = _gate(pull, job, caller), code_of(job)
+    with _pending(gate) as is_forbidden:
+        report = noting(report, _STALE_CHECK) if is_forbidden.result() else report
+        outcome = publish(Target(pull.client, pull.header, caller.name), report, code, before)
+    return gate.conclude(_quoted(outcome, code), unreviewed=report.status == "skipped" and not waits)
+
+
+def _gate(pull: Pull, job: Job, caller: Caller) -> Gate:
+    return Gate(pull.client, pull.header.commit, job.config.fail_on, caller.name, caller.run_url)
+
+
+@contextmanager
+def _pending(gate: Gate) -> Iterator[Future[bool]]:
+    """Whatever stops the run, the status is not left pending."""
+    is_forbidden = gate.begin()
+    try:
+        yield is_forbidden
+    except BaseException:
+        is_forbidden.result()
+        gate.abandon()
+        raise
+
+
+def _memory(before: Conversation, records: Sequence[Record], code: Code, *, again: bool) -> pipeline.Memory:
+    covered, set_aside = before.state.coverage, follow(before.state.voted_down, code)
+    # To reopen a mended finding, a candidate has to pass the editor and the vote like a new one.
+    standing = [record for record in records if not record.mended]
 
     def knows(finding: Finding) -> bool:
-        return is_known(finding, records, code) or (not again and stays_aside(finding, voted_down, code))
+        return is_known(finding, standing, code) or (not again and stays_aside(finding, set_aside, code))
 
-    memory = pipeline.Memory(covered.files | covered.edits, again, knows)
-    report = pipeline.review(job, memory, focus or pipeline.Focus())
-    outcome = publish(pull, report, code, before, again=again)
+    still_open = [record for record in records if record.fate == "open" and not record.awaits_comment]
+    dismissed = [record for record in records if record.turned_down and not record.fixed]
+    return pipeline.Memory(
+        reviewed=covered.files | covered.edits,
+        again=again,
+        knows=knows,
+        still_open=tuple(code.quoted(record.finding) for record in still_open),
+        dismissed=tuple(code.quoted(record.finding) for record in dismissed),
+    )
+
+
+def _quoted(outcome: Outcome, code: Code) -> Outcome:
     return replace(outcome, report=replace(outcome.report, findings=tuple(map(code.quoted, outcome.report.findings))))

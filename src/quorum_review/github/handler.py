@@ -4,56 +4,83 @@ from contextlib import suppress
 from dataclasses import replace
 from urllib.parse import quote
 
-from quorum_review.ensemble.vote import reconsider
-from quorum_review.errors import UsageError
+from quorum_review.config import Config
+from quorum_review.errors import QuorumError, UsageError
 from quorum_review.github import posting, replies
 from quorum_review.github.address import address_of
 from quorum_review.github.client import Client, GitHubError
-from quorum_review.github.code import Code
 from quorum_review.github.command import Unknown, parse_arguments
-from quorum_review.github.conversation import Conversation, Thread, read_conversation
-from quorum_review.github.events import Comment, Event, Skip
+from quorum_review.github.conversation import Conversation
+from quorum_review.github.events import Comment, Event, Queued, Skip
 from quorum_review.github.files import GitHubFiles
-from quorum_review.github.flow import open_pull, review_pull
+from quorum_review.github.flow import Caller, open_pull, recount, review_pull
+from quorum_review.github.objection import finding_in_thread, hear_objection
 from quorum_review.github.outcome import Outcome
 from quorum_review.github.publish import publish_failure
-from quorum_review.github.pull import Pull, read_change, read_header
-from quorum_review.github.tracking import follow
+from quorum_review.github.pull import Pull, read_base, read_change, read_header
+from quorum_review.github.status import Gate, run_url
+from quorum_review.github.target import Target
+from quorum_review.github.waiting import reason_to_wait
 from quorum_review.job import PANEL_BUDGET_USD, REVIEW_BUDGET_USD, Job, Options, configure
 from quorum_review.masking import credentials
+from quorum_review.models.call import Progress
 from quorum_review.models.gateway import warm_up
 from quorum_review.pipeline import Focus
 from quorum_review.render.escape import markdown_prose
 from quorum_review.report import Report
-from quorum_review.scope.secrets import hide_secrets
 
-_DRAFT = "Drafts wait until they are ready for review, or until someone comments /review."
+_QUEUED = "Pull requests are reviewed before they enter the merge queue."
+_NO_FINDING = "This thread is not about a finding. To review again, comment /review on the pull request."
 
 
-def handle(event: Event, options: Options) -> Outcome | Skip:
+def handle(event: Event | Queued, options: Options, progress: Progress | None = None) -> Outcome | Skip:
     client = Client(address_of(options.environ["GITHUB_REPOSITORY"], options.environ))
     if not client.address.token:
         raise UsageError("there is no GitHub token: set the github_token input or GITHUB_TOKEN")
+    if isinstance(event, Queued):
+        return _pass_queue(client, event, options)
     comment = event.comment
     if comment and not _may_write(client, comment.author):
         return Skip("The /review command needs write access to the repository.")
     header = read_header(client, event.number)
     if not header.is_open:
         return Skip("The pull request is closed.")
-    if header.draft and not comment:
-        config = configure(GitHubFiles(client, header.base_commit), options)
-        if not config.drafts:
-            findings = read_conversation(client, event.number).open_findings
-            return Outcome(Report("skipped", findings, notes=(_DRAFT,), fail_on=config.fail_on))
-    warm_up(options.environ)
-    pull = read_change(client, header)
+    if event.asked or not header.draft:
+        warm_up(options.environ)
+
+    target, caller = Target(client, header, event.name), Caller(event.name, event.asked, run_url(client, options.environ))
+    gate = Gate(client, header.commit, options.fail_on or "never", event.name, caller.run_url)
+    kind = comment.command.kind if comment else "review"
     try:
-        if comment:
-            return _obey(comment, pull, options)
-        return review_pull(pull, *open_pull(pull, options))
-    except UsageError as error:
-        _tell(pull, comment, credentials(options.environ)(str(error)))
+        base = read_base(client, header)
+        config = configure(base, options)
+        gate = replace(gate, fail_on=config.fail_on)
+        if not event.asked and (reason := reason_to_wait(header, config)):
+            return gate.conclude(_wait(target, config, reason))
+        pull = read_change(client, header, base)
+        budget_usd = PANEL_BUDGET_USD if kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
+        job, conversation = open_pull(pull, options, progress, budget_usd, name=event.name, config=config)
+    except QuorumError as error:
+        if kind in ("review", "status"):
+            gate.abandon()
+        if event.asked or not header.draft:
+            _tell(target, comment, error, options)
         raise
+    try:
+        return _obey(comment, pull, job, conversation, caller) if comment else review_pull(pull, job, conversation, caller=caller)
+    except UsageError as error:
+        _tell(target, comment, error, options)
+        raise
+
+
+def _pass_queue(client: Client, event: Queued, options: Options) -> Outcome:
+    """A broken config must not stall the queue, so the status is set unless the config is known to want none."""
+    fail_on = options.fail_on or "low"
+    if not options.fail_on:
+        with suppress(QuorumError):
+            fail_on = configure(GitHubFiles(client, event.base_commit), options).fail_on
+    gate = Gate(client, event.commit, fail_on, event.name, run_url(client, options.environ))
+    return gate.announce(Outcome(Report("skipped", notes=(_QUEUED,))), "success", f"Review skipped. {_QUEUED}")
 
 
 def _may_write(client: Client, login: str) -> bool:
@@ -65,71 +92,55 @@ def _may_write(client: Client, login: str) -> bool:
         raise
 
 
-def _tell(pull: Pull, comment: Comment | None, problem: str) -> None:
+def _wait(target: Target, config: Config, reason: str) -> Outcome:
+    """Nothing is reviewed or posted, but what is open still counts."""
+    conversation = target.read()
+    report = Report("skipped", conversation.open_findings, notes=(reason,), fail_on=config.fail_on)
+    return Outcome(report, summary_url=conversation.summary_url)
+
+
+def _tell(target: Target, comment: Comment | None, error: QuorumError, options: Options) -> None:
     """Few people open a job's log, so a broken config is reported on the pull request too."""
+    if not isinstance(error, UsageError):
+        return
+    problem = credentials(options.environ)(str(error))
     with suppress(GitHubError):
         if comment:
-            posting.post_note(pull, f"That could not be done: {markdown_prose(problem)}", comment.thread)
+            posting.post_note(target, f"That could not be done: {markdown_prose(problem)}", comment.thread)
         else:
-            publish_failure(pull, problem)
+            publish_failure(target, problem)
 
 
-def _obey(comment: Comment, pull: Pull, options: Options) -> Outcome | Skip:
-    command = comment.command
-    budget_usd = PANEL_BUDGET_USD if command.kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
-    job, conversation = open_pull(pull, options, budget_usd=budget_usd)
-    thread = next((thread for thread in conversation.threads if thread.comment_id == comment.thread), None)
-    if comment.thread and not thread and command.kind == "review":
-        return Skip("This thread is not about a finding. To review again, comment /review on the pull request.")
+def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, caller: Caller) -> Outcome | Skip:
+    command, target = comment.command, Target(pull.client, pull.header, caller.name)
+    finding_id = finding_in_thread(conversation, comment.thread)
+    if comment.thread and not finding_id and command.kind == "review":
+        return Skip(_NO_FINDING)
     with suppress(GitHubError):
         pull.client.create(f"{comment.path}/reactions", {"content": "eyes"})
 
-    if command.kind == "decide" or command.kind == "deliberate":
-        from quorum_review.panel.comment import answer
+    def answer(text: str, report: Report) -> Outcome:
+        outcome = Outcome(replace(report, findings=conversation.open_findings), answer=text)
+        try:
+            posting.post_note(target, text, comment.thread)
+        except GitHubError as error:
+            return replace(outcome, error=error)
+        return outcome
 
-        reply = answer(job, command.kind, command.text)
-        return _answer(pull, conversation, reply.markdown, Report(reply.status, usage=job.models.usage()))
+    if command.kind == "decide" or command.kind == "deliberate":
+        from quorum_review.panel import comment as panel_answer
+
+        reply = panel_answer.answer(job, command.kind, command.text)
+        return answer(reply.markdown, Report(reply.status, usage=job.models.usage()))
     if command.kind == "help":
-        return _answer(pull, conversation, replies.usage(job.rulebook.groups), Report("skipped"), comment.thread)
-    if thread:
-        return _hear_objection(pull, job, conversation, thread, comment)
+        return answer(replies.usage(job.rulebook.groups), Report("skipped"))
+    if command.kind == "status":
+        return recount(pull, job, conversation, caller, waits=reason_to_wait(pull.header, job.config) is not None)
+    if finding_id:
+        return hear_objection(pull, job, conversation, caller, comment, finding_id)
     arguments = parse_arguments(command.text, job.rulebook.groups, [file.path for file in pull.change.files])
     if isinstance(arguments, Unknown):
-        return _answer(pull, conversation, replies.usage(job.rulebook.groups, arguments), Report("skipped"))
-    job = replace(job, config=job.config.model_copy(update={"effort": arguments.effort or job.config.effort}))
-    return review_pull(pull, job, conversation, again=True, focus=Focus(arguments.groups, arguments.paths))
-
-
-def _answer(pull: Pull, conversation: Conversation, text: str, report: Report, thread: int | None = None) -> Outcome:
-    outcome = Outcome(replace(report, findings=conversation.open_findings), answer=text)
-    try:
-        posting.post_note(pull, text, thread)
-    except GitHubError as error:
-        return replace(outcome, error=error)
-    return outcome
-
-
-def _hear_objection(pull: Pull, job: Job, conversation: Conversation, thread: Thread, comment: Comment) -> Outcome:
-    """Vote again and answer in the thread. The review after it brings the summary and outputs up to date."""
-    code = Code(hide_secrets(pull.change, job.rulebook), job.config)
-    record = next(record for record in follow(conversation.records, code) if record.id == thread.record.id)
-    text, vote, error = replies.ALREADY_WITHDRAWN if record.withdrawn else replies.ALREADY_FIXED, None, None
-    if not record.withdrawn and not record.gone:
-        objections = list(dict.fromkeys([*thread.replies, comment.body]))
-        vote = reconsider(job, code.quoted(record.finding), objections)
-        text = replies.verdict(vote, dismissed=record.fate == "dismissed")
-        text = text if job.models.lineup.verifiers else replies.NO_VERIFIER
-    try:
-        if vote and vote.outcome == "REFUTED":  # the first vote is kept, since `stats` judges k by it
-            posting.mark_thread(pull, thread, record.but(withdrawn=True))
-        elif vote and vote.outcome == "CONFIRMED" and record.finding.disputed:
-            posting.mark_thread(pull, thread, record.but(vote=vote.outcome, ballots=()))
-        posting.post_note(pull, text, thread.comment_id)
-    except GitHubError as failure:
-        error = failure
-    if vote and vote.outcome == "REFUTED" and not error:
-        posting.resolve_threads(pull, [thread])
-    outcome = review_pull(pull, job, conversation)
-    if vote and vote.outcome == "failed" and outcome.report.status == "complete":
-        outcome = replace(outcome, report=replace(outcome.report, status="partial"))
-    return replace(outcome, error=outcome.error or error)
+        return answer(replies.usage(job.rulebook.groups, arguments), Report("skipped"))
+    effort = arguments.effort or job.config.effort
+    job = replace(job, config=job.config.model_copy(update={"effort": effort}), models=job.models.at_effort(effort))
+    return review_pull(pull, job, conversation, again=True, focus=Focus(arguments.groups, arguments.paths), caller=caller)

@@ -6,6 +6,7 @@ import re
 import zlib
 from dataclasses import dataclass
 from typing import Literal
+from urllib.parse import quote, unquote
 
 from quorum_review.limits import MAX_STATE_BYTES
 from quorum_review.text import squash
@@ -15,7 +16,7 @@ BODY_LIMIT = 65_536
 
 Kind = Literal["summary", "finding", "note"]
 
-_MARKER = re.compile(r"<!-- quorum-review:(\d{1,6}) ([a-z]+) (.*) -->")
+_MARKER = re.compile(r"<!-- quorum-review(?:/([^\s:]+))?:(\d{1,6}) ([a-z]+) (.*) -->")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Marker:
     text: str  # the comment without its marker
     data: bytes  # empty if it is damaged or of another version
     sealed: bool  # whether `text` is what the marker was written under
+    name: str = ""  # of the job that wrote it, in lower case; empty for a job with no name
 
 
 def digest(text: str, length: int = 8) -> str:
@@ -36,13 +38,14 @@ def pack(data: str) -> str:
     return base64.b64encode(zlib.compress(data.encode(), 9)).decode()
 
 
-def with_marker(text: str, kind: Kind, packed: str) -> str:
-    return f"{text.rstrip()}\n\n<!-- quorum-review:{VERSION} {kind} {_seal(text)} {packed} -->"
+def with_marker(text: str, kind: Kind, packed: str, name: str = "") -> str:
+    job = f"/{quote(name.lower(), safe='')}" if name else ""
+    return f"{text.rstrip()}\n\n<!-- quorum-review{job}:{VERSION} {kind} {_seal(text)} {packed} -->"
 
 
-def room_beside(packed: str) -> int:
+def room_beside(packed: str, name: str = "") -> int:
     """How many characters of text fit in a comment with this data."""
-    return BODY_LIMIT - len(with_marker("", "summary", packed))
+    return BODY_LIMIT - len(with_marker("", "summary", packed, name))
 
 
 def find_marker(body: str) -> Marker | None:
@@ -50,8 +53,9 @@ def find_marker(body: str) -> Marker | None:
     text, _, last = body.rstrip().rpartition("\n")
     if not (found := _MARKER.fullmatch(last)):
         return None
-    version, (seal, _, packed) = int(found[1]), found[3].partition(" ")
-    return Marker(version, found[2], text.rstrip(), _unpack(packed) if version == VERSION else b"", seal == _seal(text))
+    version, (seal, _, packed) = int(found[2]), found[4].partition(" ")
+    data = _unpack(packed) if version == VERSION else b""
+    return Marker(version, found[3], text.rstrip(), data, seal == _seal(text), unquote(found[1] or ""))
 
 
 def _seal(text: str) -> str:

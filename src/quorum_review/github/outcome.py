@@ -14,6 +14,7 @@ class Outcome:
     ledger: Ledger | None = None
     error: GitHubError | None = None  # why not all of it is on the pull request
     answer: str = ""  # Markdown: the reply to a comment, where that took the place of a review
+    summary_url: str | None = None
 
 
 def noting(report: Report, *notes: str) -> Report:

@@ -7,26 +7,26 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from quorum_review.findings import Anchor
+from quorum_review.findings import Anchor, Finding
 from quorum_review.github import client as api
 from quorum_review.github.client import GitHubError
-from quorum_review.github.conversation import Thread, read_conversation
-from quorum_review.github.markers import pack, room_beside, with_marker
-from quorum_review.github.pull import Pull
+from quorum_review.github.conversation import Thread
+from quorum_review.github.markers import Kind, pack, room_beside, with_marker
 from quorum_review.github.state import Record
+from quorum_review.github.target import Target
 from quorum_review.render.escape import fit
-from quorum_review.text import plural
+from quorum_review.render.markdown import review_body
 
 _MOST_ATTEMPTS = 75  # enough to sort any 25 comments; GitHub allows 80 writes a minute
 _MOST_SENDS = 3
-_BANNER = re.compile(r"\A> \*\*(Fixed|Withdrawn|Upheld)\*\*.*\s*")
+_BANNER = re.compile(r"\A> \*\*(Fixed|Withdrawn|Upheld|Closed)\*\*.*\s*")
 _RESOLVE = "mutation($id: ID!) { resolveReviewThread(input: {threadId: $id}) { thread { id } } }"
 
 
 @dataclass(frozen=True)
 class Inline:
     id: str  # of its finding
-    path: str
+    finding: Finding
     anchor: Anchor
     body: str
 
@@ -41,13 +41,13 @@ class Delivery:
     attempts: int = 0
 
 
-def _create_once(pull: Pull, path: str, body: Mapping[str, Any], find: Callable[[], Any]) -> Any:
+def _create_once(target: Target, path: str, body: Mapping[str, Any], find: Callable[[], Any]) -> Any:
     """GitHub can answer with an error and still create the thing, even late, so watch for it before sending again."""
     sent = 0
     while True:
         sent += 1
         try:
-            return pull.client.create(path, body)
+            return target.client.create(path, body)
         except GitHubError as error:
             if not error.uncertain:
                 raise
@@ -59,7 +59,7 @@ def _create_once(pull: Pull, path: str, body: Mapping[str, Any], find: Callable[
                 raise
 
 
-def post_review(pull: Pull, comments: Sequence[Inline], earlier: Sequence[Thread]) -> Delivery:
+def post_review(target: Target, comments: Sequence[Inline], earlier: Sequence[Thread], summary_url: str | None) -> Delivery:
     """One review if GitHub takes it. It refuses a whole review for one comment, without saying which."""
     delivery, old = Delivery(), {thread.id for thread in earlier}
 
@@ -67,7 +67,7 @@ def post_review(pull: Pull, comments: Sequence[Inline], earlier: Sequence[Thread
         if delivery.attempts >= _MOST_ATTEMPTS:
             return False
         delivery.attempts += 1
-        url = _send_review(pull, batch, old)
+        url = _send_review(target, batch, old, summary_url)
         delivery.landed |= {comment.id: url for comment in batch if url}
         return bool(url)
 
@@ -86,25 +86,29 @@ def post_review(pull: Pull, comments: Sequence[Inline], earlier: Sequence[Thread
         delivery.refused = {comment.id for comment in comments} - delivery.landed.keys()
     except GitHubError as error:
         delivery.error = error
+    if delivery.landed:
+        with suppress(GitHubError):  # the review's own URL will do until the next run
+            threads = [thread for thread in target.read(reactions=False).threads if thread.id not in old]
+            delivery.landed |= {t.record.id: t.url for t in threads if t.record.id in delivery.landed}
     return delivery
 
 
-def _send_review(pull: Pull, comments: Sequence[Inline], old_threads: set[str]) -> str | None:
+def _send_review(target: Target, comments: Sequence[Inline], old_threads: set[str], summary_url: str | None) -> str | None:
     """The review's URL, or None if GitHub refuses one of its comments."""
-    number, ids = pull.header.number, {comment.id for comment in comments}
+    number, ids = target.header.number, {comment.id for comment in comments}
 
     def find() -> dict[str, str] | None:
-        threads = read_conversation(pull.client, number).threads
+        threads = target.read(reactions=False).threads
         return next(({"html_url": t.url} for t in threads if t.id not in old_threads and t.record.id in ids), None)
 
     review = {
-        "commit_id": pull.header.commit,
+        "commit_id": target.header.commit,
         "event": "COMMENT",
-        "body": f"quorum-review has {plural(len(comments), 'new finding')}. Its summary lists all that are open.",
+        "body": review_body([comment.finding for comment in comments], summary_url, target.name),
         "comments": [_placed(comment) for comment in comments],
     }
     try:
-        return str(_create_once(pull, f"/pulls/{number}/reviews", review, find)["html_url"])
+        return str(_create_once(target, f"/pulls/{number}/reviews", review, find)["html_url"])
     except GitHubError as error:
         if error.status != 422 or "pending review" in str(error).lower():
             raise
@@ -114,54 +118,62 @@ def _send_review(pull: Pull, comments: Sequence[Inline], old_threads: set[str]) 
 def _placed(comment: Inline) -> dict[str, Any]:
     anchor = comment.anchor
     start = {"start_line": anchor.line, "start_side": anchor.side} if anchor.line < anchor.end_line else {}
-    return {"path": comment.path, "body": comment.body, "line": anchor.end_line, "side": anchor.side, **start}
+    return {"path": comment.finding.place.path, "body": comment.body, "line": anchor.end_line, "side": anchor.side, **start}
 
 
-def post_summary(pull: Pull, summary_id: int | None, body: str) -> None:
-    number = pull.header.number
+def post_summary(target: Target, summary_id: int | None, body: str) -> tuple[int, str]:
+    """Edit the summary, or create it. Returns its id and URL."""
     if summary_id is not None:
         try:
-            pull.client.edit(f"/issues/comments/{summary_id}", {"body": body})
-            return
+            return summary_id, target.client.edit(f"/issues/comments/{summary_id}", {"body": body})["html_url"]
         except GitHubError as error:
             if error.status != 404:  # else it was deleted a moment ago
                 raise
 
-    def find() -> bool:
-        return read_conversation(pull.client, number).summary_id not in (None, summary_id)
+    def find() -> dict[str, Any] | None:
+        now = target.read(reactions=False)
+        return None if now.summary_id in (None, summary_id) else {"id": now.summary_id, "html_url": now.summary_url}
 
-    _create_once(pull, f"/issues/{number}/comments", {"body": body}, find)
+    created = _create_once(target, f"/issues/{target.header.number}/comments", {"body": body}, find)
+    return created["id"], created["html_url"]
 
 
-def post_note(pull: Pull, text: str, thread: int | None = None) -> None:
+def post_note(target: Target, text: str, thread: int | None = None) -> None:
     """A comment of its own, or a reply in the thread that this comment opens."""
-    number, nonce = pull.header.number, secrets.token_hex(6)
+    number, nonce = target.header.number, secrets.token_hex(6)
     path = f"/pulls/{number}/comments/{thread}/replies" if thread else f"/issues/{number}/comments"
-    body = with_marker(fit(text, room_beside(pack(nonce))), "note", pack(nonce))
-    _create_once(pull, path, {"body": body}, lambda: nonce.encode() in read_conversation(pull.client, number).notes)
+    body = _marked(target, text, "note", pack(nonce))
+    _create_once(target, path, {"body": body}, lambda: nonce.encode() in target.read(reactions=False).notes)
 
 
-def finding_body(text: str, record: Record) -> str:
-    packed = record.but(owed=False).packed()
-    return with_marker(fit(text, room_beside(packed)), "finding", packed)
+def finding_body(target: Target, text: str, record: Record) -> str:
+    return _marked(target, text, "finding", record.updated(owed=False).packed())
 
 
-def mark_thread(pull: Pull, thread: Thread, record: Record) -> None:
-    """Say at the top of a finding's comment that it is fixed, withdrawn or upheld, or take that away again."""
-    banner = ""
+def _marked(target: Target, text: str, kind: Kind, packed: str) -> str:
+    return with_marker(fit(text, room_beside(packed, target.name)), kind, packed, target.name)
+
+
+def mark_thread(target: Target, thread: Thread, record: Record) -> None:
+    """Say at the top of a finding's comment what has become of it, or take that away again."""
+    banner, commit = "", target.header.commit[:7]
     if record.withdrawn:
         banner = "> **Withdrawn** after a second vote.\n\n"
     elif record.gone:
-        banner = f"> **Fixed**: this code is gone as of {pull.header.commit[:7]}.\n\n"
+        banner = f"> **Fixed**: this code is gone as of {commit}.\n\n"
+    elif record.mended:
+        banner = f"> **Fixed**: the verifiers found the problem gone as of {commit}.\n\n"
+    elif record.retired:
+        banner = "> **Closed**: its rule is not in force for this file any more.\n\n"
     elif thread.record.finding.disputed and not record.finding.disputed:
         banner = "> **Upheld** by a second vote.\n\n"
-    body = finding_body(banner + _BANNER.sub("", thread.text), record)
-    pull.client.edit(f"/pulls/comments/{thread.comment_id}", {"body": body})
+    body = finding_body(target, banner + _BANNER.sub("", thread.text), record)
+    target.client.edit(f"/pulls/comments/{thread.comment_id}", {"body": body})
 
 
-def resolve_threads(pull: Pull, threads: Sequence[Thread]) -> None:
+def resolve_threads(target: Target, threads: Sequence[Thread]) -> None:
     """Resolving needs `contents: write`, which the recommended workflow does without."""
     with suppress(GitHubError):
         for thread in threads:
             if not thread.resolved:
-                pull.client.graphql(_RESOLVE, id=thread.id)
+                target.client.graphql(_RESOLVE, id=thread.id)

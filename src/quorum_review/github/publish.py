@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from quorum_review.findings import Finding
 from quorum_review.github import posting
 from quorum_review.github.client import GitHubError
 from quorum_review.github.code import Code
-from quorum_review.github.conversation import Conversation, read_conversation
+from quorum_review.github.conversation import Conversation
 from quorum_review.github.markers import room_beside, with_marker
 from quorum_review.github.outcome import Outcome, failing, noting
-from quorum_review.github.pull import Pull
-from quorum_review.github.state import Record, pack_state
+from quorum_review.github.remarks import saying_the_same
+from quorum_review.github.state import Amendments, Record, amend, pack_state
+from quorum_review.github.target import Target
 from quorum_review.github.tracking import carry_votes, follow, is_known, settle, until_read
 from quorum_review.render.markdown import Entry, Ledger, Links, comment_body, summary_body
 from quorum_review.report import Coverage, Report
@@ -23,110 +25,160 @@ _SUPERSEDED = "A later commit has been reviewed in the meantime, so this run pos
 _NEWER = "A newer version of quorum-review has commented here. Its comments are left alone, and may be repeated."
 
 
-def publish(pull: Pull, report: Report, code: Code, before: Conversation, *, again: bool) -> Outcome:
-    """The conversation is read afresh, since people and other runs have had the length of a review to add to it."""
+@dataclass(frozen=True)
+class _Update:
+    """What the pull request should show after this run."""
+
+    target: Target
+    conversation: Conversation
+    report: Report
+    records: Sequence[Record]
+    set_aside: Sequence[Record]
+    news: Mapping[str, Finding] = field(default_factory=dict)  # by the id of each one's record
+    landed: Mapping[str, str] = field(default_factory=dict)  # the URLs of this run's inline comments, likewise
+    error: GitHubError | None = None
+
+
+def publish(
+    target: Target,
+    report: Report,
+    code: Code,
+    before: Conversation,
+    amendments: Sequence[Amendments] = (),
+    *,
+    again: bool = False,
+    quiet: bool = False,
+) -> Outcome:
+    """With `quiet`, a pull request that has nothing in scope and no summary yet gets no comment.
+
+    The conversation is read afresh, since people and other runs have had the length of a review to add to it.
+    """
     now, error = before, None
     try:
-        now = read_conversation(pull.client, pull.header.number)
+        now = target.read()
     except GitHubError as failure:
         error = failure
-    commit = pull.header.commit
-    stale = now.head_commit != commit
-    if stale and now.state.commit not in (commit, before.state.commit, ""):
-        return _outcome(pull, noting(report, _SUPERSEDED), now, now.records)
+    update = replace(_reconcile(target, report, code, now, amendments), error=error)
+    stale = now.head_commit != target.header.commit
+    if stale and now.state.commit not in (target.header.commit, before.state.commit, ""):
+        return _outcome(replace(update, report=noting(update.report, _SUPERSEDED)))
+    if error or (quiet and report.status == "skipped" and not update.records and now.summary_id is None):
+        return _outcome(update)
 
-    known = follow(now.records, code, may_fix=not stale)
-    report, voted_down = carry_votes(report, now.state.voted_down, code, commit)
-    records, news = settle(known, report, code, commit)
-    records = until_read(records, now.records, report)
-    aside = tuple(item for item in report.set_aside if not is_known(item.finding, known, code))
-    report = noting(replace(report, set_aside=aside), *[_PUSHED] * stale, *[_NEWER] * now.has_newer_markers)
-    if error:
-        return _outcome(pull, report, now, records, news, error=error)
-
-    delivery = posting.post_review(pull, _inline_comments(pull, records, news), now.threads)
-    # What a stale run could not place may well have a place in the new commit.
-    finished = delivery.landed.keys() | (set() if stale else delivery.refused)
-    records = [record.but(owed=False) if record.id in finished else record for record in records]
-    if any(record.owed and record.id in news for record in records):
-        report = replace(report, coverage=Coverage() if again else now.state.coverage)
-    if delivery.refused:
-        report = noting(report, f"GitHub refused {plural(len(delivery.refused), 'inline comment')}; see below.")
+    update = replace(update, report=noting(update.report, *[_PUSHED] * stale, *[_NEWER] * now.has_newer_markers))
+    coverage_until_posted = Coverage() if again else now.state.coverage
+    if now.summary_id is None and (comments := _inline_comments(update)):
+        # The review links to the summary, and the summary to the review's threads, so the summary is written twice.
+        announced = replace(update, landed=dict.fromkeys((comment.id for comment in comments), ""))
+        update = _post_summary(update, _summary(announced, coverage_until_posted))
+    has_summary_failed = update.error is not None
+    update = _post_review(update, stale=stale)
     if not stale:
-        _mark_threads(pull, now, records)
-    outcome = _outcome(pull, report, now, records, news, delivery.landed, delivery.error)
-    return _summarise(pull, outcome, now, records, voted_down)
+        _mark_threads(update)
+    if not has_summary_failed:  # else it may yet appear, and another would double it
+        owing = any(record.owed and record.id in update.news for record in update.records)
+        update = _post_summary(update, _summary(update, coverage_until_posted if owing else update.report.coverage))
+    return _outcome(update)
 
 
-def publish_failure(pull: Pull, cause: str) -> Outcome:
+def publish_failure(target: Target, cause: str) -> Outcome:
     """Say in the summary why there is no review, keeping all that it remembers."""
-    now = read_conversation(pull.client, pull.header.number)
-    report = Report("failed", notes=(cause,), coverage=now.state.coverage)
-    outcome = _outcome(pull, report, now, now.records)
-    stale = now.head_commit != pull.header.commit
-    return outcome if stale else _summarise(pull, outcome, now, now.records, now.state.voted_down)
+    now = target.read()
+    update = _Update(target, now, Report("failed", notes=(cause,)), now.records, now.state.voted_down)
+    stale = now.head_commit != target.header.commit
+    return _outcome(update if stale else _post_summary(update, _summary(update, now.state.coverage)))
 
 
-def _links(pull: Pull) -> Links:
-    address = pull.client.address
-    return Links(address.server_url, address.repository, pull.header.commit, pull.header.base_commit)
+def _reconcile(
+    target: Target, report: Report, code: Code, now: Conversation, amendments: Sequence[Amendments]
+) -> _Update:
+    commit, stored = target.header.commit, reduce(amend, amendments, now.records)
+    is_current = now.head_commit == commit
+    known = follow(stored, code, may_fix=is_current)
+    report, set_aside = carry_votes(report, now.state.voted_down, code, commit)
+    records, news = settle(known, report, code, commit)
+    records = until_read(records, stored, report)
+    listed = tuple(item for item in report.set_aside if not is_known(item.finding, known, code))
+
+    def linked(record: Record) -> Record:
+        """GitHub gives the lines of people's comments at the head commit, so a stale run cannot compare them."""
+        remark = saying_the_same(news[record.id], now.remarks) if is_current and record.id in news else None
+        return record.updated(said_in=remark.id, owed=False) if remark else record
+
+    return _Update(target, now, replace(report, set_aside=listed), list(map(linked, records)), set_aside, news)
 
 
-def _inline_comments(pull: Pull, records: Sequence[Record], news: Mapping[str, Finding]) -> list[posting.Inline]:
-    by_id = {record.id: record for record in records}
+def _links(target: Target) -> Links:
+    address = target.client.address
+    return Links(address.server_url, address.repository, target.header.commit, target.header.base_commit)
+
+
+def _inline_comments(update: _Update) -> list[posting.Inline]:
+    by_id, target = {record.id: record for record in update.records}, update.target
     return [
-        posting.Inline(
-            key, new.place.path, new.anchor, posting.finding_body(comment_body(new, _links(pull)), by_id[key])
-        )
-        for key, new in news.items()
+        posting.Inline(key, new, new.anchor, posting.finding_body(target, comment_body(new, _links(target)), by_id[key]))
+        for key, new in update.news.items()
         if new.anchor and by_id[key].owed
     ]
 
 
-def _mark_threads(pull: Pull, conversation: Conversation, records: Sequence[Record]) -> None:
+def _post_review(update: _Update, *, stale: bool) -> _Update:
+    now, report = update.conversation, update.report
+    delivery = posting.post_review(update.target, _inline_comments(update), now.threads, now.summary_url)
+    # What a stale run could not place may well have a place in the new commit.
+    finished = delivery.landed.keys() | (set() if stale else delivery.refused)
+    records = [record.updated(owed=False) if record.id in finished else record for record in update.records]
+    if delivery.refused:
+        report = noting(report, f"GitHub refused {plural(len(delivery.refused), 'inline comment')}; see below.")
+    return replace(update, report=report, records=records, landed=delivery.landed, error=update.error or delivery.error)
+
+
+def _mark_threads(update: _Update) -> None:
     """The summary says the same, so a failure here fails nothing, and the next run tries again."""
-    threads, fixed = conversation.thread_of, []
+    threads, fixed = update.conversation.thread_of, []
     with suppress(GitHubError):
-        for record in records:
+        for record in update.records:
             thread = threads.get(record.id)
-            if thread and not thread.resolved and not record.withdrawn and record.gone != thread.record.gone:
-                posting.mark_thread(pull, thread, record)
-                fixed += [thread] * record.gone
-    posting.resolve_threads(pull, fixed)
+            if not thread or thread.resolved or record.withdrawn or record.id in update.landed:
+                continue
+            if (record.fixed, record.retired) != (thread.record.fixed, thread.record.retired):
+                posting.mark_thread(update.target, thread, record)
+                fixed += [thread] * record.fixed
+    posting.resolve_threads(update.target, fixed)
 
 
-def _outcome(
-    pull: Pull,
-    report: Report,
-    conversation: Conversation,
-    records: Sequence[Record],
-    news: Mapping[str, Finding] = {},
-    landed: Mapping[str, str] = {},
-    error: GitHubError | None = None,
-) -> Outcome:
-    threads = conversation.thread_of
+def _outcome(update: _Update) -> Outcome:
+    conversation, threads = update.conversation, update.conversation.thread_of
 
     def entry(record: Record) -> Entry:
-        thread = threads.get(record.id)
-        inline = record.id in landed or bool(thread and not thread.resolved)
-        url = landed.get(record.id) or (thread.url if thread else None)
-        return Entry(news.get(record.id) or record.finding, url, earlier=record.id not in news, inline=inline)
+        thread, remark = threads.get(record.id), conversation.remark_for(record)
+        finding, earlier = update.news.get(record.id) or record.finding, record.id not in update.news
+        if remark:
+            return Entry(finding, remark.url, earlier, said_by=remark.author)
+        url = update.landed.get(record.id) or (thread.url if thread else None)
+        return Entry(finding, url, earlier, inline=record.id in update.landed or bool(thread and not thread.resolved))
 
     still_open, fixed, dismissed = (
-        tuple(entry(record) for record in records if record.fate == fate) for fate in ("open", "fixed", "dismissed")
+        tuple(entry(record) for record in update.records if record.fate == fate)
+        for fate in ("open", "fixed", "dismissed")
     )
-    report = replace(report, findings=tuple(entry.finding for entry in still_open))
-    return Outcome(report, _links(pull), Ledger(pull.header.commit, still_open, fixed, dismissed), error)
+    report = replace(update.report, findings=tuple(entry.finding for entry in still_open))
+    ledger = Ledger(update.target.header.commit, still_open, fixed, dismissed, update.target.name)
+    return Outcome(report, _links(update.target), ledger, update.error, summary_url=conversation.summary_url)
 
 
-def _summarise(
-    pull: Pull, outcome: Outcome, conversation: Conversation, records: Sequence[Record], voted_down: Sequence[Record]
-) -> Outcome:
+def _summary(update: _Update, coverage: Coverage) -> str:
+    outcome, target = _outcome(update), update.target
     report = failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
-    state = pack_state(pull.header.commit, report.coverage, records, frozenset(conversation.thread_of), voted_down)
-    text = summary_body(report, outcome.links, thread_state=outcome.ledger, limit=room_beside(state))
+    threaded = frozenset(update.conversation.thread_of)
+    state = pack_state(target.header.commit, coverage, update.records, threaded, update.set_aside, report.status)
+    text = summary_body(report, outcome.links, thread_state=outcome.ledger, limit=room_beside(state, target.name))
+    return with_marker(text, "summary", state, target.name)
+
+
+def _post_summary(update: _Update, body: str) -> _Update:
     try:
-        posting.post_summary(pull, conversation.summary_id, with_marker(text, "summary", state))
+        summary_id, url = posting.post_summary(update.target, update.conversation.summary_id, body)
     except GitHubError as error:
-        return replace(outcome, error=outcome.error or error)
-    return outcome
+        return replace(update, error=update.error or error)
+    return replace(update, conversation=replace(update.conversation, summary_id=summary_id, summary_url=url))

@@ -15,6 +15,7 @@ _USAGE = """\
 | `/review high` | The same at that effort: `low`, `medium`, `high` or `max` |
 | `/review security src/api` | Only those rule groups, only those changed paths |
 | `/review` and your objection, in a finding's thread | Puts that finding to the vote again |
+| `/review status` | Counts dismissals again and updates the summary and the status, with no model call |
 | `/review decide QUESTION` | Has a panel choose between options |
 | `/review deliberate QUESTION` | Has a panel stress-test a claim about the change |
 | `/review help` | Shows this |
@@ -28,6 +29,7 @@ _LEADS = {
     "undecided": "**Disputed.** The verifiers disagree, so this finding stays as it was.",
     "failed": "**Could not vote.** The verifiers gave no usable answer or may not read this file, so nothing changes.",
 }
+_MENDED = "**Fixed.** The code around this finding has changed, and the verifiers found the problem gone."
 _DISMISS = "If you disagree, resolve this thread or give the finding a thumbs-down."
 _STAYS_DISMISSED = "It was dismissed before this vote, and stays dismissed."
 _LONGEST_REASON = 2000
@@ -46,9 +48,9 @@ def usage(groups: Sequence[str], unknown: Unknown | None = None) -> str:
     return f"{lead}\n\n{_USAGE}\n\nRule groups: {', '.join(map(code_span, groups)) or 'none'}."
 
 
-def verdict(vote: Vote, *, dismissed: bool) -> str:
+def verdict(vote: Vote, *, dismissed: bool, mended: bool = False) -> str:
     ballots = [vote.first(v) for v in _VERDICTS if vote.outcome in (v, "undecided")]
-    blocks = [_LEADS[vote.outcome], *(_grounds(ballot) for ballot in ballots if ballot)]
+    blocks = [_MENDED if mended else _LEADS[vote.outcome], *(_grounds(ballot) for ballot in ballots if ballot)]
     advice = _STAYS_DISMISSED if dismissed else _DISMISS
     closing = [f"Votes: {tally(vote)}." if vote.ballots else "", "" if vote.outcome == "REFUTED" else advice]
     return "\n\n".join([*blocks, " ".join(closing).strip()])

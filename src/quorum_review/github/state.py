@@ -1,30 +1,35 @@
 """What is remembered between runs. These models are a stored format: fields may be added, with defaults."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from quorum_review.findings import Ballot, Finding, Place, RuleSource, Severity, Side, Support, Verdict, Vote
+from quorum_review.findings import (INVESTIGATOR, Ballot, Finding, Merged, Place, RuleSource, Severity, Side, Support, Verdict, Vote,)
 from quorum_review.github.markers import pack
 from quorum_review.limits import MAX_STATE_BYTES
-from quorum_review.report import Coverage
+from quorum_review.report import Coverage, Status
 
 MOST_SPOTS = 200
 _SUMMARY_ROOM = 44_000  # of a comment's 65,536 characters
 _KEY_LENGTH = 8
+_SHORT_EXPLANATION = 120
 
 Fate = Literal["open", "fixed", "dismissed"]
+Amendments = Mapping[str, Mapping[str, Any]]  # new values for fields of records, by each record's id
 
 
 class Stored(BaseModel):
     model_config = ConfigDict(frozen=True)
 
-    def but(self, **changes: Any) -> Self:
+    def updated(self, **changes: Any) -> Self:
         return self.model_copy(update=changes)
 
+    def as_json(self) -> str:
+        return self.model_dump_json(exclude_defaults=True, by_alias=True)
+
     def packed(self) -> str:
-        return pack(self.model_dump_json(exclude_defaults=True))
+        return pack(self.as_json())
 
 
 class Spot(Stored):
@@ -39,12 +44,20 @@ class Spot(Stored):
     side: Side = "RIGHT"
     changed: bool = True  # whether the change touches any of the lines
     copies: int = 1  # how often the change holds this code
-    rival: int = -1  # the most neighbours that another copy in the same file shares with it
+    # The most neighbouring lines that another copy in the same file shares with it; -1 if there is no such copy.
+    closest_copy: int = Field(default=-1, validation_alias="rival", serialization_alias="rival")
     gone: bool = False
 
     @property
     def place(self) -> Place:
         return Place(self.path, self.line, self.end_line, self.side, changed=self.changed)
+
+
+class MergedTitle(Stored):
+    """The title of a finding that the editor joined to this one."""
+
+    spot: int  # an index into the record's spots
+    title: str
 
 
 class Record(Stored):
@@ -69,48 +82,80 @@ class Record(Stored):
     dismissed: bool = False  # a person resolved its thread or gave it a thumbs-down
     rejected: bool = False  # by a thumbs-down, which says that it was wrong even once its code is gone
     withdrawn: bool = False  # a second vote refuted it
-    ignored: bool = False  # the config or an ignore comment now covers every place
+    ignored: bool = False  # the config or an ignore comment covers every place
+    retired: bool = False  # its rule has been deleted, or does not apply to its files any more
+    investigated: bool = False  # the investigator raised it
+    confidence: int | None = None
+    outside: tuple[Spot, ...] = ()
+    merged: tuple[MergedTitle, ...] = ()
+    said_in: int | None = None  # the id of a person's comment that says the same, and stands in for the bot's own
+    aside_as: Literal["minor", "repeat"] | None = None  # how the editor set it aside
+    aside_reason: str = ""
+
+    # A context is a digest of the pull request's edits around a finding: see `Code.context`.
+    stood_in: str = ""  # the context in which it was last raised or upheld
+    mended_in: str = ""  # the context in which verifiers found the problem gone
+    mended_by: tuple[str, ...] = ()  # other files that they quoted, which are part of that context
+    mended: bool = False  # whether that is still its context
 
     @property
     def gone(self) -> bool:
         return all(spot.gone for spot in self.spots)
 
     @property
+    def fixed(self) -> bool:
+        return self.gone or self.mended
+
+    @property
+    def turned_down(self) -> bool:
+        """Whether a person dismissed it, or objected and won the vote."""
+        return self.dismissed or self.rejected or self.withdrawn
+
+    @property
+    def awaits_comment(self) -> bool:
+        return self.owed and not self.turned_down
+
+    @property
     def fate(self) -> Fate:
         if self.withdrawn or self.rejected:
             return "dismissed"
-        return "fixed" if self.gone else "dismissed" if self.dismissed or self.ignored else "open"
+        return "fixed" if self.fixed else "dismissed" if self.dismissed or self.ignored or self.retired else "open"
 
     @property
     def finding(self) -> Finding:
-        places = [spot.place for spot in self.spots if self.gone or not spot.gone]
+        shown = {index: spot.place for index, spot in enumerate(self.spots) if self.gone or not spot.gone}
+        places = list(shown.values())
         return Finding(
             rule=self.rule,
             place=places[0],
             severity=self.severity,
             title=self.title,
             explanation=self.explanation,
-            support=Support(self.agreed, self.asked, self.families),
+            support=Support(self.agreed, self.asked, self.families, (INVESTIGATOR,) if self.investigated else ()),
             also=tuple(places[1:]),
             wordings=self.wordings,
             uncorroborated=self.uncorroborated,
             vote=Vote(self.vote, self.ballots) if self.vote else None,
             overflow=self.overflow,
             source=self.source,
+            outside=tuple(spot.place for spot in self.outside),
+            confidence=self.confidence,
+            merged=tuple(Merged(shown[other.spot], other.title) for other in self.merged if other.spot in shown),
         )
 
     def brief(self, length: int = 0) -> "Record":
-        return self.but(explanation=self.explanation[:length], wordings=(), ballots=())
+        return self.updated(explanation=self.explanation[:length], wordings=(), ballots=())
 
 
 class State(Stored):
     """The summary's marker."""
 
     commit: str = ""
+    status: Status | None = None  # of the latest run on that commit
     files: str = ""  # coverage keys, run together
     edits: str = ""
     records: tuple[Record, ...] = ()
-    voted_down: tuple[Record, ...] = ()  # set aside by a vote, and never posted
+    voted_down: tuple[Record, ...] = ()  # set aside by a vote or by the editor, best first, and never posted
 
     @property
     def coverage(self) -> Coverage:
@@ -118,6 +163,10 @@ class State(Stored):
 
 
 S = TypeVar("S", Record, State)
+
+
+def amend(records: Sequence[Record], amendments: Amendments) -> tuple[Record, ...]:
+    return tuple(record.updated(**amendments.get(record.id, {})) for record in records)
 
 
 def read_stored(kind: type[S], data: bytes) -> S | None:
@@ -135,13 +184,14 @@ def pack_state(
     records: Sequence[Record],
     threaded: frozenset[str],
     voted_down: Sequence[Record] = (),
+    status: Status | None = None,
 ) -> str:
     """The fullest state that fits. `records` are ranked, and those in `threaded` also have markers of their own."""
     for state in _ever_smaller(commit, coverage, records, threaded, tuple(voted_down)):
-        data = state.model_dump_json(exclude_defaults=True)
+        data = state.updated(status=status).as_json()
         if len(data.encode()) < MAX_STATE_BYTES and len(packed := pack(data)) <= _SUMMARY_ROOM:
             return packed
-    return State(commit=commit).packed()
+    return State(commit=commit, status=status).packed()
 
 
 def _ever_smaller(
@@ -150,13 +200,17 @@ def _ever_smaller(
     """Coverage always goes before an open finding does: code that is not covered is reviewed again."""
     kept = tuple(record.brief() if record.id in threaded else record for record in records)
     state = State(commit=commit, files=_join_keys(coverage.files), edits=_join_keys(coverage.edits), records=kept)
-    yield state.but(voted_down=voted_down)
-    yield state.but(edits="", voted_down=voted_down)
-    yield state.but(edits="")
-    kept = tuple(record.brief(120) for record in kept if record.fate != "fixed")
-    yield state.but(edits="", records=kept)
+    yield state.updated(voted_down=voted_down)
+    voted_down = tuple(record.updated(explanation=record.explanation[:_SHORT_EXPLANATION], wordings=()) for record in voted_down)
+    yield state.updated(voted_down=voted_down)
+    while voted_down:
+        yield state.updated(edits="", voted_down=voted_down)
+        voted_down = voted_down[: len(voted_down) // 2]
+    yield state.updated(edits="")
+    kept = tuple(record.brief(_SHORT_EXPLANATION) for record in kept if record.fate != "fixed")
+    yield state.updated(edits="", records=kept)
     kept = tuple(record for record in kept if record.id not in threaded)
-    yield state.but(edits="", records=kept)
+    yield state.updated(edits="", records=kept)
     while kept:
         yield State(commit=commit, records=kept)
         kept = kept[: len(kept) * 3 // 4]

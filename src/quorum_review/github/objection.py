@@ -1,0 +1,71 @@
+"""`/review` in a finding's thread: a second vote, with what people said against the finding."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from quorum_review.ensemble.vote import reconsider
+from quorum_review.findings import Vote
+from quorum_review.github import mending, posting, replies
+from quorum_review.github.client import GitHubError
+from quorum_review.github.code import Code
+from quorum_review.github.conversation import Conversation
+from quorum_review.github.events import Comment
+from quorum_review.github.flow import Caller, code_of, review_pull
+from quorum_review.github.outcome import Outcome
+from quorum_review.github.pull import Pull
+from quorum_review.github.state import Record
+from quorum_review.github.target import Target
+from quorum_review.github.tracking import follow
+from quorum_review.job import Job
+
+
+def finding_in_thread(conversation: Conversation, thread_id: int | None) -> str | None:
+    """The id of the finding that the thread is about, whether the bot opened the thread or linked to it."""
+    own = (thread.record.id for thread in conversation.threads if thread.comment_id == thread_id)
+    remarks = {remark.id for remark in conversation.remarks if remark.thread == thread_id}
+    return next(own, None) or next((record.id for record in conversation.records if record.said_in in remarks), None)
+
+
+def hear_objection(
+    pull: Pull, job: Job, conversation: Conversation, caller: Caller, comment: Comment, finding_id: str
+) -> Outcome:
+    """Vote again and answer in the thread. The review after it brings the summary and the status up to date."""
+    code, target = code_of(job), Target(pull.client, pull.header, caller.name)
+    record = next(record for record in follow(conversation.records, code) if record.id == finding_id)
+    thread = next((thread for thread in conversation.threads if thread.comment_id == comment.thread), None)
+    vote, changes, error = None, {}, None
+    if record.withdrawn or record.fixed:
+        text = replies.ALREADY_WITHDRAWN if record.withdrawn else replies.ALREADY_FIXED
+    elif not job.models.lineup.verifiers:
+        text, vote = replies.NO_VERIFIER, Vote("failed")
+    else:
+        said = thread.replies if thread else [r.text for r in conversation.remarks if r.thread == comment.thread]
+        mending.load_cited([record], code)
+        vote = reconsider(job, code.quoted(record.finding), list(dict.fromkeys([*said, comment.body])))
+        changes = dict(_after_objection(record, vote, code))
+        text = replies.verdict(vote, dismissed=record.fate == "dismissed", mended="mended_in" in changes)
+    try:
+        if thread and ("withdrawn" in changes or "vote" in changes):
+            posting.mark_thread(target, thread, record.updated(**changes))
+        posting.post_note(target, text, comment.thread)
+        if thread and "withdrawn" in changes:
+            posting.resolve_threads(target, [thread])
+    except GitHubError as failure:
+        error = failure
+    outcome = review_pull(pull, job, conversation, caller=caller, amendments={record.id: changes})
+    if vote and vote.outcome == "failed" and outcome.report.status == "complete":
+        outcome = replace(outcome, report=replace(outcome.report, status="partial"))
+    return replace(outcome, error=outcome.error or error)
+
+
+def _after_objection(record: Record, vote: Vote, code: Code) -> Mapping[str, Any]:
+    """What the vote changes in the record. A refuted finding keeps its first vote, since `stats` judges k by that."""
+    if vote.outcome == "failed":
+        return {}
+    if vote.outcome == "REFUTED":
+        # If the code around it has changed since it last stood, the finding was not wrong: it has been mended.
+        was_mended = record.stood_in not in ("", code.context(record)) and not record.finding.also
+        return mending.after_votes(record, [vote], code) if was_mended else {"withdrawn": True}
+    settled = {"vote": vote.outcome, "ballots": ()} if vote.outcome == "CONFIRMED" and record.finding.disputed else {}
+    return {"stood_in": code.context(record), **settled}

@@ -1,0 +1,96 @@
+"""The commit status, by which a run that does not show on the pull request can pass or fail it."""
+
+from collections.abc import Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from quorum_review.config import FailOn
+from quorum_review.github import client as api
+from quorum_review.github.client import Client, GitHubError
+from quorum_review.github.outcome import Outcome, noting
+from quorum_review.parallel import in_background
+from quorum_review.render import wording
+from quorum_review.report import Report
+from quorum_review.text import plural
+
+StatusState = Literal["pending", "success", "failure", "error"]
+
+_CONTEXT = "quorum-review"
+_FORBIDDEN = (403, 404)  # GitHub hides what a token may not use
+_NO_PERMISSION = "No commit status was set, as this run's token lacks `statuses: write`."
+_SHORTFALLS = {"complete": "", "partial": "Partial review. ", "skipped": "Review skipped. ", "failed": "Review failed. "}
+
+
+@dataclass(frozen=True)
+class Gate:
+    """One job's status on one commit. With `fail_on: never` it sends nothing."""
+
+    client: Client
+    commit: str
+    fail_on: FailOn
+    name: str = ""
+    run_url: str | None = None
+
+    def begin(self) -> Future[bool]:
+        """Set `pending` in the background. The result says whether the token turned out to lack the permission."""
+
+        def send() -> bool:
+            error = self.set("pending", "Reviewing.", retry=False)
+            return error is not None and error.status in _FORBIDDEN
+
+        return in_background(send)
+
+    def conclude(self, outcome: Outcome, *, unreviewed: bool = False) -> Outcome:
+        """Set the verdict. A commit that still awaits its review gets no better than `pending`."""
+        state, description = verdict(replace(outcome.report, status="failed") if outcome.error else outcome.report)
+        if unreviewed and state == "success":
+            state, description = "pending", "This commit has not been reviewed. Comment /review."
+        return self.announce(outcome, state, description)
+
+    def abandon(self) -> None:
+        """Say that the run stopped without a verdict."""
+        self.set("error", "Review failed. The job's log says why.")
+
+    def announce(self, outcome: Outcome, state: StatusState, description: str) -> Outcome:
+        """Set the status, and add to the outcome what went wrong with that."""
+        error = self.set(state, description, outcome.summary_url)
+        if error and error.status in _FORBIDDEN:
+            return replace(outcome, report=noting(outcome.report, _NO_PERMISSION))
+        return replace(outcome, error=outcome.error or error)
+
+    def set(
+        self, state: StatusState, description: str, url: str | None = None, *, retry: bool = True
+    ) -> GitHubError | None:
+        """Only the latest status of a name counts, so sending one twice does no harm."""
+        if self.fail_on == "never":
+            return None
+        context = f"{_CONTEXT}/{self.name}" if self.name else _CONTEXT
+        body = {"state": state, "context": context, "description": description, "target_url": url or self.run_url}
+        pauses = list(api.RETRY_PAUSES) if retry else []
+        while True:
+            try:
+                self.client.create(f"/statuses/{self.commit}", body)
+            except GitHubError as error:
+                if not (error.uncertain and pauses):
+                    return error
+                api.pause(pauses.pop(0))
+            else:
+                return None
+
+
+def run_url(client: Client, environ: Mapping[str, str]) -> str | None:
+    run, address = environ.get("GITHUB_RUN_ID"), client.address
+    return f"{address.server_url}/{address.repository}/actions/runs/{run}" if run else None
+
+
+def verdict(report: Report) -> tuple[StatusState, str]:
+    """The state and its description, which stays within GitHub's 140 characters."""
+    shortfall = _SHORTFALLS[report.status]
+    if failing := [finding for finding in report.findings if finding.fails(report.fail_on)]:
+        counted = f"{plural(len(failing), 'open finding')} at or above {report.fail_on}"
+        return "failure", f"{shortfall}{counted}: {wording.by_severity(failing)}."
+    if report.status == "failed":
+        return "error", f"{shortfall}Comment /review to try again."
+    subject = "undisputed" if any(finding.disputed for finding in report.findings) else "open"
+    return "success", f"{shortfall}No {subject} finding at or above {report.fail_on}."
