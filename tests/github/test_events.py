@@ -16,7 +16,7 @@ def altered(event, **fields):
 
 @pytest.mark.parametrize(
     ("name", "action"),
-    [("pull_request", "reopened"), ("pull_request", "ready_for_review"), ("pull_request_target", "opened")],
+    [("pull_request", "reopened"), ("pull_request", "review_requested"), ("pull_request_target", "opened")],
 )
 def test_events_that_start_a_review(shop, name, action):
     bot = shop(change={"run.py": SHELL})
@@ -28,7 +28,7 @@ def test_events_that_start_nothing_make_no_request(shop):
     bot = shop()
     for event in (
         bot.pull.event("closed"),
-        bot.pull.event("labeled"),
+        Event("workflow_dispatch", {}),
         Event("push", {}),
         bot.pull.say("/reviewer"),
         bot.pull.say("/review", "helper[bot]"),

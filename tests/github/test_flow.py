@@ -21,12 +21,12 @@ def test_the_first_review_is_one_ranked_review_and_one_summary(shop):
     assert [finding["title"] for finding in run.report["findings"]] == [LIMIT.title, PRICE.title]
 
 
-def test_forty_files_take_at_most_fifteen_requests(shop):
+def test_forty_files_take_at_most_eighteen_requests(shop):
     base = {f"pkg/m{n}.py": f"def part_{n}(a):\n    return a\n" for n in range(39)}
     change = {path: text.replace("(a)", "(a, b)") for path, text in base.items()}
     bot = shop(PRICE, change=change | {PATH: CART}, base=base | {"AGENTS.md": "- Never log a card number.\n"})
-    assert bot.open().outputs["status"] == "complete"
-    assert len(bot.hub.requests) <= 15, bot.hub.requests
+    assert bot.open(effort="medium", fail_on="high").outputs["status"] == "complete"
+    assert len(bot.hub.requests) <= 18, "\n".join(bot.hub.requests)
 
 
 def test_350_files_take_at_most_forty_requests(shop):

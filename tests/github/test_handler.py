@@ -2,7 +2,7 @@
 
 import pytest
 
-from quorum_review.ensemble import verify
+from quorum_review.ensemble import vote
 from quorum_review.findings import Vote
 from support.shop import CART, LIMIT, MENDED, PATH, PRICE
 
@@ -65,7 +65,7 @@ def test_an_objection_can_withdraw_a_finding_for_good(shop):
 
 def test_an_upheld_finding_is_answered_with_evidence(shop):
     bot, thread, event = objection(shop, "CONFIRMED")
-    assert (bot.run(event, fail_on="low").code, thread.resolved_by) == (1, None)
+    assert (bot.run(event, fail_on="low").code, bot.pull.status()["state"], thread.resolved_by) == (0, "failure", None)
     answer = bot.pull.replies(thread)[-1].body
     assert answer.startswith("**Upheld") and PRICE.evidence in answer
 
@@ -116,8 +116,9 @@ def test_an_answer_says_when_there_is_no_key_or_the_finding_stays_dismissed(shop
 def test_a_second_vote_settles_a_disputed_finding(shop, monkeypatch):
     bot = shop(LIMIT)
     with monkeypatch.context() as patch:
-        patch.setattr(verify, "hold_vote", lambda *_: (Vote("undecided"), []))
+        patch.setattr(vote, "hold_vote", lambda *_, **__: (Vote("undecided"), []))
         assert bot.open(effort="high", fail_on="high").code == 0
     (thread,) = bot.pull.threads
-    assert bot.run(bot.pull.reply(thread, "/review"), fail_on="high").code == 1
+    bot.run(bot.pull.reply(thread, "/review"), fail_on="high")
+    assert [status["state"] for status in bot.hub.statuses] == ["pending", "success", "pending", "failure"]
     assert thread.body.startswith("> **Upheld**") and "disputed" not in bot.summary

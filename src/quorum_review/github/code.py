@@ -208,7 +208,9 @@ class Code:
         It holds only the pull request's own edits, with no line number or path, so a rebase or a move keeps it.
         """
         own = [
-            "gone" if spot.gone else edits_digest(self._files.get(spot.path), self._function_of(spot), self.new_span(spot.place)[0])
+            "gone"
+            if spot.gone
+            else edits_digest(self._files.get(spot.path), self._function_of(spot), self.new_span(spot.place)[0])
             for spot in record.spots
         ]
         paths = [*(spot.path for spot in record.outside), *other_files]

@@ -79,12 +79,12 @@ def review_pull(
     *,
     again: bool = False,
     focus: pipeline.Focus | None = None,
-    caller: Caller = Caller(),  # noqa: B008
-    amendments: Amendments = {},
+    caller: Caller = Caller(),
+    amendments: Amendments | None = None,
 ) -> Outcome:
     """Review, ask verifiers about findings that may have been mended, post, and set the status."""
-    focus, code = focus or pipeline.Focus(), code_of(job)
-    gate = _gate(pull, job, caller)
+    focus, amendments = focus or pipeline.Focus(), amendments or {}
+    gate, code = _gate(pull, job, caller), code_of(job)
     with _pending(gate) as is_forbidden:
         records = follow(amend(before.records, amendments), code)
         report = pipeline.review(job, _memory(before, records, code, again=again), focus)

@@ -48,7 +48,10 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
     if event.asked or not header.draft:
         warm_up(options.environ)
 
-    target, caller = Target(client, header, event.name), Caller(event.name, event.asked, run_url(client, options.environ))
+    target, caller = (
+        Target(client, header, event.name),
+        Caller(event.name, event.asked, run_url(client, options.environ)),
+    )
     gate = Gate(client, header.commit, options.fail_on or "never", event.name, caller.run_url)
     kind = comment.command.kind if comment else "review"
     try:
@@ -67,7 +70,11 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
             _tell(target, comment, error, options)
         raise
     try:
-        return _obey(comment, pull, job, conversation, caller) if comment else review_pull(pull, job, conversation, caller=caller)
+        return (
+            _obey(comment, pull, job, conversation, caller)
+            if comment
+            else review_pull(pull, job, conversation, caller=caller)
+        )
     except UsageError as error:
         _tell(target, comment, error, options)
         raise
@@ -128,7 +135,7 @@ def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, ca
         return outcome
 
     if command.kind == "decide" or command.kind == "deliberate":
-        from quorum_review.panel import comment as panel_answer
+        from quorum_review.github import panel_answer
 
         reply = panel_answer.answer(job, command.kind, command.text)
         return answer(reply.markdown, Report(reply.status, usage=job.models.usage()))
@@ -141,6 +148,7 @@ def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, ca
     arguments = parse_arguments(command.text, job.rulebook.groups, [file.path for file in pull.change.files])
     if isinstance(arguments, Unknown):
         return answer(replies.usage(job.rulebook.groups, arguments), Report("skipped"))
-    effort = arguments.effort or job.config.effort
-    job = replace(job, config=job.config.model_copy(update={"effort": effort}), models=job.models.at_effort(effort))
-    return review_pull(pull, job, conversation, again=True, focus=Focus(arguments.groups, arguments.paths), caller=caller)
+    job = job.at_effort(arguments.effort or job.config.effort)
+    return review_pull(
+        pull, job, conversation, again=True, focus=Focus(arguments.groups, arguments.paths), caller=caller
+    )

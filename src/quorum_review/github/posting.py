@@ -59,7 +59,9 @@ def _create_once(target: Target, path: str, body: Mapping[str, Any], find: Calla
                 raise
 
 
-def post_review(target: Target, comments: Sequence[Inline], earlier: Sequence[Thread], summary_url: str | None) -> Delivery:
+def post_review(
+    target: Target, comments: Sequence[Inline], earlier: Sequence[Thread], summary_url: str | None
+) -> Delivery:
     """One review if GitHub takes it. It refuses a whole review for one comment, without saying which."""
     delivery, old = Delivery(), {thread.id for thread in earlier}
 
@@ -93,7 +95,9 @@ def post_review(target: Target, comments: Sequence[Inline], earlier: Sequence[Th
     return delivery
 
 
-def _send_review(target: Target, comments: Sequence[Inline], old_threads: set[str], summary_url: str | None) -> str | None:
+def _send_review(
+    target: Target, comments: Sequence[Inline], old_threads: set[str], summary_url: str | None
+) -> str | None:
     """The review's URL, or None if GitHub refuses one of its comments."""
     number, ids = target.header.number, {comment.id for comment in comments}
 
@@ -118,7 +122,13 @@ def _send_review(target: Target, comments: Sequence[Inline], old_threads: set[st
 def _placed(comment: Inline) -> dict[str, Any]:
     anchor = comment.anchor
     start = {"start_line": anchor.line, "start_side": anchor.side} if anchor.line < anchor.end_line else {}
-    return {"path": comment.finding.place.path, "body": comment.body, "line": anchor.end_line, "side": anchor.side, **start}
+    return {
+        "path": comment.finding.place.path,
+        "body": comment.body,
+        "line": anchor.end_line,
+        "side": anchor.side,
+        **start,
+    }
 
 
 def post_summary(target: Target, summary_id: int | None, body: str) -> tuple[int, str]:

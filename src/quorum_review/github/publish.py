@@ -116,7 +116,9 @@ def _links(target: Target) -> Links:
 def _inline_comments(update: _Update) -> list[posting.Inline]:
     by_id, target = {record.id: record for record in update.records}, update.target
     return [
-        posting.Inline(key, new, new.anchor, posting.finding_body(target, comment_body(new, _links(target)), by_id[key]))
+        posting.Inline(
+            key, new, new.anchor, posting.finding_body(target, comment_body(new, _links(target)), by_id[key])
+        )
         for key, new in update.news.items()
         if new.anchor and by_id[key].owed
     ]

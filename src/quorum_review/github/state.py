@@ -5,7 +5,19 @@ from typing import Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from quorum_review.findings import (INVESTIGATOR, Ballot, Finding, Merged, Place, RuleSource, Severity, Side, Support, Verdict, Vote,)
+from quorum_review.findings import (
+    INVESTIGATOR,
+    Ballot,
+    Finding,
+    Merged,
+    Place,
+    RuleSource,
+    Severity,
+    Side,
+    Support,
+    Verdict,
+    Vote,
+)
 from quorum_review.github.markers import pack
 from quorum_review.limits import MAX_STATE_BYTES
 from quorum_review.report import Coverage, Status
@@ -201,7 +213,9 @@ def _ever_smaller(
     kept = tuple(record.brief() if record.id in threaded else record for record in records)
     state = State(commit=commit, files=_join_keys(coverage.files), edits=_join_keys(coverage.edits), records=kept)
     yield state.updated(voted_down=voted_down)
-    voted_down = tuple(record.updated(explanation=record.explanation[:_SHORT_EXPLANATION], wordings=()) for record in voted_down)
+    voted_down = tuple(
+        record.updated(explanation=record.explanation[:_SHORT_EXPLANATION], wordings=()) for record in voted_down
+    )
     yield state.updated(voted_down=voted_down)
     while voted_down:
         yield state.updated(edits="", voted_down=voted_down)

@@ -19,7 +19,12 @@ StatusState = Literal["pending", "success", "failure", "error"]
 _CONTEXT = "quorum-review"
 _FORBIDDEN = (403, 404)  # GitHub hides what a token may not use
 _NO_PERMISSION = "No commit status was set, as this run's token lacks `statuses: write`."
-_SHORTFALLS = {"complete": "", "partial": "Partial review. ", "skipped": "Review skipped. ", "failed": "Review failed. "}
+_SHORTFALLS = {
+    "complete": "",
+    "partial": "Partial review. ",
+    "skipped": "Review skipped. ",
+    "failed": "Review failed. ",
+}
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,7 @@ def follow(records: Sequence[Record], code: Code, *, may_fix: bool = True) -> tu
         if (record.id, index) not in moved and not taken:
             moved[record.id, index] = code.with_copies_counted(found)
             held.append((record, spot))
+    code.load({spot.path for spot in moved.values()})  # code may have moved to a file that was not read above
 
     def followed(record: Record) -> Record:
         lost = [spot.updated(gone=spot.gone or may_fix) for spot in record.spots]
