@@ -3,7 +3,7 @@
 import pytest
 import requests
 
-from quorum_review.github import client, tracking
+from quorum_review.github import client, recognition, tracking
 from quorum_review.github.markers import BODY_LIMIT
 from support.loopback import HANG_UP, Response
 from support.shop import PATH, PRICE, SHELL
@@ -107,7 +107,8 @@ def test_a_pending_review_is_not_taken_for_a_bad_anchor(shop):
 
 
 def test_bodies_stay_within_the_limit_and_a_flood_is_not_repeated(shop, monkeypatch):
-    monkeypatch.setattr(tracking, "MOST_SPOTS", 2)
+    for module in (tracking, recognition):
+        monkeypatch.setattr(module, "MOST_SPOTS", 2)
     rule = "  - {{id: r{0}, check: {1}, pattern: {{regex: 'w{0};'}}}}\n"
     rules = "group: words\nrules:\n" + "".join(rule.format(n, f"w{n} " * 300) for n in range(80))
     words = "".join(f"w{n};\n\n\n\n\n" for n in range(80)) + "".join(f"w0; {n}\n" for n in range(12))

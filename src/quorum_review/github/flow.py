@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from quorum_review import pipeline
 from quorum_review.config import Config
-from quorum_review.findings import Finding
+from quorum_review.findings import RULES_FOLDER, Finding
 from quorum_review.github import mending
 from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation, read_conversation
@@ -20,10 +20,14 @@ from quorum_review.github.state import Amendments, Record, amend
 from quorum_review.github.status import Gate
 from quorum_review.github.target import Target
 from quorum_review.github.tracking import follow, is_known, stays_aside
-from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
+from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, configure, open_job
+from quorum_review.limits import MAX_CONVENTION_FILES
 from quorum_review.models.call import Progress
 from quorum_review.models.gateway import warm_up
 from quorum_review.report import Report
+from quorum_review.repository import Repository
+from quorum_review.rulebook.config_file import CONFIG_PATHS
+from quorum_review.rulebook.convention_files import convention_files
 from quorum_review.scope.secrets import hide_secrets
 
 _STALE_CHECK = (
@@ -51,6 +55,15 @@ def review_url(url: str, options: Options, progress: Progress | None = None) -> 
     return failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
 
 
+def read_settings(base: Repository, options: Options) -> Config:
+    """The config. The rule and convention files are fetched in the same request, for `open_pull` to find."""
+    paths = base.paths()
+    conventions = [file.path for file in convention_files(paths)[:MAX_CONVENTION_FILES]]
+    own = [path for path in paths if path.startswith(RULES_FOLDER) or path in (*CONFIG_PATHS, options.config)]
+    base.read([*own, *conventions])
+    return configure(base, options)
+
+
 def open_pull(
     pull: Pull,
     options: Options,
@@ -60,10 +73,10 @@ def open_pull(
     name: str = "",
     config: Config | None = None,
 ) -> tuple[Job, Conversation]:
-    """The config, the list of rule files and the comments are fetched side by side."""
+    """The rules and the comments are fetched side by side."""
     with ThreadPoolExecutor() as pool:
-        pool.submit(pull.base.paths)
         conversation = pool.submit(read_conversation, pull.client, pull.header.number, name=name)
+        config = config or read_settings(pull.base, options)
         job = open_job(pull.change, pull.base, options, config=config, progress=progress, budget_usd=budget_usd)
         return job, conversation.result()
 

@@ -13,7 +13,7 @@ from quorum_review.github.command import Unknown, parse_arguments
 from quorum_review.github.conversation import Conversation
 from quorum_review.github.events import Comment, Event, Queued, Skip
 from quorum_review.github.files import GitHubFiles
-from quorum_review.github.flow import Caller, open_pull, recount, review_pull
+from quorum_review.github.flow import Caller, open_pull, read_settings, recount, review_pull
 from quorum_review.github.objection import finding_in_thread, hear_objection
 from quorum_review.github.outcome import Outcome
 from quorum_review.github.publish import publish_failure
@@ -56,7 +56,7 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
     kind = comment.command.kind if comment else "review"
     try:
         base = read_base(client, header)
-        config = configure(base, options)
+        config = read_settings(base, options)
         gate = replace(gate, fail_on=config.fail_on)
         if not event.asked and (reason := reason_to_wait(header, config)):
             return gate.conclude(_wait(target, config, reason))
@@ -85,7 +85,7 @@ def _pass_queue(client: Client, event: Queued, options: Options) -> Outcome:
     fail_on = options.fail_on or "low"
     if not options.fail_on:
         with suppress(QuorumError):
-            fail_on = configure(GitHubFiles(client, event.base_commit), options).fail_on
+            fail_on = configure(GitHubFiles(client, event.base_commit, near=()), options).fail_on
     gate = Gate(client, event.commit, fail_on, event.name, run_url(client, options.environ))
     return gate.announce(Outcome(Report("skipped", notes=(_QUEUED,))), "success", f"Review skipped. {_QUEUED}")
 
