@@ -9,22 +9,18 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from quorum_review.config import Config
-from quorum_review.ensemble.filters import above, split_suppressed
-from quorum_review.ensemble.hits import match_patterns
-from quorum_review.ensemble.reduce import reduce
 from quorum_review.errors import UsageError
 from quorum_review.findings import Place
+from quorum_review.job import Options, open_job
+from quorum_review.pipeline import review
 from quorum_review.repository import MemoryRepository
-from quorum_review.rulebook.load import load_rulebook
 from quorum_review.scope.git import Commit, git
 from quorum_review.scope.local import commit_change
 from quorum_review.scope.survey import Scope, survey
 
-CONFIG = Config()
-RULEBOOK = load_rulebook(MemoryRepository(), CONFIG)
 WIDEST_LINE = 240
 
 
@@ -35,14 +31,14 @@ def commits(clone: Path, ref: str, count: int) -> Iterator[tuple[str, str]]:
 
 
 def comments(clone: Path, commit: str, parent: str, context: int) -> Iterator[dict[str, object]]:
-    change = commit_change(clone, parent, commit)
-    scope = survey(change, RULEBOOK, CONFIG, Commit(clone, parent))
-    hits = match_patterns(scope, RULEBOOK.rules, scope.files)
-    for problem in hits.problems.values():
-        print(f"{commit}: {problem}", file=sys.stderr)
-    active, _ = split_suppressed(scope, hits.observations)
-    reduction = reduce(active, {}, {rule.id: rule for rule in RULEBOOK.rules}, CONFIG.quorum)
-    for finding in above(reduction, CONFIG.min_severity).kept:
+    # The empty repository gives the default config and rules, and the empty environment no key.
+    job = open_job(commit_change(clone, parent, commit), MemoryRepository(), Options(environ={}))
+    job = replace(job, rules_from=Commit(clone, parent))  # for its .gitattributes
+    findings = review(job).findings
+    if not findings:
+        return
+    scope = survey(job.change, job.rulebook, job.config, job.rules_from)
+    for finding in findings:
         yield {
             "commit": commit,
             "rule": finding.rule,

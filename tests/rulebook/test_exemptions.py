@@ -131,6 +131,8 @@ def test_a_secret_that_looks_real_is_critical(path, code):
         ("a.html", f'<a href="https://b.org/c?X-Amz-Credential={KEY_ID}%2F2024">'),
         ("a.html", f'<a href="https://b.org/c?a=1&amp;AWSAccessKeyId={KEY_ID}&amp;b=2">'),
         ("docs/setup.md", f"id: {KEY_ID}"),
+        (".travis.yml", f"env: [KEY_ID={KEY_ID}]"),
+        ("a.py", f"key_id = '{KEY_ID}'\nsecret_key = os.environ['AWS_SECRET']"),
         ("a.py", "key = 'gh" + "p_a1B2c3D4e5F6g7H8i9J0k1L2m3N4o5P6q7R8'"),
         ("a.py", "key = 'gh" + "p_" + "Zq8xR2mK7" * 4 + "'"),
         ("a.py", f"FAKE_KEY = '{TOKEN}'"),

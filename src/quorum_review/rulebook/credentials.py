@@ -32,6 +32,8 @@ _PLACEHOLDER = re.compile(r"(?i)example|sample|dummy|placeholder|redacted|change
 _PLACEHOLDER_WORD = re.compile(r"fake|mock|test|your|secret|token|FAKE|MOCK|TEST|YOUR|SECRET|TOKEN|Fake|Mock|Test")
 _AWS_KEY_ID = re.compile(r"A[KS]IA[A-Z0-9]{16}")
 _AWS_SECRET = re.compile(r"(?<![\w+/])(?=[\w+/]{0,39}[a-z])(?=[\w+/]{0,39}[A-Z])[A-Za-z0-9+/]{40}(?![\w+/=])")
+_CI_SETTINGS = re.compile(r"(^|/)\.(travis\.yml|gitlab-ci\.yml|circleci/|github/workflows/)")
+_READS_A_SECRET = re.compile(r"(?i)secret\w*\W{1,8}(\$|(os|process|system|environment)\.|env\b|getenv|var\.|secure:)")
 _ENDS_IN_LINK_OR_BLOB = re.compile(r"(?i)(?:[?&;][\w-]+=|%3D|Credential\W{1,4}|AWS |[/+-])$")
 _UNBRANDED_KEY = re.compile(r"sk-[A-Za-z0-9]+")
 _PRIVATE_KEY_RULE = "security/secret-private-key"
@@ -58,13 +60,18 @@ class Credentials:
         if is_made_up(value) or (illustrative and _UNBRANDED_KEY.fullmatch(value)):
             return False
         if _AWS_KEY_ID.fullmatch(value):
-            # An id opens nothing by itself: signed links and requests carry it in the clear. ASIA marks a session's.
-            if value.startswith("ASIA") or _ENDS_IN_LINK_OR_BLOB.search(before):
-                return False
-            in_settings = not illustrative and not _RECORDING.search(self._path)
-            secrets = _AWS_SECRET.findall(match.text_in(self._lines, above=3, below=3))
-            return not all(map(is_made_up, secrets)) if secrets else in_settings
+            return self._aws_id_has_its_secret(match, before, illustrative)
         return True
+
+    def _aws_id_has_its_secret(self, match: Match, before: str, illustrative: bool) -> bool:
+        """An id opens nothing by itself, and signed links carry it in the clear. One that starts ASIA soon expires."""
+        if match.values[0].startswith("ASIA") or _ENDS_IN_LINK_OR_BLOB.search(before):
+            return False
+        around = match.text_in(self._lines, above=3, below=3)
+        if secrets := _AWS_SECRET.findall(around):
+            return not all(map(is_made_up, secrets))
+        kept_elsewhere = _CI_SETTINGS.search(self._path) or _READS_A_SECRET.search(around)
+        return not (illustrative or kept_elsewhere or _RECORDING.search(self._path))
 
     def _is_called_made_up(self, match: Match, before: str) -> bool:
         """Whether the name that holds the value, or a comment right above it, says so."""
