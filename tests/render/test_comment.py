@@ -78,5 +78,10 @@ def test_a_joined_finding_with_the_same_title_and_place_adds_nothing():
     assert comment_body(finding(merged=(Merged(place(), finding().title),))) == comment_body(finding())
 
 
+def test_a_rule_links_to_the_commit_that_it_was_read_from():
+    links = Links("https://git.example.com", "o/r", "head1", "base1", rules="tip1")
+    assert "/blob/tip1/team.yml#L7" in comment_body(finding(source=RuleSource("team.yml", 7)), links)
+
+
 def test_each_severity_has_its_own_icon():
     assert len({comment_body(finding(severity=severity))[0] for severity in SEVERITIES}) == len(SEVERITIES)

@@ -19,7 +19,8 @@ class Links:
     server_url: str  # such as https://github.com
     repository: str  # OWNER/NAME
     head: str  # the reviewed commit
-    base: str  # the commit that rules and removed lines are read from
+    base: str  # the commit that removed lines are read from
+    rules: str = ""  # the commit that rules are read from, if not `base`
 
     def lines(self, commit: str, path: str, line: int, end_line: int) -> str:
         # GitHub renders documents, without line anchors, unless asked for their source.
@@ -55,5 +56,5 @@ def place_link(place: Place, links: Links | None, url: str | None = None) -> str
 def rule_link(finding: Finding, links: Links | None) -> str:
     source = finding.source
     if links and source and not source.builtin:
-        return linked_name(finding.rule, links.lines(links.base, source.path, source.line, source.line))
+        return linked_name(finding.rule, links.lines(links.rules or links.base, source.path, source.line, source.line))
     return linked_name(finding.rule, None)
