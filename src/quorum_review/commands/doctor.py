@@ -3,11 +3,11 @@
 import argparse
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel
 
+from quorum_review.commands.rules import local_repository
 from quorum_review.commands.source import options_from
 from quorum_review.config import Config
 from quorum_review.ensemble.schemas import EditorReply, InvestigatorReply, VerifierReply, WorkerReply
@@ -22,9 +22,8 @@ from quorum_review.prompts import prompt
 from quorum_review.render.escape import json_text, log_text
 from quorum_review.render.wording import dollars
 from quorum_review.report import Usage
-from quorum_review.repository import MemoryRepository, Repository
+from quorum_review.repository import Repository
 from quorum_review.rulebook.load import check_rulebook, load_config
-from quorum_review.scope.git import WorkingTree, find_root
 from quorum_review.text import plural
 from quorum_review.trace import Trace
 
@@ -63,7 +62,7 @@ def _examine(options: Options, pull_url: str | None) -> tuple[list[Check], Usage
     checks, base = _check_github(pull_url, options.environ) if pull_url is not None else ([], None)
     subject = "config"
     try:
-        repo = base or _local_repository()
+        repo = base or local_repository()
         config = configure(repo, options)
         source = options.config_file or ("the base branch" if base else "this folder")
         count = len(load_config(repo, options.config, options.config_file).model_fields_set)
@@ -74,13 +73,6 @@ def _examine(options: Options, pull_url: str | None) -> tuple[list[Check], Usage
     except QuorumError as error:
         return [*checks, _failed(subject, error)], Usage()
     return [*checks, *_check_models(gateway, config)], gateway.usage()
-
-
-def _local_repository() -> Repository:
-    root = find_root(Path.cwd())
-    if root is None and Path(".github").is_dir():
-        raise UsageError(f"{Path.cwd()} is not in a git repository, so its config and rules cannot be read")
-    return WorkingTree(root) if root else MemoryRepository()
 
 
 def _check_rules(repo: Repository, options: Options) -> list[Check]:
