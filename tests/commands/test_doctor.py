@@ -57,6 +57,8 @@ groups: {{security: {{tier: top}}}}
     [
         (error(401, "dummy-anthropic-key is wrong"), "([secret] is wrong). Check ANTHROPIC_API_KEY"),
         (error(404, "no such model"), "--model"),
+        (error(429, "slow down", headers={"Retry-After": "30"}), "rate limit"),
+        (error(529, "busy", headers={"Retry-After": "0.01"}), "overloaded"),
         (Says("Hello!"), "Name a stronger model"),
     ],
 )
