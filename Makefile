@@ -15,7 +15,7 @@ lint: .venv/test.installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 
 # Pins that still fit pyproject.toml are kept, unless ARGS=--upgrade.
 lock: .venv/bootstrap.installed
