@@ -1,4 +1,4 @@
-"""A whole review against llama-cpp-python. Opt-in: docs/providers.md says how to run it.
+"""A whole review against llama-cpp-python. Opt-in: docs/development.md says how to run it.
 
 The model is far too small to review, so this shows only that a real server's quirks and nonsense end honestly.
 """
