@@ -79,6 +79,14 @@ def test_an_address_where_nothing_listens_is_given_up_in_seconds(connect, model)
     assert sum(call.args[1] for call in progress.waiting.call_args_list) < 10
 
 
+def test_a_prompt_that_always_gets_a_garbled_reply_is_given_up(connect, server, model):
+    server.script = lambda call: Response(200, {}) if "odd" in call.prompt else None
+    gateway = connect()
+    gateway.ask(request(model))
+    assert (gateway.ask(request(model, "odd")).kind, len(server.calls)) == ("unavailable", 1 + 4)
+    assert gateway.ask(request(model)).value.notes == []
+
+
 def test_an_impatient_request_gets_one_quick_retry(connect, server, model):
     server.script = lambda call: error(503)
     assert "overloaded" in connect().ask(request(model, patient=False)).message

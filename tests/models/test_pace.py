@@ -37,11 +37,25 @@ def test_a_permanent_fault_stops_all_work_at_once():
     assert (outcome.refused, round(outcome.seconds)) == (16, 0)
 
 
-@pytest.mark.parametrize("busy", [{"outages": ALWAYS}, {"capacity": 1000, "per_second": 10}], ids=["down", "slow"])
-def test_work_moves_to_a_provider_that_is_free(busy):
+@pytest.mark.parametrize(
+    ("busy", "reported"),
+    [
+        ({"outages": ALWAYS}, {"first:a is down or overloaded (HTTP 529), so work was moved."}),
+        ({"capacity": 1000, "per_second": 10}, set()),
+    ],
+    ids=["down", "slow"],
+)
+def test_work_moves_to_a_provider_that_is_free(busy, reported):
     outcome = simulate([[Task()] * 40, [Task("verifier")] * 4], [Provider(**busy), Provider()])
     assert outcome.complete
     assert outcome.seconds < 120
+    assert {failure.message for failure in outcome.passed} == reported
+
+
+def test_two_providers_under_a_steady_limit_lose_nothing():
+    outcome = simulate([[Task()] * 60], [Provider(capacity=3000, per_second=120) for _ in range(2)])
+    assert (outcome.complete, outcome.passed) == (True, [])
+    assert outcome.refused <= 2 * outcome.answered
 
 
 def test_a_short_outage_moves_nothing():

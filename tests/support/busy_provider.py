@@ -72,6 +72,7 @@ class Provider:
 class Outcome:
     tasks: list
     results: list  # an Answer or a Failure for each task
+    passed: list  # the failures that were got around
     seconds: float
     answered: int
     refused: int
@@ -112,7 +113,9 @@ def simulate(stages, providers, deadline=600.0, concurrency=16, progress=None):
     def work(queue):
         while queue:
             seat = queue.popleft()
-            results[seat], _ = gateway.ask_any(replace(request(FIRST, seat=str(seat)), role=tasks[seat].role), models)
+            asked = replace(request(FIRST, seat=str(seat)), role=tasks[seat].role)
+            results[seat], got_around = gateway.ask_any(asked, models)
+            passed.extend(got_around)
 
     with (
         mock.patch("quorum_review.models.gateway.Clock", lambda _: clock),
@@ -121,8 +124,9 @@ def simulate(stages, providers, deadline=600.0, concurrency=16, progress=None):
         mock.patch("quorum_review.models.caller.most_tokens", lambda _: Tokens()),
         mock.patch("quorum_review.models.pace.random", random.Random(0)),
     ):
+        limits = {"deadline_seconds": deadline, "concurrency": concurrency, "max_input_tokens": 10**9}
         gateway = open_gateway(
-            Config(models=tuple(map(str, models)), deadline_seconds=deadline, concurrency=concurrency, **_NO_CAP),
+            Config(models=tuple(map(str, models)), **limits),
             environ={},
             providers=[f"{name}=http://127.0.0.1:9/v1" for name in by_name],
             replies=None,
@@ -130,15 +134,12 @@ def simulate(stages, providers, deadline=600.0, concurrency=16, progress=None):
             trace=Trace(),
             progress=progress,
         )
-        results, seats = [None] * len(tasks), iter(range(len(tasks)))
+        results, passed, seats = [None] * len(tasks), [], iter(range(len(tasks)))
         for stage in stages:
             queue = deque(next(seats) for _ in stage)
             clock.run([partial(work, queue) for _ in range(min(len(stage), gateway.calls_at_once))])
     answers = [answered for provider in providers for _, answered in provider.requests]
-    return Outcome(tasks, results, clock.now(), answers.count(True), answers.count(False))
-
-
-_NO_CAP = {"max_input_tokens": 10**9}
+    return Outcome(tasks, results, passed, clock.now(), answers.count(True), answers.count(False))
 
 
 def ideal_seconds(stages, provider, concurrency):

@@ -1,5 +1,6 @@
 """Getting one reply over the network, at the provider's pace and within the budget and the deadline."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from quorum_review.models.call import OPTIONAL_ROLES, Request
 from quorum_review.models.clock import Clock
 from quorum_review.models.connection import Connection
 from quorum_review.models.dialect import Dialect
-from quorum_review.models.faults import TEMPORARY, Fault
+from quorum_review.models.faults import TEMPORARY, Cause, Fault
 from quorum_review.models.journal import Journal
 from quorum_review.models.pace import Hold
 from quorum_review.models.patience import Patience
@@ -20,6 +21,7 @@ from quorum_review.models.wire import Reply
 
 CALL_TIMEOUT_SECONDS = 120.0
 CALL_SHARE_OF_DEADLINE = 0.25  # where that is longer, so that one setting makes room for a slow local model
+_TRIES_WHEN_GARBLED = 4  # a 200 that is no reply may be down to the prompt
 _TOKENS_IN_THAT_TIME = 16_000  # a higher output cap lengthens the timeout in proportion
 
 
@@ -40,15 +42,17 @@ class Caller:
 
     def call(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
         """Raises Fault or LimitReached. The pace does the waiting between tries."""
-        hangs_left = int(request.patient and request.role not in OPTIONAL_ROLES)
+        met: Counter[Cause] = Counter()
+        tries_twice = request.patient and request.role not in OPTIONAL_ROLES
 
         def may_pass(error: BaseException) -> bool:
-            nonlocal hangs_left
             if not isinstance(error, Fault):
                 return False
-            hangs_left -= error.cause == "timeout"
+            met[error.cause] += 1
+            if error.cause == "timeout":
+                return tries_twice and met["timeout"] == 1
             patience.faults += error.cause in TEMPORARY
-            return error.cause in TEMPORARY or (error.cause == "timeout" and hangs_left >= 0)
+            return error.cause in TEMPORARY and met["garbled"] < _TRIES_WHEN_GARBLED
 
         try:
             return Retrying(retry=retry_if_exception(may_pass))(self._in_turn, request, room, patience)

@@ -29,6 +29,7 @@ class Connection:
         self._model_faults: dict[Model, Fault] = {}
         self._hangs: Counter[Model] = Counter()
         self._address_works = False
+        self._address_fault: Fault | None = None
 
     def open(self) -> Adapter:
         with self._opening:
@@ -37,7 +38,8 @@ class Connection:
 
     def outage(self, model: Model) -> Fault | None:
         """Why calling this model is of no use."""
-        return self._account_fault or self._model_faults.get(model)
+        address_fault = None if self._address_works else self._address_fault
+        return self._account_fault or self._model_faults.get(model) or address_fault
 
     def dialect(self, model: Model) -> Dialect:
         return self._dialects.get(model) or first_dialect(model, self.provider, self._reasoning_is_set)
@@ -69,4 +71,4 @@ class Connection:
     def note_hold(self, hold: Hold) -> None:
         """An address at which no model server has ever answered is more likely wrong than busy."""
         if not self._address_works and hold.failed_trials >= _TRIALS_OF_AN_ADDRESS:
-            self._account_fault = self._account_fault or hold.fault
+            self._address_fault = hold.fault

@@ -57,8 +57,9 @@ _SENTENCES: dict[Cause, str] = {
     "key": "{model} was refused for its key{detail}. Check {key}.",
     "login": "{model} has no usable login{detail}. Check {key}.",
     "certificate": "{model} could not be reached: {words}.",
-    "credit": "{model} cannot be used: the account of {key} has no credit or is at its spend limit{detail}.",
-    "forbidden": "{model} may not be used with the key in {key}{detail}. Change the key, or {settings}.",
+    "credit": "{model} cannot be used: its account has no credit or is at its spend limit{detail}. "
+    "Add credit, or change {key}.",
+    "forbidden": "{model} may not be used by this account{detail}. Check {key}, or change {settings}.",
     "model": "{model} is retired or unknown to its provider{detail}. Change {settings}, or check {url}.",
     "overflow": "The prompt does not fit the context of {model}{detail}. Lower `shard_tokens`.",
     "no_room": "{model} finds the request too large even with no code in it{detail}. "

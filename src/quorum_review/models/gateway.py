@@ -15,7 +15,7 @@ from quorum_review.models.call import Answer, Failure, Model, Progress, Request,
 from quorum_review.models.caller import Caller
 from quorum_review.models.clock import Clock
 from quorum_review.models.connection import Connection
-from quorum_review.models.faults import Fault
+from quorum_review.models.faults import Fault, describe_wait
 from quorum_review.models.journal import Journal
 from quorum_review.models.lineup import Roster
 from quorum_review.models.loading import load_in_background
@@ -75,26 +75,27 @@ class Gateway:
     def ask_any(self, request: Request[T], models: Sequence[Model]) -> tuple[Answer[T] | Failure, tuple[Failure, ...]]:
         """Ask the request's model and, while that is unavailable, too busy or refuses, the others.
 
-        The failures are those that it got around. If none answers and one refused, that is the result, as a part of
-        the prompt may still pass.
+        The failures are those that it got around. Relieving a busy model that answers other calls is not one. If no
+        model answers and one refused, that is the result, as a part of the prompt may still pass.
         """
         others = sorted(models, key=lambda model: model.provider == request.model.provider)
-        untried, patience = [*dict.fromkeys((request.model, *others))], self._patience(request)
+        candidates, patience = [*dict.fromkeys((request.model, *others))], self._patience(request)
         model, failures = request.model, dict[Model, Failure]()
         while True:
-            result = self._ask(replace(request, model=model), patience, untried)
+            result = self._ask(replace(request, model=model), patience, candidates)
             failures.pop(model, None)
             if isinstance(result, Answer) or result.kind == "waiting":
-                return result, tuple(failures.values())
+                relieved = [other for other in candidates if str(other) in self.usage().models]
+                return result, tuple(failure for other, failure in failures.items() if other not in relieved)
+            if result.kind == "refused" and not failures and candidates == [model] and request.role == "worker":
+                candidates += [other for other in self.lineup.verifiers if other != model][:1]  # as with one key
             failures[model] = result
             if not patience.moved_to:  # a model that was only busy may be asked again
-                untried.remove(model)
-            if result.kind == "refused" and request.role == "worker":  # with one key, all workers are one model
-                untried += [other for other in self.lineup.verifiers if other not in (*untried, *failures)]
-            if not untried or result.kind not in ("unavailable", "refused"):
+                candidates.remove(model)
+            if not candidates or result.kind not in ("unavailable", "refused"):
                 final = next((failure for failure in failures.values() if failure.kind == "refused"), result)
                 return final, tuple(failure for failure in failures.values() if failure is not final)
-            model = patience.moved_to or untried[0]
+            model = patience.moved_to or candidates[0]
 
     @property
     def calls_at_once(self) -> int:
@@ -171,6 +172,8 @@ class Gateway:
             except RedFlag as flag:
                 return Failure("red_flag", f"{model} gave no usable reply {flag}.", model)
             except Fault as fault:
+                if patience.moved_to:
+                    return Failure("unavailable", f"{model} is {describe_wait(fault)}, so work was moved.", model)
                 return self._journal.explain(fault, model)
             except LimitReached as reached:
                 return self._stopped(reached.limit, model)
