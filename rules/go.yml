@@ -182,7 +182,19 @@ rules:
       rule:
         kind: call_expression
         regex: '^exec\.Command(Context)?\((ctx, )?"(/bin/)?(ba)?sh", "-c", (fmt\.Sprintf\(.*%[sv]|"[^"]*" *\+)'
-        has: {field: function, regex: '^[A-Za-z.]+$'}
+        all:
+          - has: {field: function, regex: '^[A-Za-z.]+$'}
+          # What the function made itself is most often a fixed path.
+          - has:
+              field: arguments
+              has:
+                stopBy: end
+                kind: identifier
+                pattern: $NAME
+                not: {regex: '(?i)^ctx$|pid|port|command|cmd|args'}
+                inside: {stopBy: end, has: {field: parameters, has: {has: {kind: identifier, pattern: $NAME}}}}
         not: {regex: '(?i)quote|escape'}
-    bad: 'func ping() { exec.Command("sh", "-c", "ping "+host).Run() }'
-    good: 'func ping() { exec.Command("ping", host).Run() }'
+    bad: 'func ping(host string) { exec.Command("sh", "-c", "ping "+host).Run() }'
+    good:
+      - 'func ping() { exec.Command("ping", host).Run() }'
+      - "func stop() { path := filepath.Join(home, \"lock\"); exec.Command(\"sh\", \"-c\", \"rm \"+path).Run() }"

@@ -103,7 +103,7 @@ rules:
         kind: call_expression
         all:
           - has: {field: function, has: {field: property, regex: '^(removeEventListener|removeListener)$'}}
-          - has: {field: arguments, has: {nthChild: 2, any: [{kind: arrow_function}, {kind: function_expression}, {pattern: $_.bind($$$)}], not: {regex: '\{\}$'}}}
+          - has: {field: arguments, has: {nthChild: 2, any: [{kind: arrow_function}, {kind: function_expression}, {pattern: $_.bind($$$)}], not: {regex: '\{\s*\}$'}}}
     bad: ["window.removeEventListener('resize', () => draw());", "el.removeEventListener('click', this.open.bind(this));"]
     good: "window.removeEventListener('resize', draw);"
   - id: js-debugger

@@ -267,7 +267,7 @@ rules:
         built:
           any:
             - {kind: string, has: {kind: interpolation, regex: '[a-z]', not: {regex: '(?i)^\{(sys\.|int\()|(pid|port|command|cmd|args|flags)(\(\))?\}$'}}}
-            - {kind: binary_operator, has: {stopBy: end, kind: identifier, regex: '[a-z]'}}
+            - {kind: binary_operator, has: {stopBy: end, kind: identifier, regex: '[a-z]', not: {regex: '(?i)^(str|os|sys)$|(pid|port|command|cmd|args|flags)$'}}}
             - {kind: call, has: {field: function, regex: '["'']\.format$'}}
           not: {regex: 'quote|shlex'}
     bad:
@@ -279,6 +279,7 @@ rules:
       - "subprocess.run('ls | wc -l', shell=True)"
       - "subprocess.run(f'ping {shlex.quote(host)}', shell=True)"
       - "os.system(f'kill {child.pid}')"
+      - "os.system('kill ' + str(pid))"
   - id: py-sql-format
     severity: high
     title: Value is formatted into SQL

@@ -76,7 +76,6 @@ rules:
     check: *rotate
     pattern:
       silenced_by: *hard-coded
-      unless_near: GOCSPX-  # installed apps have to ship Google's; in settings, secret-assignment reports it
       secret: true
       # GitLab, npm, PyPI, Hugging Face, SendGrid, Google OAuth, DigitalOcean and Azure Storage
       regex: |-
@@ -119,7 +118,6 @@ rules:
     paths: *not-fixtures
     pattern:
       silenced_by: *hard-coded
-      unless_near: '(?i)sentry|user(?:name)?:[^@\s]*@'
       secret: true
       regex: |-
         (?x) ://[\w.%+-]*+:
@@ -137,7 +135,8 @@ rules:
     # Masked in every file. Outside the settings of a deployment, most such values are samples, defaults for a
     # local or CI run, or keys that an app has to ship.
     paths: [".env*", "*.env", "*.yml", "*.yaml", "*.toml", "*.ini", "*.properties", "*.conf", "*.tf", "*.tfvars", "Dockerfile*",
-      ".npmrc", ".pypirc", "*settings*", "*config*.json", "config.*", "*secret*", "*credential*", "**/config/**", "*mcp*.json",
+      ".npmrc", ".pypirc", "settings.*", "*settings*.py", "*settings*.json", "config.*", "*config*.json", "**/config/**",
+      "secret.*", "secrets.*", "*secret*.json", "credentials", "credentials.*", "*credential*.json", "*mcp*.json",
       "!*.md", "!*.mdx", "!*.rst", "!**/docs/**", "!*openapi*", "!*swagger*", "!**/*example*/**", "!**/*sample*/**", "!**/vendor/**",
       "!**/test/**", "!**/tests/**", "!**/__tests__/**", "!**/spec/**", "!**/testdata/**", "!**/fixtures/**", "!**/e2e/**",
       "!test*", "!*[._-]test", "!*[._-]test[._-]*", "!*.spec.*", "!*e2e*", "!*[._-]ci", "!*[._-]ci.*", "!.travis.yml",

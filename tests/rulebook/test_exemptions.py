@@ -153,6 +153,11 @@ def test_what_is_no_live_secret_gets_no_comment_but_is_masked(path, code):
     assert secret_values(RULES, path, code)
 
 
+def test_a_google_secret_in_settings_gets_one_comment():
+    (hit,) = hits(".env", "GOOGLE_SECRET=GOCSPX" + "-Vq7Lm2Xt9Rb4Kw8Zn3Hc6Jd1Pf5S")
+    assert hit.rule.severity == "high"
+
+
 @pytest.mark.parametrize("alphabet", [ALPHABET, "0123456789abcdef"])
 def test_random_text_is_almost_never_taken_for_made_up(alphabet):
     chance = random.Random(5)

@@ -94,9 +94,9 @@ def _unaccounted(new: list[Touched], old: list[Touched]) -> list[Touched]:
     new, old = _without_equal(new, old, lambda one: (one.path, one.edits.start, _code(one)))
     if new and new[0].match.pattern.secret:  # another value is another secret, however alike the lines are
         return _without_equal(new, old, _code)[0]
-    new, old = _without_alike(new, old, _edited_in_place)
+    new, old = _without_alike(new, old, lambda one: one.path, _edited_in_place)
     new, old = _without_equal(new, old, _code)
-    return _without_alike(new, old, _moved)[0]
+    return _without_alike(new, old, lambda _: None, _moved)[0]
 
 
 def _code(one: Touched) -> Hashable:
@@ -119,12 +119,15 @@ def _without_equal(
 
 
 def _without_alike(
-    new: list[Touched], old: list[Touched], fit: Callable[[Touched, Touched], bool]
+    new: list[Touched], old: list[Touched], key: Callable[[Touched], Hashable], fit: Callable[[Touched, Touched], bool]
 ) -> tuple[list[Touched], list[Touched]]:
-    """What is left when those that fit are paired, the most alike first."""
-    if len(new) * len(old) > _MOST_PAIRS:
+    """What is left when those that share a key and fit are paired, the most alike first."""
+    candidates = defaultdict(list)
+    for one in old:
+        candidates[key(one)].append(one)
+    if sum(len(candidates[key(one)]) for one in new) > _MOST_PAIRS:
         return new, old
-    pairs = [(added, removed) for added in new for removed in old if fit(added, removed)]
+    pairs = [(added, removed) for added in new for removed in candidates[key(added)] if fit(added, removed)]
     paired: set[Touched] = set()
     for pair in sorted(pairs, key=lambda pair: -_likeness(pair[0].line_words, pair[1].line_words)):
         if paired.isdisjoint(pair):
@@ -133,7 +136,7 @@ def _without_alike(
 
 
 def _edited_in_place(new: Touched, old: Touched) -> bool:
-    same_edit = new.path == old.path and new.edits.start < old.edits.stop and old.edits.start < new.edits.stop
+    same_edit = new.edits.start < old.edits.stop and old.edits.start < new.edits.stop
     return same_edit and _likeness(new.words, old.words) >= _ALIKE_IN_PLACE
 
 

@@ -37,6 +37,7 @@ _READS_A_SECRET = re.compile(r"(?i)secret\w*\W{1,8}(\$|(os|process|system|enviro
 _ENDS_IN_LINK_OR_BLOB = re.compile(r"(?i)(?:[?&;][\w-]+=|%3D|Credential\W{1,4}|AWS |[/+-])$")
 _UNBRANDED_KEY = re.compile(r"sk-[A-Za-z0-9]+")
 _PRIVATE_KEY_RULE = "security/secret-private-key"
+_SETTINGS_RULE = "security/secret-assignment"
 _SHORTEST_PRIVATE_KEY = 60  # characters of base64; an Ed25519 key has 64
 _WIDEST = 200  # characters read before a value
 _JUDGED = 100  # characters of a value; any longer random text holds a chance run or word
@@ -59,11 +60,13 @@ class Credentials:
             return not illustrative and _is_whole_private_key(match, self._lines)
         if is_made_up(value) or (illustrative and _UNBRANDED_KEY.fullmatch(value)):
             return False
+        if value.startswith("GOCSPX-"):  # an installed app has to ship its Google secret; a server's settings need not
+            return match.rule.id == _SETTINGS_RULE
         if _AWS_KEY_ID.fullmatch(value):
-            return self._aws_id_has_its_secret(match, before, illustrative)
+            return self._aws_key_may_be_whole(match, before, illustrative)
         return True
 
-    def _aws_id_has_its_secret(self, match: Match, before: str, illustrative: bool) -> bool:
+    def _aws_key_may_be_whole(self, match: Match, before: str, illustrative: bool) -> bool:
         """An id opens nothing by itself, and signed links carry it in the clear. One that starts ASIA soon expires."""
         if match.values[0].startswith("ASIA") or _ENDS_IN_LINK_OR_BLOB.search(before):
             return False
