@@ -5,7 +5,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from quorum_review.models import caller
+from quorum_review.models import gateway as gateway_module
 from quorum_review.parallel import in_parallel
 from support.model_requests import CLAUDE, GPT, request
 from support.model_server import HANG_UP, Response, error, in_turn
@@ -101,8 +101,8 @@ def test_overflow_is_left_to_the_caller(connect, server, model, fault):
 
 
 def test_one_hung_call_is_retried(connect, server, model, hang, monkeypatch):
-    monkeypatch.setattr(caller, "CALL_TIMEOUT_SECONDS", 1.0)
-    monkeypatch.setattr(caller, "CALL_SHARE_OF_DEADLINE", 0)
+    monkeypatch.setattr(gateway_module, "CALL_TIMEOUT_SECONDS", 0.64)
+    monkeypatch.setattr(gateway_module, "CALL_SHARE_OF_DEADLINE", 0)
     server.script = lambda call: hang() if len(server.calls) == 1 else None
     assert connect().ask(request(model)).value.notes == []
 

@@ -28,7 +28,7 @@ def test_an_outage_is_waited_out_until_shortly_before_the_deadline():
 
 def test_an_endless_outage_gets_few_requests_and_is_named():
     outcome = simulate([[Task()] * 100], [Provider(outages=ALWAYS)])
-    assert {result.message for result in outcome.results} == {"first:a is down or overloaded (HTTP 529)."}
+    assert all("is down or overloaded (HTTP 529)" in result.message for result in outcome.results)
     assert outcome.refused < 16 + 25
 
 

@@ -19,10 +19,8 @@ from quorum_review.models.prices import ceiling, price
 from quorum_review.models.room import Room
 from quorum_review.models.wire import Reply
 
-CALL_TIMEOUT_SECONDS = 120.0
-CALL_SHARE_OF_DEADLINE = 0.25  # where that is longer, so that one setting makes room for a slow local model
 _TRIES_WHEN_GARBLED = 4  # a 200 that is no reply may be down to the prompt
-_TOKENS_IN_THAT_TIME = 16_000  # a higher output cap lengthens the timeout in proportion
+_USUAL_CAP = 16_000  # a higher output cap lengthens the timeout in proportion
 
 
 class GaveUp(Exception):
@@ -39,6 +37,7 @@ class Caller:
     meter: Meter
     clock: Clock
     journal: Journal
+    call_seconds: float
 
     def call(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
         """Raises Fault or LimitReached. The pace does the waiting between tries."""
@@ -123,9 +122,8 @@ class Caller:
 
     def _timeout(self, request: Request[Any]) -> float:
         """Optional work that hangs leaves half of the time to the stages after it."""
-        usual = max(CALL_TIMEOUT_SECONDS, self.clock.deadline * CALL_SHARE_OF_DEADLINE)
         share = 0.5 if request.role in OPTIONAL_ROLES else 1.0
-        return min(usual * max(request.max_output_tokens / _TOKENS_IN_THAT_TIME, 1), self._seconds_left() * share)
+        return min(self.call_seconds * max(request.max_output_tokens / _USUAL_CAP, 1), self._seconds_left() * share)
 
     def _seconds_left(self) -> float:
         if (left := self.clock.left()) <= 0:

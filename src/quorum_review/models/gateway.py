@@ -30,6 +30,8 @@ from quorum_review.report import Usage
 from quorum_review.trace import Trace
 
 NO_KEY_HINT = "Set ANTHROPIC_API_KEY or OPENAI_API_KEY (both, for two model families)."
+CALL_TIMEOUT_SECONDS = 120.0
+CALL_SHARE_OF_DEADLINE = 0.25  # where that is longer, so that one setting makes room for a slow local model
 
 
 class Gateway:
@@ -50,10 +52,13 @@ class Gateway:
         self._clock = clock = Clock(config.deadline_seconds)
         self._budget, self._meter = Budget(Charge(budget_usd, config.max_input_tokens), clock), Meter()
         self._journal = Journal(trace, progress, mask, roster.providers, clock)
+        call_seconds = max(CALL_TIMEOUT_SECONDS, config.deadline_seconds * CALL_SHARE_OF_DEADLINE)
         self._askers: dict[str, Asker] = {}
         for name, provider in roster.providers.items():
             connection = Connection(provider, clock, config.concurrency, config.reasoning is not None)
-            self._askers[name] = Asker(Caller(connection, self._budget, self._meter, clock, self._journal))
+            self._askers[name] = Asker(
+                Caller(connection, self._budget, self._meter, clock, self._journal, call_seconds)
+            )
 
     def at_effort(self, effort: Effort) -> "Gateway":
         """A gateway that reasons as that effort asks. It shares this one's budget, deadline and usage."""
