@@ -145,6 +145,7 @@ def test_a_secret_that_looks_real_is_critical(path, code):
         ("README.md", f"Run it with sk-{NOISE}"),
         ("src/login.ts", "const client = 'GOCSPX" + f"-{NOISE[:28]}';"),
         ("certs/localhost.key", PEM),
+        ("src/form.js", PEM.replace(BODY[:20], "MIIDazCCAlOgAwIBAgIU")),
         ("src/form.js", PEM.replace("\n-----END", "...\n-----END")),
     ],
 )

@@ -48,8 +48,9 @@ def _created_matches(scope: Scope, matches: Mapping[str, Sequence[Match]]) -> di
         _, after = sides(scope.plain_diffs[path], scope.plain_lines[path])
         new += touched(path, after, matches[path])
     rules = list({one.match.rule.id: one.match.rule for one in new}.values())
+    old = _old_matches(scope, rules, {one.path for one in new}) if new else ()
     by_path = defaultdict(list)
-    for one in created(new, _old_matches(scope, rules, {one.path for one in new}) if new else ()):
+    for one in created(new, old):
         by_path[one.path].append(one.match)
     return {path: by_path[path] for path in matches if path in by_path}
 

@@ -25,7 +25,7 @@ _TESTS_WITH_MADE_UP_DATA = re.compile(
     r"|assert|expect|t\.Error|t\.Fatal"
 )
 _SAYS_MADE_UP = re.compile(
-    r"\b(?:samples?|examples?(?! (?:com|org|net)\b)|placeholders?|dummy|fake|mock(?:ed)?|demo|test|e g|hint|redacted"
+    r"\b(?:samples?|examples?(?! (?:com|org|net)\b)|(?:place)?holders?|dummy|fake|mock(?:ed)?|demo|test|e g|hint|redacted"
     r"|revoked|invalid|bogus)\b|示例|例如"
 )
 _PLACEHOLDER = re.compile(r"(?i)example|sample|dummy|placeholder|redacted|changeme|notreal|deadbeef|qwerty|foobar")
@@ -38,6 +38,7 @@ _ENDS_IN_LINK_OR_BLOB = re.compile(r"(?i)(?:[?&;][\w-]+=|%3D|Credential\W{1,4}|A
 _UNBRANDED_KEY = re.compile(r"sk-[A-Za-z0-9]+")
 _PRIVATE_KEY_RULE = "security/secret-private-key"
 _SETTINGS_RULE = "security/secret-assignment"
+_CERTIFICATE = re.compile(r"MII.{3}CC.{3}gAwIBAgI")  # how X.509 starts, in base64
 _SHORTEST_PRIVATE_KEY = 60  # characters of base64; an Ed25519 key has 64
 _WIDEST = 200  # characters read before a value
 _JUDGED = 100  # characters of a value; any longer random text holds a chance run or word
@@ -122,4 +123,5 @@ def _is_whole_private_key(match: Match, lines: Mapping[int, str]) -> bool:
     body, text = "".join(match.values), match.text_in(lines, below=1)
     shortened = re.search(r"\.\.\.|…", text.partition(match.values[-1])[2][:12])
     typed = _counts(body[:_JUDGED].lower(), 8) or _PLACEHOLDER.search(body)
-    return len(body) >= _SHORTEST_PRIVATE_KEY and not (shortened or typed or "ENCRYPTED" in text)
+    is_public = _CERTIFICATE.match(body)
+    return len(body) >= _SHORTEST_PRIVATE_KEY and not (shortened or typed or is_public or "ENCRYPTED" in text)
