@@ -25,8 +25,8 @@ _TESTS_WITH_MADE_UP_DATA = re.compile(
     r"|assert|expect|t\.Error|t\.Fatal"
 )
 _SAYS_MADE_UP = re.compile(
-    r"\b(?:samples?|examples?(?! (?:com|org|net)\b)|(?:place)?holders?|dummy|fake|mock(?:ed)?|demo|test|e g|hint|redacted"
-    r"|revoked|invalid|bogus)\b|示例|例如"
+    r"\b(?:samples?|examples?(?! (?:com|org|net)\b)|(?:place)?holders?|dummy|fake|mock(?:ed)?|demo|test|e g|hint"
+    r"|redacted|revoked|invalid|bogus)\b|示例|例如"
 )
 _PLACEHOLDER = re.compile(r"(?i)example|sample|dummy|placeholder|redacted|changeme|notreal|deadbeef|qwerty|foobar")
 _PLACEHOLDER_WORD = re.compile(r"fake|mock|test|your|secret|token|FAKE|MOCK|TEST|YOUR|SECRET|TOKEN|Fake|Mock|Test")
