@@ -112,7 +112,7 @@ class Config(Document):
 
     max_cost_usd: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
     """The most that one run may cost: 2 for a review and 5 for a panel unless set."""
-    max_input_tokens: Annotated[int, Field(ge=1)] = 4_000_000
+    max_input_tokens: Annotated[int, Field(ge=1)] = 6_000_000
     """The most input tokens in one run. This also bounds models of unknown price."""
     concurrency: Annotated[int, Field(ge=1, le=256)] = 16
     """Calls at once for each provider."""
