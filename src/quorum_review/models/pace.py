@@ -49,8 +49,8 @@ class _Waiter:
 @dataclass(frozen=True, eq=False)
 class _Start:
     at: float
-    streak: int
-    gap: float  # until the next start, if this request is admitted
+    streak: int = 0  # of a trial: the pauses in a row before it
+    gap: float = 0.0  # of a trial: between starts, if it gets through
 
 
 class Pace:
@@ -65,7 +65,7 @@ class Pace:
         self._admitted, self._counted_from = 0, 0.0  # since the last trial that got through
         # The present run of faults.
         self._fault: Fault | None = None
-        self._streak = 0
+        self._streak = 0  # pauses in a row
         self._streak_began = self._pause_ends = self._time_to_refuse = 0.0
         self._refused: frozenset[Work] = frozenset()
         self._trial: _Start | None = None
@@ -135,8 +135,8 @@ class Pace:
             self._gap *= _SPEED_UP**self._admitted
             # Refusals take time to arrive. Until they can, few more are sent than have got through.
             wait = max(self._gap, min(self._time_to_refuse, _SLOWEST_REFUSAL_SECONDS) / max(self._admitted / 2, 1))
-            start, wait = _Start(now, 0, wait), wait if wait >= _SHORTEST_GAP_SECONDS else 0.0
-        self._next_start = now + min(wait, self._clock.left() / 2)
+            start = _Start(now)
+        self._next_start = now + (min(wait, self._clock.left() / 2) if wait >= _SHORTEST_GAP_SECONDS else 0.0)
         return start
 
     def _gap_after_pause(self, now: float) -> float:
