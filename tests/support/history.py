@@ -14,7 +14,9 @@ _RULE_FILES = {
     ".github/review-rules/errors.yml": "group: errors\nrules:\n  - {id: house-rule, check: Failures are reported.}\n",
     ".github/review-rules/stock.yml": "group: stock\nrules:\n  - {id: count, check: Stock is never negative.}\n",
 }
-_PATTERN_BUGS = ('ValueError("no item {0}")', "assert ({0}, 'is missing')", "{0} = tempfile.mktemp()")
+SKIP_LABEL = "on hold"
+CITED_PATH, CITED_LINE = "app/limits.py", "MOST_ITEMS_IN_A_BASKET = 40"
+_PATTERN_BUGS = ('ValueError("no item {0}")', "assert ({0}, 'is missing')", "{0} = yaml.load(text)")
 _MOST_BUGS = 8  # under the comment cap, so each is owed a comment
 
 
@@ -22,6 +24,7 @@ _MOST_BUGS = 8  # under the comment cap, so each is owed a comment
 class Bug:
     line: str
     words: tuple[str, ...] = ()  # what workers say of it and of its twins alone; none if a pattern finds it
+    kind: str = "plain"  # or "minor", which the editor rates low, or "deep", which only the investigator sees
 
 
 @dataclass
@@ -31,24 +34,47 @@ class File:
 
 
 class History:
-    def __init__(self, root, rng):
+    def __init__(self, root, rng, sample=None):
+        """With a `sample`, the first commits are the recorded ones, with the same ids."""
         self.rng, self.bugs, self.dismissed = rng, [], set()
+        self._guards = {}  # each line that mends a bug from above, and its bug
+        self._unchanged = {} if sample else {CITED_PATH: f"{CITED_LINE}\n"}
         self._numbers, self._pattern_bugs = itertools.count(1), list(_PATTERN_BUGS)
         self._base = {f"app/{name}.py": numbered(name, 40) for name in ("cart", "stock")}
         self._merged_base = dict(self._base)
         self._files = {path: File([], path) for path in self._base}
         self._earlier = []
-        for start in (self.add_code, self.add_bug, self.add_bug, self.add_bug):
-            start()
+        pushes = [
+            {path: File(**file) for path, file in files.items()}
+            for files in copy.deepcopy(sample or {}).get("pushes", ())
+        ]
+        if sample:
+            self._files, self._numbers, self._pattern_bugs = pushes[0], itertools.count(1000), []
+            self.bugs = [Bug(bug["line"], tuple(bug["words"])) for bug in sample["bugs"]]
+        else:
+            for start in (self.add_code, self.add_bug, self.add_bug, self.add_bug):
+                start()
         self._written = self._tree()
-        self.repo = repo_with_change(root, self._written, {**self._base, **_RULE_FILES})
+        self.repo = repo_with_change(root, self._written, {**self._base, **_RULE_FILES, **self._unchanged})
+        for self._files in pushes[1:]:
+            self.push()
+        self._config = {".github/quorum-review.yml": f"skip: {{labels: [{SKIP_LABEL}]}}\n"}
+        self.repo.commit_on("main", self._config)
 
     def lines(self):
         return {line for function in self._functions() for line in function}
 
     def present_bugs(self):
         lines = self.lines()
-        return {bug for bug in self.bugs if bug.line in lines}
+        return {bug for bug in self.bugs if bug.line in lines} - self.guarded_bugs()
+
+    def guarded_bugs(self):
+        """Those whose line is still there, and that another line mends."""
+        lines = self.lines()
+        return {bug for guard, bug in self._guards.items() if {guard, bug.line} <= lines}
+
+    def guards_of(self, bug):
+        return [guard for guard, guarded in self._guards.items() if guarded == bug]
 
     def with_twins(self, bug):
         return {bug, *(other for other in self.bugs if bug.words and other.words == bug.words)}
@@ -67,7 +93,8 @@ class History:
         if self._pattern_bugs and self.rng.random() < 0.2:
             bug = Bug("    " + self._pattern_bugs.pop().format(self._name()))
         else:
-            bug = Bug(self._statement(), tuple(self._word() for _ in range(10)))
+            kind = self.rng.choice(["plain", "plain", "minor", "deep" if self._unchanged else "plain"])
+            bug = Bug(self._statement(), tuple(self._word() for _ in range(10)), kind)
         function = self.rng.choice([*self._functions()[:1], None]) or self.add_code()
         function.insert(self.rng.randint(1, len(function)), bug.line)
         self.bugs.append(bug)
@@ -75,12 +102,27 @@ class History:
     def add_twin(self):
         """The same mistake in a new function. One comment may stand for both."""
         present = self.present_bugs() - self.dismissed
-        if originals := [bug for bug in self.bugs if bug.words and bug in present]:
+        if originals := [bug for bug in self.bugs if bug.words and bug.kind == "plain" and bug in present]:
             self.bugs.append(twin := Bug(self._statement(), self.rng.choice(originals).words))
             self.add_code().insert(1, twin.line)
 
     def fix(self):
         self._rewrite_one({bug.line for bug in self.present_bugs()})
+
+    def guard(self):
+        """Mend a bug with a new line somewhere above it in its function."""
+        present = self.present_bugs()
+        if bugs := [bug for bug in self.bugs if bug.words and bug.kind != "minor" and bug in present]:
+            bug, guard = self.rng.choice(bugs), f"    {self._name()}(item)"
+            function = next(function for function in self._functions() if bug.line in function)
+            function.insert(self.rng.randint(1, function.index(bug.line)), guard)
+            self._guards[guard] = bug
+
+    def unguard(self):
+        if guards := sorted(self.lines() & self._guards.keys()):
+            chosen = self.rng.choice(guards)
+            for function in self._functions():
+                function[:] = [line for line in function if line != chosen]
 
     def edit(self):
         self._rewrite_one({line for line in self.lines() if line[0] == " "} - {bug.line for bug in self.bugs})
@@ -122,6 +164,7 @@ class History:
         self.advance_base()
         self.repo.git(*command)
         self._merged_base = dict(self._base)
+        self.repo.write(self._config)
         self.push()
 
     def _tree(self):

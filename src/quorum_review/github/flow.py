@@ -19,7 +19,7 @@ from quorum_review.github.recount import report_on_record
 from quorum_review.github.state import Amendments, Record, amend
 from quorum_review.github.status import Gate
 from quorum_review.github.target import Target
-from quorum_review.github.tracking import follow, is_known, stays_aside
+from quorum_review.github.tracking import follow, is_known, stays_aside, until_read
 from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, configure, open_job
 from quorum_review.limits import MAX_CONVENTION_FILES
 from quorum_review.models.call import Progress
@@ -126,6 +126,14 @@ def recount(pull: Pull, job: Job, before: Conversation, caller: Caller, *, waits
         report = noting(report, _STALE_CHECK) if is_forbidden.result() else report
         outcome = publish(Target(pull.client, pull.header, caller.name), report, code, before)
     return gate.conclude(_quoted(outcome, code), unreviewed=report.status == "skipped" and not waits)
+
+
+def count_open(pull: Pull, job: Job, before: Conversation) -> tuple[Finding, ...]:
+    """The findings that are open at the head commit, found with no model call and no write."""
+    code = code_of(job)
+    report = report_on_record(job, before.state, pull.header.commit) or Report("skipped")
+    records = until_read(follow(before.records, code), before.records, report)
+    return tuple(code.quoted(record.finding) for record in records if record.fate == "open")
 
 
 def _gate(pull: Pull, job: Job, caller: Caller) -> Gate:

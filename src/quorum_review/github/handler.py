@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from urllib.parse import quote
 
-from quorum_review.config import Config
 from quorum_review.errors import QuorumError, UsageError
 from quorum_review.github import posting, replies
 from quorum_review.github.address import address_of
@@ -13,7 +12,7 @@ from quorum_review.github.command import Unknown, parse_arguments
 from quorum_review.github.conversation import Conversation
 from quorum_review.github.events import Comment, Event, Queued, Skip
 from quorum_review.github.files import GitHubFiles
-from quorum_review.github.flow import Caller, open_pull, read_settings, recount, review_pull
+from quorum_review.github.flow import Caller, count_open, open_pull, read_settings, recount, review_pull
 from quorum_review.github.objection import finding_in_thread, hear_objection
 from quorum_review.github.outcome import Outcome
 from quorum_review.github.publish import publish_failure
@@ -58,25 +57,26 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
         base = read_base(client, header)
         config = read_settings(base, options)
         gate = replace(gate, fail_on=config.fail_on)
-        if not event.asked and (reason := reason_to_wait(header, config)):
-            return gate.conclude(_wait(target, config, reason))
+        waiting = None if event.asked else reason_to_wait(header, config)
+        skipped = Report("skipped", notes=(waiting or "",), fail_on=config.fail_on)
+        if waiting and not target.read(reactions=False).records:
+            return gate.conclude(Outcome(skipped))
         pull = read_change(client, header, base)
         budget_usd = PANEL_BUDGET_USD if kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
         job, conversation = open_pull(pull, options, progress, budget_usd, name=event.name, config=config)
-    except QuorumError as error:
-        if kind in ("review", "status"):
+        if waiting:  # nothing is reviewed or posted, but what is open still counts
+            report = replace(skipped, findings=count_open(pull, job, conversation))
+            return replace(gate, commit=pull.header.commit).conclude(
+                Outcome(report, summary_url=conversation.summary_url)
+            )
+        if comment:
+            return _obey(comment, pull, job, conversation, caller)
+        return review_pull(pull, job, conversation, caller=caller)
+    except BaseException as error:
+        if kind in ("review", "status"):  # an answer that could not be given says nothing of the change
             gate.abandon()
-        if event.asked or not header.draft:
-            _tell(target, comment, error, options)
-        raise
-    try:
-        return (
-            _obey(comment, pull, job, conversation, caller)
-            if comment
-            else review_pull(pull, job, conversation, caller=caller)
-        )
-    except UsageError as error:
-        _tell(target, comment, error, options)
+        if isinstance(error, UsageError) and (event.asked or not header.draft):
+            _tell(target, comment, credentials(options.environ)(str(error)))
         raise
 
 
@@ -99,18 +99,8 @@ def _may_write(client: Client, login: str) -> bool:
         raise
 
 
-def _wait(target: Target, config: Config, reason: str) -> Outcome:
-    """Nothing is reviewed or posted, but what is open still counts."""
-    conversation = target.read()
-    report = Report("skipped", conversation.open_findings, notes=(reason,), fail_on=config.fail_on)
-    return Outcome(report, summary_url=conversation.summary_url)
-
-
-def _tell(target: Target, comment: Comment | None, error: QuorumError, options: Options) -> None:
+def _tell(target: Target, comment: Comment | None, problem: str) -> None:
     """Few people open a job's log, so a broken config is reported on the pull request too."""
-    if not isinstance(error, UsageError):
-        return
-    problem = credentials(options.environ)(str(error))
     with suppress(GitHubError):
         if comment:
             posting.post_note(target, f"That could not be done: {markdown_prose(problem)}", comment.thread)
