@@ -98,6 +98,14 @@ def test_a_panel_answers_in_a_comment_of_its_own(shop):
     assert "cents or Decimal" in bot.pull.own_comments[1].body
 
 
+def test_a_panel_asked_in_a_thread_answers_there(shop):
+    bot = shop(PRICE)
+    bot.open()
+    bot.run(bot.pull.reply(bot.pull.threads[0], "/review decide Should prices be cents or Decimal?"), fail_on="low")
+    assert "cents or Decimal" in bot.pull.replies(bot.pull.threads[0])[-1].body
+    assert (len(bot.pull.comments), bot.hub.statuses) == (1, [])
+
+
 def test_a_panel_without_a_key_says_so_on_the_pull_request(shop):
     bot = shop()
     assert bot.say("/review deliberate Is a retry safe?", keys=False).code == 2

@@ -211,10 +211,8 @@ class Life:
         self.cast.begin_run(job.readers, self.may_be_reworded() if is_edited and not trouble else set())
 
         run = run_action(self.hub, event, self.models.environ, fail_on="medium", name=job.name)
-        status = run.outputs["status"]
-        print(
-            f"  run {job.name}: exit {run.code}, {status}, {run.outputs['findings']} open, {self.pull.status(job.context)['state']}"
-        )
+        status, state = run.outputs["status"], self.pull.status(job.context)["state"]
+        print(f"  run {job.name}: exit {run.code}, {status}, {run.outputs['findings']} open, {state}")
         votes_may_fail, self.cast.fault = bool(self.cast.fault), None
         self.hub.clear_hooks()
         self.check_comments()

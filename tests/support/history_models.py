@@ -1,4 +1,4 @@
-"""The models of a random history. They see every bug that they are shown, but word and file it differently each time."""
+"""The models of a random history. They see each bug that they are shown, but word and file it anew each time."""
 
 import random
 import re

@@ -42,6 +42,7 @@ class Shop:
     def __init__(self, hub, models, issues):
         self.hub, self.pull, self.issues = hub, hub.pull, list(issues)
         self.verdict = "CONFIRMED"
+        self.replies = {}  # scripts that take the place of a role's usual one
         self.keys = models.environment()
         self._models, self._interruptions, self._down = models, [], False
         models.script = self._answer
@@ -50,6 +51,10 @@ class Shop:
     def prompts(self):
         """Those of the latest run."""
         return [call.prompt for call in self._models.calls]
+
+    @property
+    def roles(self):
+        return {call.role for call in self._models.calls}
 
     @property
     def places(self):
@@ -89,6 +94,8 @@ class Shop:
             return error(401, "invalid key", "authentication_error")
         with suppress(IndexError):
             self._interruptions.pop()()
+        if call.role in self.replies:
+            return self.replies[call.role](call)
         shown = [issue for issue in self.issues if issue.evidence in call.prompt]
         if call.role == "verifier":
             return {"verdict": self.verdict, "evidence": next(i.evidence for i in shown if i.title in call.prompt)}

@@ -83,8 +83,9 @@ class Conversation:
         """A person's thread that stands in for the bot's dismisses the finding as the bot's own would."""
         if record.said_in is None:
             return record
-        remark = self.remark_for(record)
-        return record.updated(dismissed=remark.resolved) if remark else record.updated(said_in=None, owed=True)
+        if remark := self.remark_for(record):
+            return record.updated(dismissed=remark.resolved)
+        return record.updated(said_in=None, dismissed=False, owed=True)  # the comment has been deleted
 
     @property
     def open_findings(self) -> tuple[Finding, ...]:

@@ -1,9 +1,7 @@
 """Reviewing a pull request with what earlier runs left on it, and posting the result."""
 
-import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from quorum_review import pipeline
@@ -51,7 +49,12 @@ def review_url(url: str, options: Options, progress: Progress | None = None) -> 
     pull = read_pull(url, options.environ)
     if not pull.header.is_open:
         return Report("skipped", notes=("The pull request is closed, so nothing is posted; leave out --post.",))
-    outcome = review_pull(pull, *open_pull(pull, options, progress))
+    job, before = open_pull(pull, options, progress)
+    try:
+        outcome = review_pull(pull, job, before)
+    except BaseException:
+        _gate(pull, job, Caller()).abandon()
+        raise
     return failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
 
 
@@ -98,21 +101,15 @@ def review_pull(
     """Review, ask verifiers about findings that may have been mended, post, and set the status."""
     focus, amendments = focus or pipeline.Focus(), amendments or {}
     gate, code = _gate(pull, job, caller), code_of(job)
-    with _pending(gate) as is_forbidden:
+    pushed = before.state.commit != pull.header.commit
+    with ThreadPoolExecutor(1) as pool:  # leaving it waits for `pending`, which must not land after the verdict
+        may_set_status = pool.submit(gate.begin)
         records = follow(amend(before.records, amendments), code)
         report = pipeline.review(job, _memory(before, records, code, again=again), focus)
-
-        started = time.monotonic()
-        pushed = before.state.commit != pull.header.commit and bool(report.workers or report.patterns_only)
-        contexts = mending.with_contexts(records, code, pushed=pushed)
-        doubted = mending.in_doubt(amend(records, contexts), report, code, focus if again else None)
-        verdicts, notes = mending.judge_again(job, doubted, code)
-        seconds = report.seconds + time.monotonic() - started
-        report = noting(replace(report, usage=job.models.usage(), seconds=seconds), *notes)
-
-        report = noting(report, _STALE_CHECK) if is_forbidden.result() and caller.asked else report
-        target, changes = Target(pull.client, pull.header, caller.name), (amendments, contexts, verdicts)
-        outcome = publish(target, report, code, before, changes, again=again, quiet=not caller.asked)
+        report, judgements = mending.look_again(job, records, report, code, focus if again else None, pushed=pushed)
+    report = noting(report, _STALE_CHECK) if caller.asked and not may_set_status.result() else report
+    changes = (amendments, judgements)
+    outcome = publish(_target(pull, caller), report, code, before, changes, again=again, quiet=not caller.asked)
     return gate.conclude(_quoted(outcome, code))
 
 
@@ -122,9 +119,8 @@ def recount(pull: Pull, job: Job, before: Conversation, caller: Caller, *, waits
     if report is None:
         return review_pull(pull, job, before, caller=caller)
     gate, code = _gate(pull, job, caller), code_of(job)
-    with _pending(gate) as is_forbidden:
-        report = noting(report, _STALE_CHECK) if is_forbidden.result() else report
-        outcome = publish(Target(pull.client, pull.header, caller.name), report, code, before)
+    report = report if gate.begin() else noting(report, _STALE_CHECK)
+    outcome = publish(_target(pull, caller), report, code, before)
     return gate.conclude(_quoted(outcome, code), unreviewed=report.status == "skipped" and not waits)
 
 
@@ -140,16 +136,8 @@ def _gate(pull: Pull, job: Job, caller: Caller) -> Gate:
     return Gate(pull.client, pull.header.commit, job.config.fail_on, caller.name, caller.run_url)
 
 
-@contextmanager
-def _pending(gate: Gate) -> Iterator[Future[bool]]:
-    """Whatever stops the run, the status is not left pending."""
-    is_forbidden = gate.begin()
-    try:
-        yield is_forbidden
-    except BaseException:
-        is_forbidden.result()
-        gate.abandon()
-        raise
+def _target(pull: Pull, caller: Caller) -> Target:
+    return Target(pull.client, pull.header, caller.name, rules_commit=pull.base.commit)
 
 
 def _memory(before: Conversation, records: Sequence[Record], code: Code, *, again: bool) -> pipeline.Memory:

@@ -62,13 +62,12 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
         if waiting and not target.read(reactions=False).records:
             return gate.conclude(Outcome(skipped))
         pull = read_change(client, header, base)
+        gate = replace(gate, commit=pull.header.commit)
         budget_usd = PANEL_BUDGET_USD if kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
         job, conversation = open_pull(pull, options, progress, budget_usd, name=event.name, config=config)
         if waiting:  # nothing is reviewed or posted, but what is open still counts
             report = replace(skipped, findings=count_open(pull, job, conversation))
-            return replace(gate, commit=pull.header.commit).conclude(
-                Outcome(report, summary_url=conversation.summary_url)
-            )
+            return gate.conclude(Outcome(report, summary_url=conversation.summary_url))
         if comment:
             return _obey(comment, pull, job, conversation, caller)
         return review_pull(pull, job, conversation, caller=caller)

@@ -1,5 +1,6 @@
 """Findings that are mended on other lines than their own, as by a guard above them."""
 
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,8 +10,9 @@ from quorum_review.ensemble.vote import recheck
 from quorum_review.errors import ServiceError
 from quorum_review.findings import Finding, Vote
 from quorum_review.github.code import Code
+from quorum_review.github.outcome import noting
 from quorum_review.github.recognition import recognise
-from quorum_review.github.state import Amendments, Record
+from quorum_review.github.state import Amendments, Record, amend
 from quorum_review.job import Job
 from quorum_review.pipeline import Focus
 from quorum_review.report import Report
@@ -19,15 +21,39 @@ from quorum_review.text import plural
 _UNKNOWN = "?"  # a context that is equal to none
 
 
-def with_contexts(records: Sequence[Record], code: Code, *, pushed: bool) -> Amendments:
-    """A record from before contexts were stored takes the present one, unless the code has changed since."""
-    return {r.id: {"stood_in": _UNKNOWN if pushed else code.context(r)} for r in records if not r.stood_in}
+def look_again(
+    job: Job, records: Sequence[Record], report: Report, code: Code, asked_for: Focus | None, *, pushed: bool
+) -> tuple[Report, Amendments]:
+    """Have verifiers judge the findings that may have been mended. `asked_for` is given after `/review`.
+
+    Returns the report with what that cost, and what it changes in the records.
+    """
+    started = time.monotonic()
+    # A record from before contexts were stored takes the present one, unless there is new code.
+    has_new_code = pushed and bool(report.workers or report.patterns_only)
+    changes: dict[str, Mapping[str, Any]] = {
+        record.id: {"stood_in": _UNKNOWN if has_new_code else code.context(record)}
+        for record in records
+        if not record.stood_in
+    }
+    doubted = _in_doubt(amend(records, changes), report, code, asked_for) if job.models.lineup.verifiers else []
+    if not doubted:
+        return report, changes
+    votes = _vote_on(job, doubted, code)
+    judged = {record.id: change for record in doubted if (change := after_votes(record, votes[record.id], code))}
+    if unjudged := len(doubted) - len(judged):
+        kept = plural(unjudged, "earlier finding")
+        report = noting(
+            report, f"Verifiers could not check whether the new code mends {kept}. Comment /review to try again."
+        )
+    seconds = report.seconds + time.monotonic() - started
+    return replace(report, usage=job.models.usage(), seconds=seconds), changes | judged
 
 
-def in_doubt(records: Sequence[Record], report: Report, code: Code, asked_for: Focus | None) -> list[Record]:
+def _in_doubt(records: Sequence[Record], report: Report, code: Code, asked_for: Focus | None) -> list[Record]:
     """The findings that this review did not raise again, and whose context has changed since they were last judged.
 
-    After `/review`, which gives `asked_for`, the context does not matter.
+    After `/review` the context does not matter.
     """
     if report.status == "failed":
         return []
@@ -48,22 +74,15 @@ def in_doubt(records: Sequence[Record], report: Report, code: Code, asked_for: F
     return list(filter(is_in_doubt, records))
 
 
-def judge_again(job: Job, records: Sequence[Record], code: Code) -> tuple[Amendments, tuple[str, ...]]:
-    """Ask verifiers whether each problem is still there. The notes say for how many they could not be asked."""
-    if not records or not job.models.lineup.verifiers:
-        return {}, ()
+def _vote_on(job: Job, records: Sequence[Record], code: Code) -> dict[str, list[Vote]]:
+    """A finding is mended only if it is at all of its places, so the others are judged only once the first is."""
     load_cited(records, code)
     claims = {record.id: [code.quoted(claim) for claim in _one_for_each_place(record.finding)] for record in records}
     votes = {key: [vote] for key, vote in zip(claims, recheck(job, [c[0] for c in claims.values()]), strict=True)}
-    # A finding is mended only if it is at all of its places, so the others matter only once the first is.
     others = [(key, claim) for key in claims if votes[key][0].outcome == "REFUTED" for claim in claims[key][1:]]
-    for (key, _), vote in zip(others, recheck(job, [claim for _, claim in others]) if others else (), strict=True):
+    for (key, _), vote in zip(others, recheck(job, [claim for _, claim in others]), strict=True):
         votes[key].append(vote)
-
-    amendments = {record.id: after_votes(record, votes[record.id], code) for record in records}
-    unjudged = sum(not changes for changes in amendments.values())
-    note = f"Kept open, as verifiers could not check whether the new code mends them: {plural(unjudged, 'finding')}."
-    return amendments, (note,) if unjudged else ()
+    return votes
 
 
 def load_cited(records: Sequence[Record], code: Code) -> None:
@@ -78,7 +97,7 @@ def after_votes(record: Record, votes: Sequence[Vote], code: Code) -> Mapping[st
     if outcomes == {"REFUTED"}:
         evidence = "\n".join(ballot.evidence for vote in votes for ballot in vote.ballots)
         files = code.files_quoted(evidence, record)
-        return {"mended_in": code.context(record, files), "mended_by": files}
+        return {"stood_in": record.stood_in, "mended_in": code.context(record, files), "mended_by": files}
     if outcomes <= {"REFUTED", "failed"}:
         return {}
     return {"stood_in": code.context(record), "mended_in": "", "mended_by": ()}

@@ -35,7 +35,9 @@ class _Update:
     records: Sequence[Record]
     set_aside: Sequence[Record]
     news: Mapping[str, Finding] = field(default_factory=dict)  # by the id of each one's record
-    landed: Mapping[str, str] = field(default_factory=dict)  # the URLs of this run's inline comments, likewise
+    landed: Mapping[str, str] = field(
+        default_factory=dict
+    )  # the URLs of this run's inline comments; "" if not yet known
     error: GitHubError | None = None
 
 
@@ -109,8 +111,8 @@ def _reconcile(
 
 
 def _links(target: Target) -> Links:
-    address = target.client.address
-    return Links(address.server_url, address.repository, target.header.commit, target.header.base_commit)
+    address, header = target.client.address, target.header
+    return Links(address.server_url, address.repository, header.commit, header.base_commit, target.rules_commit)
 
 
 def _inline_comments(update: _Update) -> list[posting.Inline]:

@@ -1,7 +1,6 @@
 """The commit status, by which a run that does not show on the pull request can pass or fail it."""
 
 from collections.abc import Mapping
-from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,7 +8,6 @@ from quorum_review.config import FailOn
 from quorum_review.github import client as api
 from quorum_review.github.client import Client, GitHubError
 from quorum_review.github.outcome import Outcome, noting
-from quorum_review.parallel import in_background
 from quorum_review.render import wording
 from quorum_review.report import Report
 from quorum_review.text import plural
@@ -37,14 +35,10 @@ class Gate:
     name: str = ""
     run_url: str | None = None
 
-    def begin(self) -> Future[bool]:
-        """Set `pending` in the background. The result says whether the token turned out to lack the permission."""
-
-        def send() -> bool:
-            error = self.set("pending", "Reviewing.", retry=False)
-            return error is not None and error.status in _FORBIDDEN
-
-        return in_background(send)
+    def begin(self) -> bool:
+        """Set `pending`. Returns False if the token turns out to lack the permission."""
+        error = self.set("pending", "Reviewing.", retry=False)
+        return error is None or error.status not in _FORBIDDEN
 
     def conclude(self, outcome: Outcome, *, unreviewed: bool = False) -> Outcome:
         """Set the verdict. A commit that still awaits its review gets no better than `pending`."""

@@ -12,6 +12,7 @@ class Target:
     client: Client
     header: Header
     name: str = ""  # the `name` input, which gives a job its own summary, threads and status
+    rules_commit: str = ""  # the base branch's tip, for links to rules
 
     def read(self, *, reactions: bool = True) -> Conversation:
         return read_conversation(self.client, self.header.number, name=self.name, reactions=reactions)
