@@ -1,16 +1,16 @@
 """Text files laid end to end in a temporary file, so that memory use does not grow with a repository's size."""
 
-import re
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from encodings.aliases import aliases
 from functools import cached_property
 from typing import IO
 
 from quorum_review.errors import ServiceError
+from quorum_review.scope.literals import matcher_of
 from quorum_review.text import decode_source, is_binary, is_utf8, wide_encoding
 
 _BLOCK_BYTES = 4 * 2**20  # the disk is written and read in such blocks, so a smaller repository never touches it
@@ -67,7 +67,7 @@ class Texts:
 
     def search(self, words: Collection[str]) -> list[str]:
         """The files that hold any of the words, in whatever encoding."""
-        holds_utf8 = _test_for_any([word.encode(errors="replace") for word in words])
+        holds_utf8 = matcher_of([word.encode(errors="replace") for word in words])
         other_forms = {form for word in words if not word.isascii() for form in _encoded_every_way(word)}
 
         def holds(path: str, data: bytes) -> bool:
@@ -104,24 +104,6 @@ class Texts:
         except OSError as error:
             raise ServiceError(f"The repository's text could not be stored: {error.strerror}.") from error
         self._written, self._unwritten = self.size, bytearray()
-
-
-def _test_for_any(words: Sequence[bytes]) -> Callable[[bytes], bool]:
-    """Words that share a part, as the ways to declare one name do, are found in one pass by looking for that part."""
-    shared = _longest_shared_part(words) if len(words) > 2 else b""
-    if not shared:
-        return lambda data: any(word in data for word in words)
-    parts = (word.partition(shared) for word in words)
-    surroundings = b"|".join(b"(?<=%b)%b" % (re.escape(head + shared), re.escape(tail)) for head, _, tail in parts)
-    pattern = re.compile(b"%b(?:%b)" % (re.escape(shared), surroundings))
-    return lambda data: shared in data and pattern.search(data) is not None
-
-
-def _longest_shared_part(words: Sequence[bytes]) -> bytes:
-    shortest = min(words, key=len)
-    lengths = range(len(shortest), 1, -1)
-    parts = (shortest[start : start + length] for length in lengths for start in range(len(shortest) - length + 1))
-    return next((part for part in parts if all(part in word for word in words)), b"")
 
 
 def _encoded_every_way(word: str) -> set[bytes]:

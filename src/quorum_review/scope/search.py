@@ -6,6 +6,7 @@ from typing import Protocol
 
 from quorum_review.limits import MAX_FILE_BYTES, MAX_SEARCH_BYTES
 from quorum_review.rulebook.path_kinds import has_binary_name
+from quorum_review.scope.literals import matcher_of
 from quorum_review.text import decode_source, is_binary, is_utf8, wide_encoding
 
 _MOST_FILES = 60_000  # with more, even their sizes are not worth asking for
@@ -38,7 +39,7 @@ class TextSearch:
             if not any("\n" in word for word in words):
                 return sorted(found)
             texts = self._texts(found)
-        return sorted({path for word in words for path in _holding(texts, word)})
+        return sorted(_holding(texts, words))
 
     def _all_texts(self) -> Mapping[str, bytes] | None:
         with self._lock:
@@ -63,10 +64,11 @@ class TextSearch:
         return texts | {p: decode_source(d).encode() for p, d in texts.items() if 0 in d[:200] and wide_encoding(d)}
 
 
-def _holding(texts: Mapping[str, bytes], word: str) -> list[str]:
-    wanted = word.encode(errors="replace")
-    if word.isascii():
-        return [path for path, data in texts.items() if wanted in data]
-    return [
-        path for path, data in texts.items() if wanted in data or (not is_utf8(data) and word in decode_source(data))
-    ]
+def _holding(texts: Mapping[str, bytes], words: Sequence[str]) -> list[str]:
+    holds_utf8 = matcher_of([word.encode(errors="replace") for word in words])
+    foreign = [word for word in words if not word.isascii()]
+
+    def holds_in_a_code_page(data: bytes) -> bool:
+        return bool(foreign) and not is_utf8(data) and any(map(decode_source(data).__contains__, foreign))
+
+    return [path for path, data in texts.items() if holds_utf8(data) or holds_in_a_code_page(data)]

@@ -1,0 +1,22 @@
+"""Telling whether some bytes hold any of several literal texts."""
+
+import re
+from collections.abc import Callable, Sequence
+
+
+def matcher_of(words: Sequence[bytes]) -> Callable[[bytes], bool]:
+    """Words that share a part, as the ways to declare one name do, are found in one pass by looking for that part."""
+    shared = _longest_shared_part(words) if len(words) > 2 else b""
+    if not shared:
+        return lambda data: any(word in data for word in words)
+    parts = (word.partition(shared) for word in words)
+    surroundings = b"|".join(b"(?<=%b)%b" % (re.escape(head + shared), re.escape(tail)) for head, _, tail in parts)
+    pattern = re.compile(b"%b(?:%b)" % (re.escape(shared), surroundings))
+    return lambda data: shared in data and pattern.search(data) is not None
+
+
+def _longest_shared_part(words: Sequence[bytes]) -> bytes:
+    shortest = min(words, key=len)
+    lengths = range(len(shortest), 1, -1)
+    parts = (shortest[start : start + length] for length in lengths for start in range(len(shortest) - length + 1))
+    return next((part for part in parts if all(part in word for word in words)), b"")
