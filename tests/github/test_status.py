@@ -84,6 +84,14 @@ def test_a_run_that_stops_leaves_an_error(shop, monkeypatch):
     assert states(bot) == ["error", "pending", "error"]
 
 
+def test_a_broken_config_is_an_error_until_the_base_branch_mends_it(shop):
+    bot = shop(change=HIT, config=f"{GATED}langage: French\n")
+    assert (bot.open(keys=False).code, states(bot)) == (2, ["error"])
+    bot.hub.repo.commit_on("main", {".github/quorum-review.yml": GATED})
+    bot.say("/review", keys=False)
+    assert states(bot)[-1] == "failure"
+
+
 @pytest.mark.parametrize("config", [GATED, "efort: low\n"], ids=["gated", "broken"])
 def test_a_merge_queue_is_passed_with_no_model_call(shop, config):
     bot = shop(LIMIT, config=config)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from quorum_review import pipeline
 from quorum_review.config import Config
-from quorum_review.findings import RULES_FOLDER, Finding
+from quorum_review.findings import Finding
 from quorum_review.github import mending
 from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation, read_conversation
@@ -14,18 +14,15 @@ from quorum_review.github.outcome import Outcome, failing, noting
 from quorum_review.github.publish import publish
 from quorum_review.github.pull import Pull, read_pull
 from quorum_review.github.recount import report_on_record
+from quorum_review.github.settings import fetch_settings
 from quorum_review.github.state import Amendments, Record, amend
 from quorum_review.github.status import Gate
 from quorum_review.github.target import Target
 from quorum_review.github.tracking import follow, is_known, stays_aside, until_read
-from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, configure, open_job
-from quorum_review.limits import MAX_CONVENTION_FILES
+from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
 from quorum_review.models.call import Progress
 from quorum_review.models.gateway import warm_up
 from quorum_review.report import Report
-from quorum_review.repository import Repository
-from quorum_review.rulebook.config_file import CONFIG_PATHS
-from quorum_review.rulebook.convention_files import convention_files
 from quorum_review.scope.secrets import hide_secrets
 
 _STALE_CHECK = (
@@ -58,15 +55,6 @@ def review_url(url: str, options: Options, progress: Progress | None = None) -> 
     return failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
 
 
-def read_settings(base: Repository, options: Options) -> Config:
-    """The config. The rule and convention files are fetched in the same request, for `open_pull` to find."""
-    paths = base.paths()
-    conventions = [file.path for file in convention_files(paths)[:MAX_CONVENTION_FILES]]
-    own = [path for path in paths if path.startswith(RULES_FOLDER) or path in (*CONFIG_PATHS, options.config)]
-    base.read([*own, *conventions])
-    return configure(base, options)
-
-
 def open_pull(
     pull: Pull,
     options: Options,
@@ -79,7 +67,7 @@ def open_pull(
     """The rules and the comments are fetched side by side."""
     with ThreadPoolExecutor() as pool:
         conversation = pool.submit(read_conversation, pull.client, pull.header.number, name=name)
-        config = config or read_settings(pull.base, options)
+        fetch_settings(pull.base, options)
         job = open_job(pull.change, pull.base, options, config=config, progress=progress, budget_usd=budget_usd)
         return job, conversation.result()
 
@@ -109,7 +97,7 @@ def review_pull(
         report, judgements = mending.look_again(job, records, report, code, focus if again else None, pushed=pushed)
     report = noting(report, _STALE_CHECK) if caller.asked and not may_set_status.result() else report
     changes = (amendments, judgements)
-    outcome = publish(_target(pull, caller), report, code, before, changes, again=again, quiet=not caller.asked)
+    outcome = publish(target_of(pull, caller), report, code, before, changes, again=again, quiet=not caller.asked)
     return gate.conclude(_quoted(outcome, code))
 
 
@@ -120,7 +108,7 @@ def recount(pull: Pull, job: Job, before: Conversation, caller: Caller, *, waits
         return review_pull(pull, job, before, caller=caller)
     gate, code = _gate(pull, job, caller), code_of(job)
     report = report if gate.begin() else noting(report, _STALE_CHECK)
-    outcome = publish(_target(pull, caller), report, code, before)
+    outcome = publish(target_of(pull, caller), report, code, before)
     return gate.conclude(_quoted(outcome, code), unreviewed=report.status == "skipped" and not waits)
 
 
@@ -133,10 +121,10 @@ def count_open(pull: Pull, job: Job, before: Conversation) -> tuple[Finding, ...
 
 
 def _gate(pull: Pull, job: Job, caller: Caller) -> Gate:
-    return Gate(pull.client, pull.header.commit, job.config.fail_on, caller.name, caller.run_url)
+    return Gate(pull.client, pull.header.commit, job.config.fail_on != "never", caller.name, caller.run_url)
 
 
-def _target(pull: Pull, caller: Caller) -> Target:
+def target_of(pull: Pull, caller: Caller) -> Target:
     return Target(pull.client, pull.header, caller.name, rules_commit=pull.base.commit)
 
 

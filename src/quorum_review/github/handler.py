@@ -12,11 +12,12 @@ from quorum_review.github.command import Unknown, parse_arguments
 from quorum_review.github.conversation import Conversation
 from quorum_review.github.events import Comment, Event, Queued, Skip
 from quorum_review.github.files import GitHubFiles
-from quorum_review.github.flow import Caller, count_open, open_pull, read_settings, recount, review_pull
+from quorum_review.github.flow import Caller, count_open, open_pull, recount, review_pull, target_of
 from quorum_review.github.objection import finding_in_thread, hear_objection
 from quorum_review.github.outcome import Outcome
 from quorum_review.github.publish import publish_failure
 from quorum_review.github.pull import Pull, read_base, read_change, read_header
+from quorum_review.github.settings import fetch_settings, sets_fail_on
 from quorum_review.github.status import Gate, run_url
 from quorum_review.github.target import Target
 from quorum_review.github.waiting import reason_to_wait
@@ -44,19 +45,23 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
     header = read_header(client, event.number)
     if not header.is_open:
         return Skip("The pull request is closed.")
-    if event.asked or not header.draft:
-        warm_up(options.environ)
+    return _respond(Target(client, header, event.name), event, options, progress)
 
-    target, caller = (
-        Target(client, header, event.name),
-        Caller(event.name, event.asked, run_url(client, options.environ)),
-    )
-    gate = Gate(client, header.commit, options.fail_on or "never", event.name, caller.run_url)
+
+def _respond(target: Target, event: Event, options: Options, progress: Progress | None) -> Outcome | Skip:
+    """Whatever stops a review leaves an `error` status, and a mistake in the settings is told on the pull request."""
+    client, header, comment = target.client, target.header, event.comment
+    caller = Caller(event.name, event.asked, run_url(client, options.environ))
+    gate = Gate(client, header.commit, options.fail_on not in (None, "never"), event.name, caller.run_url)
     kind = comment.command.kind if comment else "review"
+    is_quiet_draft = header.draft and not event.asked
+    if not is_quiet_draft:
+        warm_up(options.environ)
     try:
         base = read_base(client, header)
-        config = read_settings(base, options)
-        gate = replace(gate, fail_on=config.fail_on)
+        fetch_settings(base, options)
+        gate = replace(gate, is_on=sets_fail_on(base, options))
+        config = configure(base, options)
         waiting = None if event.asked else reason_to_wait(header, config)
         skipped = Report("skipped", notes=(waiting or "",), fail_on=config.fail_on)
         if waiting and not target.read(reactions=False).records:
@@ -74,18 +79,18 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
     except BaseException as error:
         if kind in ("review", "status"):  # an answer that could not be given says nothing of the change
             gate.abandon()
-        if isinstance(error, UsageError) and (event.asked or not header.draft):
+        if isinstance(error, UsageError) and not is_quiet_draft:
             _tell(target, comment, credentials(options.environ)(str(error)))
         raise
 
 
 def _pass_queue(client: Client, event: Queued, options: Options) -> Outcome:
     """A broken config must not stall the queue, so the status is set unless the config is known to want none."""
-    fail_on = options.fail_on or "low"
-    if not options.fail_on:
-        with suppress(QuorumError):
-            fail_on = configure(GitHubFiles(client, event.base_commit, near=()), options).fail_on
-    gate = Gate(client, event.commit, fail_on, event.name, run_url(client, options.environ))
+    try:
+        fail_on = options.fail_on or configure(GitHubFiles(client, event.base_commit, near=()), options).fail_on
+    except QuorumError:
+        fail_on = None
+    gate = Gate(client, event.commit, fail_on != "never", event.name, run_url(client, options.environ))
     return gate.announce(Outcome(Report("skipped", notes=(_QUEUED,))), "success", f"Review skipped. {_QUEUED}")
 
 
@@ -108,7 +113,7 @@ def _tell(target: Target, comment: Comment | None, problem: str) -> None:
 
 
 def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, caller: Caller) -> Outcome | Skip:
-    command, target = comment.command, Target(pull.client, pull.header, caller.name)
+    command, target = comment.command, target_of(pull, caller)
     finding_id = finding_in_thread(conversation, comment.thread)
     if comment.thread and not finding_id and command.kind == "review":
         return Skip(_NO_FINDING)
@@ -137,7 +142,5 @@ def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, ca
     arguments = parse_arguments(command.text, job.rulebook.groups, [file.path for file in pull.change.files])
     if isinstance(arguments, Unknown):
         return answer(replies.usage(job.rulebook.groups, arguments), Report("skipped"))
-    job = job.at_effort(arguments.effort or job.config.effort)
-    return review_pull(
-        pull, job, conversation, again=True, focus=Focus(arguments.groups, arguments.paths), caller=caller
-    )
+    job, focus = job.at_effort(arguments.effort or job.config.effort), Focus(arguments.groups, arguments.paths)
+    return review_pull(pull, job, conversation, again=True, focus=focus, caller=caller)

@@ -46,8 +46,9 @@ def look_again(
         report = noting(
             report, f"Verifiers could not check whether the new code mends {kept}. Comment /review to try again."
         )
+    changes |= {key: {**changes.get(key, {}), **change} for key, change in judged.items()}
     seconds = report.seconds + time.monotonic() - started
-    return replace(report, usage=job.models.usage(), seconds=seconds), changes | judged
+    return replace(report, usage=job.models.usage(), seconds=seconds), changes
 
 
 def _in_doubt(records: Sequence[Record], report: Report, code: Code, asked_for: Focus | None) -> list[Record]:
@@ -97,7 +98,7 @@ def after_votes(record: Record, votes: Sequence[Vote], code: Code) -> Mapping[st
     if outcomes == {"REFUTED"}:
         evidence = "\n".join(ballot.evidence for vote in votes for ballot in vote.ballots)
         files = code.files_quoted(evidence, record)
-        return {"stood_in": record.stood_in, "mended_in": code.context(record, files), "mended_by": files}
+        return {"mended_in": code.context(record, files), "mended_by": files}
     if outcomes <= {"REFUTED", "failed"}:
         return {}
     return {"stood_in": code.context(record), "mended_in": "", "mended_by": ()}

@@ -11,11 +11,10 @@ from quorum_review.github.client import GitHubError
 from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation
 from quorum_review.github.events import Comment
-from quorum_review.github.flow import Caller, code_of, review_pull
+from quorum_review.github.flow import Caller, code_of, review_pull, target_of
 from quorum_review.github.outcome import Outcome
 from quorum_review.github.pull import Pull
 from quorum_review.github.state import Record
-from quorum_review.github.target import Target
 from quorum_review.github.tracking import follow
 from quorum_review.job import Job
 
@@ -31,7 +30,7 @@ def hear_objection(
     pull: Pull, job: Job, conversation: Conversation, caller: Caller, comment: Comment, finding_id: str
 ) -> Outcome:
     """Vote again and answer in the thread. The review after it brings the summary and the status up to date."""
-    code, target = code_of(job), Target(pull.client, pull.header, caller.name)
+    code, target = code_of(job), target_of(pull, caller)
     record = next(record for record in follow(conversation.records, code) if record.id == finding_id)
     thread = next((thread for thread in conversation.threads if thread.comment_id == comment.thread), None)
     vote, changes, error = None, {}, None

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from quorum_review.config import FailOn
 from quorum_review.github import client as api
 from quorum_review.github.client import Client, GitHubError
 from quorum_review.github.outcome import Outcome, noting
@@ -27,11 +26,11 @@ _SHORTFALLS = {
 
 @dataclass(frozen=True)
 class Gate:
-    """One job's status on one commit. With `fail_on: never` it sends nothing."""
+    """One job's status on one commit."""
 
     client: Client
     commit: str
-    fail_on: FailOn
+    is_on: bool  # whether `fail_on` is set; if not, nothing is sent
     name: str = ""
     run_url: str | None = None
 
@@ -62,7 +61,7 @@ class Gate:
         self, state: StatusState, description: str, url: str | None = None, *, retry: bool = True
     ) -> GitHubError | None:
         """Only the latest status of a name counts, so sending one twice does no harm."""
-        if self.fail_on == "never":
+        if not self.is_on:
             return None
         context = f"{_CONTEXT}/{self.name}" if self.name else _CONTEXT
         body = {"state": state, "context": context, "description": description, "target_url": url or self.run_url}
