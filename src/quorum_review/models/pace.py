@@ -26,6 +26,7 @@ _LONGEST_FIRST_GAP = 0.04
 _GAP_GROWTH = 4.0
 _SLOWEST_REFUSAL_SECONDS = 5.0  # that the pace allows for once a trial has got through
 _SHORTEST_GAP_SECONDS = 0.02
+_CALLS_TO_COME = 6  # assumed, besides those that wait
 _SPEED_UP = 0.9  # the nth request after a trial shortens the gap by this to the power of n
 
 
@@ -136,14 +137,18 @@ class Pace:
             # Refusals take time to arrive. Until they can, few more are sent than have got through.
             wait = max(self._gap, min(self._time_to_refuse, _SLOWEST_REFUSAL_SECONDS) / max(self._admitted / 2, 1))
             start = _Start(now)
-        self._next_start = now + (min(wait, self._clock.left() / 2) if wait >= _SHORTEST_GAP_SECONDS else 0.0)
+        self._next_start = now + (min(wait, self._longest_gap()) if wait >= _SHORTEST_GAP_SECONDS else 0.0)
         return start
+
+    def _longest_gap(self) -> float:
+        """A slower pace could not finish the work by the deadline, even if nothing were refused."""
+        return self._clock.left() / (len(self._waiting) + _CALLS_TO_COME)
 
     def _gap_after_pause(self, now: float) -> float:
         """A limit was reached at both ends of the count, so what was admitted in between gives its rate."""
         nothing_admitted_yet = not self._counted_from and self._admitted <= 1
         if not self._fault or self._fault.cause != "rate" or nothing_admitted_yet:
-            return self._gap
+            return self._gap / 2
         seen = (now - self._counted_from) / max(self._admitted, 1)
         longest = max(self._gap * _GAP_GROWTH, self._clock.deadline * _LONGEST_FIRST_GAP)
         return min(seen, self._gap + now - self._streak_began, longest)
@@ -162,12 +167,13 @@ class Pace:
             if not self._streak:
                 self._streak_began = now
             self._streak, self._trial = start.streak + 1, None
-            self._next_start, self._pause_ends = now + _FIRST_PAUSE_SECONDS / 2, now + self._pause()
+            self._next_start, self._pause_ends = now + _FIRST_PAUSE_SECONDS / 2, now + self._pause(fault)
         if fault.retry_after and now + fault.retry_after > self._next_start:
             self._next_start, self._trial = now + fault.retry_after, None
 
-    def _pause(self) -> float:
+    def _pause(self, fault: Fault) -> float:
         """Pauses shorten towards the deadline, so that an outage that ends before it is noticed."""
-        doubled = max(_FIRST_PAUSE_SECONDS, self._gap / 2) * 2.0 ** min(self._streak - 1, 20)
+        blind = fault.cause == "rate" and not fault.retry_after  # such limits are mostly counted by the minute
+        doubled = max(_FIRST_PAUSE_SECONDS * (2 if blind else 1), self._gap / 2) * 2.0 ** min(self._streak - 1, 20)
         longest = min(self._clock.deadline * _LONGEST_PAUSE, _LONGEST_PAUSE_SECONDS, self._clock.left() / 2)
         return min(doubled, max(longest, _FIRST_PAUSE_SECONDS)) * random.uniform(1, 1 + _JITTER)
