@@ -62,7 +62,7 @@ class Pace:
         self._changed = clock.condition()
         self._waiting: list[_Waiter] = []
         self._next_start = 0.0
-        self._gap = 0.0
+        self._gap = self._measured_gap = 0.0  # between starts: at present, and as set by the last trial
         self._admitted, self._counted_from = 0, 0.0  # since the last trial that got through
         # The present run of faults.
         self._fault: Fault | None = None
@@ -134,8 +134,9 @@ class Pace:
             wait = max(start.gap, self._time_to_refuse)
         else:
             self._gap *= _SPEED_UP**self._admitted
-            # Refusals take time to arrive. Until they can, few more are sent than have got through.
-            wait = max(self._gap, min(self._time_to_refuse, _SLOWEST_REFUSAL_SECONDS) / max(self._admitted / 2, 1))
+            # Refusals take time to arrive. Until they can, few more are sent than are known to get through.
+            cautious = min(self._time_to_refuse, _SLOWEST_REFUSAL_SECONDS) / max(self._admitted / 2, 1)
+            wait = max(self._gap, min(cautious, self._measured_gap or cautious))
             start = _Start(now)
         self._next_start = now + (min(wait, self._longest_gap()) if wait >= _SHORTEST_GAP_SECONDS else 0.0)
         return start
@@ -156,6 +157,7 @@ class Pace:
     def _recover(self, trial: _Start) -> None:
         self._streak, self._refused, self._trial = 0, frozenset(), None
         self._admitted, self._counted_from, self._gap = 0, trial.at, trial.gap
+        self._measured_gap = trial.gap if self._fault and self._fault.cause == "rate" else 0.0
         self._next_start = min(self._next_start, trial.at + trial.gap)
 
     def _slow_down(self, start: _Start, work: Work, fault: Fault) -> None:
