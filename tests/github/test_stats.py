@@ -6,7 +6,7 @@ from quorum_review import cli
 from quorum_review.github.conversation import Conversation
 from quorum_review.github.state import Record, Spot, State
 from quorum_review.measure.stats import summarise
-from support.shop import LIMIT, MENDED, PATH, PRICE
+from support.shop import LIMIT, MENDED, PATH, PRICE, SHELL
 
 
 def history(rule, *, fixed, dismissed, vote=None):
@@ -75,3 +75,12 @@ def test_an_origin_on_another_host_is_not_taken_for_github(shop, monkeypatch, ca
         monkeypatch.delenv(name, raising=False)
     assert cli.main(["stats"]) == 2
     assert "GITHUB_SERVER_URL" in capsys.readouterr().err
+
+
+def test_stats_counts_the_findings_of_named_jobs_too(shop, monkeypatch, capsys):
+    bot = shop(change={"run.py": SHELL})
+    bot.open(keys=False, name="api")
+    for name, value in bot.hub.environment().items():
+        monkeypatch.setenv(name, value)
+    assert cli.main(["stats", "--format", "json"]) == 0
+    assert json.loads(capsys.readouterr().out)["total"]["open"] == 1

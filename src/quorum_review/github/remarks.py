@@ -7,6 +7,8 @@ from quorum_review.ensemble.similarity import SAME_LINES, overlap, terms
 from quorum_review.findings import Finding, Place
 
 _LEAST_SHARED_TERMS = 2
+_SHORT_REMARK = 10  # terms
+_LONG_REMARK_OVERLAP = 0.33  # long texts on one line share many words, and a wrong link hides an explanation
 _SHARE_OF_REMARK = 0.5  # people write less than models, so a remark may match on its own terms alone
 
 
@@ -34,9 +36,10 @@ def saying_the_same(finding: Finding, remarks: Sequence[Remark]) -> Remark | Non
 def _says(remark: Remark, finding: Finding) -> bool:
     """Any two comments on a line share its names, so at least one shared term must come from elsewhere."""
     said = terms(remark.text)
+    enough = SAME_LINES if len(said) <= _SHORT_REMARK else _LONG_REMARK_OVERLAP
     for claim in map(terms, (finding.claim, *finding.wordings)):
         shared = said & claim
-        alike = overlap(said, claim) >= SAME_LINES or len(shared) >= _SHARE_OF_REMARK * len(said)
+        alike = overlap(said, claim) >= enough or len(shared) >= _SHARE_OF_REMARK * len(said)
         if alike and len(shared) >= _LEAST_SHARED_TERMS and shared - terms(finding.place.quote):
             return True
     return False
