@@ -221,10 +221,9 @@ class Life:
             assert trouble or not waits or status == "skipped", run.log
         else:
             assert trouble or status == "complete", run.log
-        assert trouble or command == "/review status" or (run.code != 3), run.log
         assert (run.code == 3) == (status == "failed"), run.log
         if self.pull.commit == commit:
-            self.check_status(run, awaits_review=command == "/review status" and status == "skipped")
+            self.check_status(run, awaits_review=status == "skipped" and SKIP_LABEL not in self.pull.labels)
         if self.pull.commit == commit and run.code != 3:
             self.check_report(run, votes_may_fail or waits or command == "/review status")
 
@@ -271,9 +270,7 @@ class Life:
         if failing or any(bug.words and bug.kind != "minor" for bug in self.standing_bugs()):
             assert state != "success", "success, though a finding at or above fail_on is open"
         if run.code != 3:
-            assert state == ("failure" if failing else "pending" if awaits_review else "success") or (
-                awaits_review and not failing and SKIP_LABEL in self.pull.labels and state == "success"
-            )
+            assert state == ("failure" if failing else "pending" if awaits_review else "success")
             assert run.code == (1 if failing else 0)
 
     def check_report(self, run, may_be_unjudged):

@@ -28,6 +28,15 @@ def test_a_guard_fixes_a_finding_once_and_its_revert_reopens_it(shop):
     assert bot.pull.threads == [thread] and "Fixed" not in thread.body
 
 
+def test_resolving_a_fixed_findings_thread_does_not_dismiss_its_return(shop):
+    bot = opened(shop)
+    bot.push({PATH: GUARDED})
+    bot.pull.threads[0].resolve("author")
+    bot.issues = [LIMIT]
+    assert bot.push({PATH: CART}).code == 1
+    assert [thread.resolved_by for thread in bot.pull.threads] == ["author", None]
+
+
 def test_verifiers_are_asked_once_and_only_when_the_function_changes(shop):
     bot = opened(shop)
     bot.verdict = "CONFIRMED"

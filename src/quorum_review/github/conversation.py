@@ -165,8 +165,8 @@ def _thread(node: Any, bot: str | None, name: str | None) -> Thread | None:
         return None
     resolver = node["resolvedBy"]
     by_a_bot = bool(resolver) and resolver["login"].endswith("[bot]")
-    # The bot marks a thread before it resolves it, which tells it from a person who shares its account.
-    by_us = (record.fixed or record.withdrawn) and (not resolver or _account(resolver) == _account(opening["author"]))
+    # Resolving a thread that is marked as fixed or withdrawn only tidies up, whoever does it.
+    was_closed = record.fixed or record.withdrawn
     reactions = {group["content"]: group["reactors"]["totalCount"] for group in opening["reactionGroups"] or ()}
     return Thread(
         id=node["id"],
@@ -175,7 +175,7 @@ def _thread(node: Any, bot: str | None, name: str | None) -> Thread | None:
         text=marker.text,
         record=record,
         resolved=node["isResolved"],
-        resolved_by_person=node["isResolved"] and not by_a_bot and not by_us,
+        resolved_by_person=node["isResolved"] and not by_a_bot and not was_closed,
         thumbs_up=reactions.get("THUMBS_UP", 0),
         thumbs_down=reactions.get("THUMBS_DOWN", 0),
         replies=tuple(reply["body"] for reply in node["latest"]["nodes"] if not _own_marker(reply, bot)),

@@ -63,9 +63,7 @@ def _in_doubt(records: Sequence[Record], report: Report, code: Code, asked_for: 
 
     def is_in_doubt(record: Record) -> bool:
         paths = [spot.path for spot in record.spots if not spot.gone]
-        # Someone may have resolved the thread of a mended finding. It should go on counting as fixed.
-        undecided = record.fate == "open" or (record.dismissed and bool(record.mended_in) and not record.fixed)
-        if not undecided or record.id in raised or unread.intersection(paths):
+        if record.fate != "open" or record.id in raised or unread.intersection(paths):
             return False
         if asked_for is None:
             return record.stood_in != code.context(record) or bool(record.mended_by)
