@@ -19,7 +19,7 @@ _LEVELS: dict[Role, tuple[Reasoning, ...]] = {  # at each of those efforts
 ROOM_TO_REASON: dict[Reasoning, int] = {"low": 0, "medium": 17_000, "high": 24_000, "xhigh": 40_000, "max": 56_000}
 
 # Assumptions for estimates, in tokens. No limit rests on them.
-_TYPICAL_REASONING: dict[Reasoning, int] = {"low": 500, "medium": 1500, "high": 4000, "xhigh": 8000, "max": 16_000}
+TYPICAL_REASONING: dict[Reasoning, int] = {"low": 500, "medium": 1500, "high": 4000, "xhigh": 8000, "max": 16_000}
 _TYPICAL_ANSWER = 500
 _TYPICAL_VERDICT = 200
 
@@ -30,4 +30,4 @@ def level_for(role: Role, config: Config) -> Reasoning:
 
 def typical_output(role: Role, config: Config) -> int:
     answer = _TYPICAL_VERDICT if role in ("verifier", "fix") else _TYPICAL_ANSWER
-    return answer + _TYPICAL_REASONING[level_for(role, config)]
+    return answer + TYPICAL_REASONING[level_for(role, config)]
