@@ -163,3 +163,9 @@ def test_a_removed_line_can_be_cited(local):
         "findings": [OVERSOLD | {"severity": "high", "outside": [{"path": PATH, "quote": guard}]}]
     }
     assert shop.review(verify="none").report["findings"][0]["outside"][0]["side"] == "LEFT"
+
+
+def test_a_verifier_who_looks_something_up_pays_for_no_cache_write(shop):
+    shop.verifier = lambda call: {"verdict": "CONFIRMED", "needs": [] if "<requested_code" in call.prompt else [PATH]}
+    shop.review(*ANTHROPIC)
+    assert [marked(call) for call in shop.calls("verifier")] == [[]] * 4

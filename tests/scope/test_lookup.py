@@ -1,6 +1,9 @@
 import pytest
 
+from quorum_review.repository import MemoryRepository
 from quorum_review.rulebook.rule import Pattern, Rulebook
+from quorum_review.scope.diff import parse_patch
+from quorum_review.scope.local import patch_change
 from quorum_review.scope.lookup import Lookup
 from quorum_review.scope.symbols import find_callers
 from support.changes import repository, rule, view
@@ -157,3 +160,36 @@ def test_a_folder_is_listed_and_a_missing_file_gets_a_hint():
 def test_a_quote_is_located():
     place = LOOKUP.locate("cart.py", "last total = tax(10)")
     assert (place.path, place.line, place.end_line) == ("shop/cart.py", 2, 3)
+
+
+@pytest.mark.parametrize("place", ["*.py", "shop/**/*.py", "/shop", ".", "`shop/`", "shop/*", "cart.py"])
+def test_the_ways_to_limit_a_search(place):
+    assert "|total = tax(10)" in looked_up(FILES, f"search:tax(10) in:{place}")
+
+
+@pytest.mark.parametrize("place", [".env", "nowhere/", "*.rs", "*\\"])
+def test_a_search_of_nothing_does_not_say_that_nothing_matched(place):
+    assert "Nothing was searched" in looked_up(FILES, f"search:tax in:{place}")
+
+
+@pytest.mark.parametrize("need", ["search:hunter22", "hunter22", "Cart.total", "syntax_error"])
+def test_finding_nothing_says_what_was_not_searched(need):
+    assert "ignored files" in looked_up(FILES, need)
+
+
+@pytest.mark.parametrize("used", ["", "var o Order\n"])
+def test_a_name_that_only_generated_code_defines_is_found(used):
+    text = looked_up({"api/order.pb.go": "type Order struct {\n\tCents int\n}\n", "main.go": used}, "Order")
+    assert "Cents int" in text
+
+
+def test_a_name_that_is_only_on_a_long_line_is_not_called_absent():
+    assert "rare_name" in looked_up({"a.py": f"names = [{'x, ' * 200}rare_name]\n"}, "rare_name").partition("###")[2]
+
+
+@pytest.mark.parametrize("around", [MemoryRepository(), repository({"unrelated.py": ""})])
+@pytest.mark.parametrize("need", ["shop/tax.py", "a.py", "tax", "search:tax(", "search:tax( in:shop/"])
+def test_a_patch_without_its_tree_proves_nothing_absent(around, need):
+    patch = parse_patch(b"--- a/a.py\n+++ b/a.py\n@@ -5 +5 @@\n-x = 1\n+x = 2\n", "a.patch")
+    text = Lookup(patch_change(patch, around).head, Rulebook((), ())).read([need])
+    assert "a part of the repository" in text or "Nothing was searched" in text

@@ -27,7 +27,7 @@ class Allowance:
     lookup: Lookup | None  # None allows nothing
     rounds: int
     needs: int  # in one round
-    usually_asks: bool  # whether the first prompt is likely to be sent again, and so worth a cache write
+    usually_asks: bool  # whether a prompt is likely to be sent again, and so worth a cache write
     may_go_on: Callable[[], bool] = lambda: True  # once false, the next round is the last
 
 
@@ -53,7 +53,7 @@ def ask_with_lookups(
     got_around: tuple[Failure, ...] = ()
     rounds_left = allowance.rounds if allowance.lookup else 0
     while True:
-        worth_caching = rounds_left > 0 and (allowance.usually_asks or bool(asked))
+        worth_caching = rounds_left > 0 and allowance.usually_asks
 
         def check_if_final(reply: R, read: str = read, may_ask: bool = rounds_left > 0) -> str | None:
             return None if may_ask and reply.needs else check(reply, read)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_FILE_BYTES
-from quorum_review.repository import Repository, Wrapper
+from quorum_review.repository import MemoryRepository, Repository, Wrapper
 from quorum_review.rulebook.path_kinds import has_binary_name, is_source
 from quorum_review.scope.change import Change, FileDiff
 from quorum_review.scope.contents import from_contents
@@ -123,7 +123,8 @@ def patch_change(files: tuple[FileDiff, ...], around: Repository) -> Change:
     for file in files:
         changed[file.path] = _after(file, present)
     checked = (_without_lines(file, present.get(file.path)) if _may_be_text(file) else file for file in files)
-    return Change(tuple(checked), _Overlay(around, changed))
+    rebuilt = all(changed[f.path] is not None for f in files if f.hunks and f.status != "removed")
+    return Change(tuple(checked), _Overlay(around, changed, is_whole=rebuilt and around != MemoryRepository()))
 
 
 def _without_lines(file: FileDiff, present: bytes | None) -> FileDiff:
@@ -156,6 +157,13 @@ def _joined(lines: Sequence[str]) -> bytes:
 class _Overlay(Wrapper):
     below: Repository
     changed: Mapping[str, bytes | None]  # None hides a file
+    is_whole: bool = True  # not so for a patch that came without the tree that it belongs to
+
+    def lists_every_file(self) -> bool:
+        return self.is_whole and super().lists_every_file()
+
+    def searches_every_file(self) -> bool:
+        return self.is_whole and super().searches_every_file()
 
     def paths(self) -> Sequence[str]:
         return sorted(path for path in {*self.below.paths(), *self.changed} if self.changed.get(path, b"") is not None)

@@ -8,14 +8,17 @@ import posixpath
 import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, zip_longest
+from itertools import accumulate, islice, zip_longest
 
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Place
+from quorum_review.globs import matches
 from quorum_review.masking import Mask
 from quorum_review.parallel import in_parallel
 from quorum_review.repository import Repository, lists_every_file, searches_every_file
+from quorum_review.rulebook.path_kinds import left_out_by_path
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.definitions import FUNCTION_WORDS, TYPE_WORDS, VALUE_WORDS, definitions
 from quorum_review.scope.excerpts import Answer, Excerpt, fitted, some_of
@@ -32,6 +35,7 @@ _CHARACTERS_A_ROUND = 56_000
 _LONGEST_NEED = 300
 _AROUND_A_LINE = 60
 _MOST_FILES_READ = 30
+_MOST_GENERATED_READ = 5
 _MOST_DEFINITIONS = 3
 _MOST_USES = 10
 _MOST_MATCHES = 40
@@ -40,6 +44,8 @@ _MOST_LISTED = 100
 _DECLARING = ("NAME =", ") NAME(", "} NAME;", "NAME (", 'NAME" (')  # beside a keyword before the name
 _SEARCH = re.compile(r"search: ?(?P<text>.*?)(?: in:(?P<place>\S+))?", re.IGNORECASE | re.DOTALL)
 _NAME = re.compile(r"(?:[^\W\d]|\$)[\w$]*")
+_NEVER_SEARCHED = " Key files, ignored files, submodules and very large files are not searched."
+_PARTLY_SEARCHED = " Only a part of the repository could be searched, so there may be more."
 
 Files = Mapping[str, Sequence[str]]  # the lines of each
 
@@ -100,6 +106,8 @@ class Lookup:
             return found
         if listing:
             return Answer(need, f"This folder holds: {some_of(listing, _MOST_LISTED)}")
+        if _NAME.fullmatch(name) and (as_text := self._search(need, name, "")).excerpts:
+            return replace(as_text, remark=f"No definition was found, only this text. {as_text.remark}")
         return Answer(need, self._not_found(name))
 
     def _part_of_file(self, need: str, path: str, detail: str) -> Answer:
@@ -128,20 +136,23 @@ class Lookup:
             likely = set(self._repository.search([*declaring, *(form.replace("NAME", name) for form in _DECLARING)]))
             named = (name.lower(), owner.lower())
             paths.sort(key=lambda path: (_stem(path) not in named, path not in likely))
-        chosen = first_written_by_hand(paths, _MOST_FILES_READ)
-        files = self._lines(chosen)
+        files = dict(self._lines(first_written_by_hand(paths, _MOST_FILES_READ)))
+        if not _defines(files, name):  # generated or vendored code may
+            files |= self._lines(list(islice(filter(left_out_by_path, paths), _MOST_GENERATED_READ)))
         spelled = re.compile(rf"\b{re.escape(owner)}\W+{re.escape(name)}\b")
-        if owner and not any(
-            definitions(name, path, lines) or any(map(spelled.search, lines)) for path, lines in files.items()
-        ):
+        is_defined = _defines(files, name)
+        if owner and not is_defined and not any(spelled.search(line) for lines in files.values() for line in lines):
             return None  # such as `go.work`: a file that is not there, and no use of `work`
-        return _definitions_and_uses(need, name, files, paths[paths.index(chosen[-1]) + 1 :] if chosen else ())
+        unread = [path for path in paths if path not in files] if len(files) >= _MOST_FILES_READ else []
+        found = _definitions_and_uses(need, name, files, unread)
+        return found and replace(found, remark=found.remark + self._limits(found_it=is_defined))
 
     def _search(self, need: str, text: str, place: str) -> Answer:
         if len(text.strip()) < 2 or not text.replace("\t", " ").isprintable():
             return Answer(need, "Give at least two characters of one line to search for.")
-        place = place.removeprefix("./").rstrip("*")
-        within = [path for path in self._holding([text]) if path.startswith(place) or f"/{place}" in path]
+        within = [path for path in self._holding([text]) if _is_in(place, path)]
+        if not within and place and not any(_is_in(place, path) and not is_key_file(path) for path in self._paths):
+            return Answer(need, "Nothing was searched: no file that can be read is at that place. Leave out `in:`.")
         if not within and (bare := _unwrapped(text)) != text:
             return self._search(need, bare, place)
         files = self._lines(within[:_MOST_FILES_READ])
@@ -149,19 +160,24 @@ class Lookup:
         shown = _files_in_turn(sites, _MOST_MATCHES)
         unread = within[_MOST_FILES_READ:]
         remark = f"{plural(len(sites), 'matching line')}{' in the nearest files' * bool(unread)}."
-        remark += _rest(text, sites, shown, unread)
-        if not searches_every_file(self._repository):
-            remark += " Only a part of the repository could be searched, so there may be more."
+        remark += _rest(text, sites, shown, unread) + self._limits(found_it=bool(sites))
         return Answer(need, remark, _around(shown, files, 2 if len(shown) <= _MOST_MATCHES // 2 else 0, text))
+
+    def _limits(self, *, found_it: bool) -> str:
+        """What a search passed over, so that finding nothing is not taken for proof."""
+        if not searches_every_file(self._repository):
+            return _PARTLY_SEARCHED
+        return "" if found_it else _NEVER_SEARCHED
 
     def _not_found(self, name: str) -> str:
         if not (lists_every_file(self._repository) and ("/" in name or searches_every_file(self._repository))):
             return "It was not found, but only a part of the repository is listed, so it may exist. Give a full path."
         if "/" not in name and not language_of(name):
-            return "The repository has no such file, and its code has no such name. It may come from a dependency."
+            elsewhere = "It may be inherited, or come from a dependency."
+            return f"There is no such file, and the name was not found. {elsewhere}{_NEVER_SEARCHED}"
         similar = nearest_first([path for path in self._paths if _stem(path) == _stem(name)], [name])
         hint = f" Files of a like name: {some_of(similar)}" if similar else ""
-        return f"The repository has no such file, unless git or the review's config ignores it.{hint}"
+        return f"The repository has no such file, unless it is ignored or in a submodule.{hint}"
 
     @cached_property
     def _paths(self) -> frozenset[str]:
@@ -195,6 +211,21 @@ class Lookup:
             text = None if data is None or is_binary(data) else split_lines(decode_source(data))
             self._read[path] = code_only(text) if text and path.endswith(".ipynb") else text
         return {path: lines for path in paths if (lines := self._read.get(path)) is not None}
+
+
+def _is_in(place: str, path: str) -> bool:
+    """`place` is a file, a folder or a glob. Empty, it is the whole repository."""
+    place = re.sub(r"^\.?(/|$)", "", _unwrapped(place))
+    if path.startswith(place) or f"/{place}" in path:
+        return True
+    try:
+        return "*" in place and matches((place, f"**/{place}"), path)
+    except (ValueError, re.error):
+        return False
+
+
+def _defines(files: Files, name: str) -> bool:
+    return any(definitions(name, path, lines) for path, lines in files.items())
 
 
 def _definitions_and_uses(need: str, name: str, files: Files, unread: Sequence[str]) -> Answer | None:
