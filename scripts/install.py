@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -29,6 +30,16 @@ _CLOUD_VARIABLES = (
     *("AWS_REGION", "AWS_DEFAULT_REGION", "GOOGLE_CLOUD_PROJECT", "ANTHROPIC_VERTEX_PROJECT_ID"),
     *("ANTHROPIC_FOUNDRY_RESOURCE", "ANTHROPIC_FOUNDRY_BASE_URL", "AZURE_OPENAI_ENDPOINT"),
 )
+
+# A review imports nearly every module that lies directly in these folders, and little of the rest.
+_IMPORTED_FOLDERS = (
+    *(".", "charset_normalizer", "genai_prices", "h11", "pathspec", "regex", "requests", "tenacity", "yaml"),
+    *("anthropic", "anthropic/_utils", "anthropic/lib/credentials", "anthropic/resources/messages"),
+    *("openai", "openai/_utils", "openai/auth", "openai/resources/chat/completions", "openai/types/chat"),
+    *("httpcore2", "httpcore2/_sync", "httpx2", "httpx2/_transports", "urllib3", "urllib3/util"),
+    *("pydantic", "pydantic/_internal", "pydantic_core"),
+)
+_MOST_COMPILERS = 4
 
 
 def default_lock() -> str:
@@ -54,7 +65,24 @@ def install(folder: Path, locks: list[str], *, compile_bytecode: bool) -> Path:
     command = python.with_name("quorum-review")
     command.write_text(f'#!/bin/sh\nexec {shlex.quote(str(python))} -P -m quorum_review "$@"\n', encoding="utf-8")
     command.chmod(0o755)
+    _compile_imported(python, packages)
     return python
+
+
+def _compile_imported(python: Path, packages: Path) -> None:
+    """Several cores compile here what a review would compile on one. What is missed is compiled when it is imported."""
+    cores = min(os.cpu_count() or 1, _MOST_COMPILERS)
+    if cores == 1:
+        return
+    files = [file for name in _IMPORTED_FOLDERS for file in (packages / name).glob("*.py")]
+    names = [str(file.relative_to(packages)) for file in sorted(files, key=lambda file: -file.stat().st_size)]
+
+    def compile_share(core: int) -> None:
+        command = [str(python), "-I", "-S", "-m", "compileall", "-qq", *names[core::cores]]
+        subprocess.run(command, cwd=packages, env=installer_environment(), stdout=sys.stderr, check=False)
+
+    with ThreadPoolExecutor(cores) as pool:
+        list(pool.map(compile_share, range(min(cores, len(names)))))
 
 
 def _fetch_uv(scratch: Path) -> Path:
@@ -91,7 +119,7 @@ def main() -> None:
         default=[default_lock()],
         help="names in requirements/; default: clouds if a cloud's variables are set, else runtime",
     )
-    parser.add_argument("--compile", action="store_true", help="compile bytecode now, for an image that is run often")
+    parser.add_argument("--compile", action="store_true", help="compile all modules, for an image that is run often")
     args = parser.parse_args()
     sys.stdout.write(str(install(args.folder.resolve(), args.locks, compile_bytecode=args.compile)))
 

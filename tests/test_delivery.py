@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import sysconfig
 import tomllib
 from pathlib import Path
 
@@ -130,3 +131,9 @@ def test_installers_get_a_mirror_and_a_proxy_but_no_key_or_setting(monkeypatch):
     environment = runpy.run_path(str(ROOT / "scripts" / "install.py"))["installer_environment"]()
     assert "from the job" not in environment.values()
     assert (wanted | {"UV_DEFAULT_INDEX": wanted["PIP_INDEX_URL"]}).items() <= environment.items()
+
+
+def test_the_folders_that_the_install_compiles_are_in_the_locked_packages():
+    folders = runpy.run_path(str(ROOT / "scripts" / "install.py"))["_IMPORTED_FOLDERS"]
+    packages = Path(sysconfig.get_path("purelib"))
+    assert [name for name in folders if not any((packages / name).glob("*.py"))] == []
