@@ -1,9 +1,11 @@
 """Fixing a finding's place from the code that it quotes, and the line of the diff that can carry its comment."""
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
+from operator import attrgetter
+from typing import NamedTuple
 
 from quorum_review.ensemble.suggestion import tidy
 from quorum_review.findings import Anchor, Place, Side
@@ -15,6 +17,12 @@ _GUTTER = re.compile(r"^ *(?:\d* ?[-+ ]?\||\d* ?[-+])", re.MULTILINE)
 _ELISION = re.compile(r"^\s*(?:#|//)?\s*(?:\.\.\.|…)\s*$", re.MULTILINE)
 _OLD_SIDE_PENALTY = 3  # lines; a quote that fits both sides is about the new code unless its number says otherwise
 _LONGEST_ANCHOR = 12
+
+
+class _Row(NamedTuple):
+    number: int
+    hunk: int
+    edited: bool
 
 
 def without_gutter(text: str) -> str:
@@ -72,17 +80,33 @@ def place_of(path: str, lines: Sequence[Line]) -> Place:
     return Place(path, numbers[0], numbers[-1], side, quote, any(line.kind != " " for line in own))
 
 
+class DiffAnchors:
+    """A file's diff by line number, so that it is walked once however many places are anchored in it."""
+
+    def __init__(self, file: FileDiff) -> None:
+        self._rows: dict[Side, list[_Row]] = {"LEFT": [], "RIGHT": []}
+        for index, hunk in enumerate(file.hunks if file.commentable else ()):
+            self._rows["LEFT"] += [_Row(line.old, index, line.kind != " ") for line in hunk if line.old]
+            self._rows["RIGHT"] += [_Row(line.new, index, line.kind != " ") for line in hunk if line.new]
+        for rows in self._rows.values():
+            rows.sort()
+
+    def anchor(self, place: Place) -> Anchor | None:
+        """For a place that the change touches: as much of it as lies in one hunk."""
+        rows, number = self._rows[place.side], attrgetter("number")
+        within = rows[bisect_left(rows, place.line, key=number) : bisect_right(rows, place.end_line, key=number)]
+        for _, in_one_hunk in groupby(within, key=attrgetter("hunk")):
+            inside = list(in_one_hunk)
+            if edited := [row.number for row in inside if row.edited]:
+                first, last = inside[0].number, inside[-1].number
+                if last - first >= _LONGEST_ANCHOR:
+                    first, last = edited[0], min(edited[-1], edited[0] + _LONGEST_ANCHOR - 1)
+                return Anchor(first, last, place.side)
+        return None
+
+
 def anchor_in_diff(file: FileDiff, place: Place) -> Anchor | None:
-    """For a place that the change touches: as much of it as lies in one hunk."""
-    for hunk in file.hunks if file.commentable else ():
-        numbers = ((line.new if place.side == "RIGHT" else line.old, line.kind) for line in hunk)
-        inside = [(number, kind) for number, kind in numbers if number and place.line <= number <= place.end_line]
-        if edited := [number for number, kind in inside if kind != " "]:
-            first, last = inside[0][0], inside[-1][0]
-            if last - first >= _LONGEST_ANCHOR:
-                first, last = edited[0], min(edited[-1], edited[0] + _LONGEST_ANCHOR - 1)
-            return Anchor(first, last, place.side)
-    return None
+    return DiffAnchors(file).anchor(place)
 
 
 def anchor_for(view: FileView, place: Place) -> Anchor | None:

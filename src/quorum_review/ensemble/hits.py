@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from quorum_review.ensemble.anchor import anchor_in_diff
+from quorum_review.ensemble.anchor import DiffAnchors
 from quorum_review.ensemble.novelty import Touched, created, sides, touched
 from quorum_review.findings import PATTERN_FAMILY, Observation, Place
 from quorum_review.rulebook.match import Match
@@ -70,11 +70,11 @@ def _unusual(new: Sequence[Match], in_file: Sequence[Match]) -> list[Match]:
 
 
 def _observations(scope: Scope, path: str, hits: Sequence[Hit]) -> Iterator[Observation]:
-    lines = scope.lines(path)
+    lines, anchors = scope.lines(path), DiffAnchors(scope.files[path])
     for hit in hits:
         rule = hit.rule
         quote = "\n".join(lines.get(n, "").removesuffix("\r") for n in range(hit.line, hit.end_line + 1))
         place = Place(path, hit.line, hit.end_line, quote=quote)
         title = rule.title or clip(rule.check.partition(". ")[0].rstrip("."), _LONGEST_TITLE)
         seen = Observation(PATTERN_FAMILY, PATTERN_FAMILY, rule.id, place, rule.severity or "medium", title, rule.check)
-        yield replace(seen, anchor=anchor_in_diff(scope.files[path], place))
+        yield replace(seen, anchor=anchors.anchor(place))
