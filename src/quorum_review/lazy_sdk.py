@@ -2,6 +2,7 @@
 
 The SDKs' `__init__` files re-export thousands of generated classes, and building those is most of their import time.
 Here such a package gets a module `__getattr__` that runs each `from .x import Y` line when Y is first asked for.
+A few modules that import hundreds of those classes are run only when one of their functions is first called.
 Releases that this has not been tested with are imported as usual.
 """
 
@@ -9,19 +10,34 @@ import ast
 import importlib
 import re
 import sys
+import threading
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any, TypeGuard
 
-TESTED_RELEASES = {"anthropic": ("anthropic", "2.23."), "openai": ("openai", "3.74."), "github": ("PyGithub", "2.11.")}
+TESTED_RELEASES = {
+    "anthropic": ("anthropic", "2.23."),
+    "openai": ("openai", "3.74."),
+    "httpcore2": ("httpcore2", "2.18."),
+    "github": ("PyGithub", "2.11."),
+}
 _PACKAGES = re.compile(
-    r"(anthropic|openai)\.types(\..+)?|anthropic(\.resources|\.lib\._tracing|\.lib\.streaming)?|github"
+    r"(anthropic|openai)(\.types(\..+)?)?|anthropic\.(resources|lib\._tracing|lib\.streaming)|openai\.lib|httpcore2|github"
 )
-# Beside re-exports these set only `__all__`, aliases, class names and debug logging, none of which a call needs.
-_WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources", "anthropic.lib.streaming", "github")
+# Beside re-exports these set only `__all__`, aliases, class names, debug logging, a client for the whole process and
+# asynchronous backends, none of which a call needs.
+_WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources", "anthropic.lib.streaming", "openai", "httpcore2", "github")
+# Every client imports these functions, but calls them only after an HTTP error or with tracing on.
+_RARELY_CALLED = {
+    "anthropic._error_classes": ("make_status_error",),
+    "anthropic.lib._tracing._api_call": ("finish_api_call_span", "messages_create_request_attributes"),
+    "anthropic.lib._tracing._streaming": ("share_message_snapshot", "withhold_message_snapshot"),
+    "anthropic.lib._tracing._utils": ("get",),
+}
+_running_late = threading.RLock()
 
 
 def install() -> None:
@@ -41,15 +57,34 @@ def is_tested(sdk: str) -> bool:
 class _Finder:
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None, target: ModuleType | None = None, /) -> ModuleSpec | None:
-        if not (_PACKAGES.fullmatch(name) and is_tested(name.partition(".")[0])):
+        if not ((_PACKAGES.fullmatch(name) or name in _RARELY_CALLED) and is_tested(name.partition(".")[0])):
             return None
         spec = PathFinder.find_spec(name, path)
-        if spec and spec.submodule_search_locations and type(spec.loader) is SourceFileLoader:
-            spec.loader = _Loader(name, spec.loader.path)
+        if spec and type(spec.loader) is SourceFileLoader:
+            if name in _RARELY_CALLED:
+                spec.loader = _LateLoader(name, spec.loader.path)
+            elif spec.submodule_search_locations:
+                spec.loader = _PackageLoader(name, spec.loader.path)
         return spec
 
 
-class _Loader(SourceFileLoader):
+class _LateLoader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        run_once = cache(partial(super().exec_module, module))
+
+        def resolve(name: str) -> Any:
+            if not name.startswith("__"):
+                with _running_late:
+                    run_once()
+            return _defined(module, name)
+
+        def call(name: str, /, *args: Any, **kwargs: Any) -> Any:
+            return resolve(name)(*args, **kwargs)
+
+        vars(module).update({name: partial(call, name) for name in _RARELY_CALLED[self.name]}, __getattr__=resolve)
+
+
+class _PackageLoader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         statements = ast.parse(self.get_data(self.path)).body
         run_whole = super().exec_module
@@ -72,11 +107,15 @@ class _Loader(SourceFileLoader):
             elif name == "__all__" or not name.startswith("_"):  # `import *`, or a name that other code defines
                 vars(module).pop("__getattr__", None)
                 run_whole(module)
-            if name not in vars(module):
-                raise AttributeError(f"module {self.name!r} has no attribute {name!r}")
-            return vars(module)[name]
+            return _defined(module, name)
 
         vars(module)["__getattr__"] = resolve
+
+
+def _defined(module: ModuleType, name: str) -> Any:
+    if name not in vars(module):
+        raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+    return vars(module)[name]
 
 
 def _is_re_export(node: ast.stmt) -> TypeGuard[ast.ImportFrom]:

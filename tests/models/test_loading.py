@@ -9,6 +9,7 @@ from pathlib import Path
 from quorum_review.lazy_sdk import TESTED_RELEASES, is_tested
 from support.github_server import GitHubServer
 from support.model_requests import CLAUDE, GPT, request
+from support.model_server import error
 from support.repos import repo_with_change
 
 RUN = """
@@ -24,7 +25,8 @@ gateway = open_gateway(
     Config(), environ=os.environ, providers=[], replies=replies, budget_usd=2, trace=Trace(), progress=None
 )
 gateway.warm_up()
-assert all(answer.value.notes == [] for answer in in_parallel(gateway.ask, [request(CLAUDE), request(GPT)] * 4))
+for result in in_parallel(gateway.ask, [request(CLAUDE), request(GPT)] * 4):
+    assert result.kind == os.environ["FAILURE"] if "FAILURE" in os.environ else result.value.notes == []
 print(json.dumps(list(sys.modules)))
 """
 
@@ -40,7 +42,27 @@ def test_calls_may_race_the_warm_up_and_unused_parts_stay_unloaded(server):
     modules = modules_after_a_run(server)
     assert len(server.calls) == 8
     if all(map(is_tested, TESTED_RELEASES)):
-        assert not {"anthropic.resources.beta", "openai.types.batch"} & modules
+        unused = {"anthropic.resources.beta", "anthropic.types.beta.message_create_params", "httpcore2._async"}
+        assert not {*unused, "anthropic.types.file_expired_error", "openai.types.batch", "openai.lib.bedrock"} & modules
+
+
+def test_the_first_http_errors_may_race_each_other_in_a_partly_imported_sdk(server):
+    server.script = lambda call: error(404, f"model: {call.model}", "not_found_error")
+    server.environ |= {"FAILURE": "unavailable"}
+    assert "anthropic.types.file_expired_error" in modules_after_a_run(server)
+
+
+def test_a_program_that_embeds_the_review_still_has_the_whole_sdks(server):
+    checks = """
+from quorum_review import lazy_sdk
+lazy_sdk.install()
+import anthropic, httpcore2, openai
+from anthropic._error_classes import ERROR_CLASSES
+assert ERROR_CLASSES[404, None] is anthropic.NotFoundError
+assert openai.api_key is None and openai.AzureOpenAI and openai.pydantic_function_tool and httpcore2.AnyIOBackend
+assert anthropic.Anthropic().beta.messages
+"""
+    assert "anthropic.resources.beta" in modules_after_a_run(server, first=checks)
 
 
 def test_a_cloud_client_works_in_a_partly_imported_sdk(server):
@@ -50,6 +72,18 @@ def test_a_cloud_client_works_in_a_partly_imported_sdk(server):
     modules = modules_after_a_run(server, first=on_foundry)
     assert sum(call.headers.get("x-api-key") == "dummy-foundry-key" for call in server.calls) == 4
     assert not {"azure.identity", "boto3", "google.auth"} & modules
+
+
+def test_an_azure_client_works_in_a_partly_imported_sdk():
+    made = """
+from quorum_review.models.loading import open_adapter
+from quorum_review.models.providers import read_providers
+open_adapter(read_providers(os.environ, [])["azure"])
+"""
+    environ = {"AZURE_OPENAI_ENDPOINT": "http://127.0.0.1:9", "AZURE_OPENAI_API_KEY": "dummy"}
+    command = [sys.executable, "-c", f"import os, sys{made}print(*sys.modules)"]
+    modules = subprocess.check_output(command, env=environ | {"OPENAI_API_VERSION": "2025-01-01"}, text=True)
+    assert "openai.lib.azure" in modules.split()
 
 
 def test_an_untested_release_is_imported_whole(server):

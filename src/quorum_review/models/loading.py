@@ -6,15 +6,24 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from types import ModuleType
+from typing import Any
 
 from quorum_review import lazy_sdk
+from quorum_review.models.call import Request
+from quorum_review.models.dialect import Dialect
 from quorum_review.models.providers import Provider
-from quorum_review.models.wire import Adapter
+from quorum_review.models.wire import Adapter, Reply
 
 # Threads that enter a package's import cycles at different points can be handed half-made modules.
 _lock = threading.RLock()
-_HEAD_START_SECONDS = 0.3
+_calls_began = threading.Event()
+_HEAD_START_SECONDS = 0.3  # for the calls that go out with the first
+_USED_BY_A_CLIENT = {
+    "anthropic": ("anthropic._client", "anthropic.resources.messages", "httpcore2._sync"),
+    "openai": ("openai._client", "openai.resources.chat.completions.completions", "httpcore2._sync"),
+}
 
 
 @contextmanager
@@ -32,8 +41,18 @@ def importing() -> Iterator[None]:
 
 def open_adapter(provider: Provider) -> Adapter:
     with importing():
-        adapter: Adapter = _adapter_module(provider.api).Client(provider)
-        return adapter
+        return _Watched(_adapter_module(provider.api).Client(provider))
+
+
+@dataclass(frozen=True)
+class _Watched:
+    """An adapter that tells the background thread when the first call goes out."""
+
+    adapter: Adapter
+
+    def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
+        _calls_began.set()
+        return self.adapter.send(request, dialect, seconds)
 
 
 def load_in_background(apis: Iterable[str]) -> None:
@@ -42,14 +61,19 @@ def load_in_background(apis: Iterable[str]) -> None:
 
 
 def _load(apis: list[str]) -> None:
-    for name in apis:
+    """The SDKs while the change is read, and the prices while the first calls are answered."""
+    for api in apis:
         with importing():
-            _adapter_module(name)
-    time.sleep(_HEAD_START_SECONDS)  # for the first calls: prices can load while those are answered
+            _adapter_module(api)
+    _calls_began.wait()
+    time.sleep(_HEAD_START_SECONDS)
     with importing():
         importlib.import_module("genai_prices.data")
 
 
 def _adapter_module(api: str) -> ModuleType:
     lazy_sdk.install()
-    return importlib.import_module(f"quorum_review.models.{'anthropic' if api == 'anthropic' else 'openai'}_api")
+    sdk = "anthropic" if api == "anthropic" else "openai"
+    for name in _USED_BY_A_CLIENT[sdk]:
+        importlib.import_module(name)
+    return importlib.import_module(f"quorum_review.models.{sdk}_api")
