@@ -1,73 +1,57 @@
-"""Draw the charts of docs/measurements.md. It needs matplotlib.
+"""Draw the wall-time chart of docs/measurements.md from the results of speed.py.
 
-python benchmarks/charts.py wall-time benchmarks/speed.json docs/images/wall-time.svg
-python benchmarks/charts.py agreement EVAL.json docs/images/agreement.svg
-
-EVAL.json is what `quorum-review eval --format json` prints.
+.venv/bin/python benchmarks/charts.py benchmarks/speed.json docs/images/wall-time.svg
 """
 
 import argparse
 import json
+from itertools import groupby
 from pathlib import Path
 
-import matplotlib
-from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
-
-_PURPLE = "#6f42c1"
-_COLOURS = {"quorum-review": _PURPLE, "PR-Agent": "#c76a00", "ai-review": "#3b7f8c"}
-
-
-def wall_time(axes, results):
-    """Bars from zero, in one group for each size."""
-    rows = results["pull_requests"]
-    sizes = sorted({row["files"] for row in rows})
-    for offset, (tool, colour) in enumerate(_COLOURS.items()):
-        own = [row for row in rows if row["tool"] == tool]
-        places = [sizes.index(row["files"]) + (offset - 1) * 0.28 for row in own]
-        bars = axes.barh(places, [row["seconds"] for row in own], height=0.26, color=colour, label=tool)
-        axes.bar_label(bars, [_time_label(row) for row in own], padding=4)
-    axes.set_yticks(range(len(sizes)), sizes)
-    axes.invert_yaxis()
-    axes.margins(x=0.12)
-    axes.set(xlabel="Seconds", ylabel="Changed files")
-    axes.set_title(f"Wall time of one review, when every model call takes {results['call_seconds']} s", loc="left")
-    axes.legend(frameon=False, loc="upper right")
+_COLOURS = {
+    "quorum-review": "#6f42c1",
+    "quorum-review, low effort": "#b49ae3",
+    "PR-Agent": "#c76a00",
+    "ai-review": "#3b7f8c",
+}
+_WIDTH, _MARGIN, _BARS_START, _LONGEST_BAR, _ROW = 720, 16, 200, 440, 22
 
 
-def _time_label(row):
+def wall_time(results):
+    """Bars from zero on one scale, in one group for each size of change."""
+    rows = [row for row in results["pull_requests"] if row["settings"] != "fail_on"]
+    scale = _LONGEST_BAR / max(row["seconds"] for row in rows)
+    title = f"Wall time of one review, when every model call takes {results['call_seconds']} s"
+    y = 30
+    shapes = [f'<text x="{_MARGIN}" y="{y}" font-size="16">{title}</text>']
+    for files, group in groupby(rows, key=lambda row: row["files"]):
+        y += _ROW + 12
+        heading = f"{files} changed file{'s' * (files != 1)}"
+        shapes.append(f'<text x="{_MARGIN}" y="{y}" font-weight="bold">{heading}</text>')
+        for row in group:
+            y += _ROW
+            name, length = row["tool"] + ", low effort" * (row["settings"] == "low"), round(row["seconds"] * scale, 1)
+            shapes += [
+                f'<text x="{_MARGIN}" y="{y}">{name}</text>',
+                f'<rect x="{_BARS_START}" y="{y - 13}" width="{length}" height="17" fill="{_COLOURS[name]}"/>',
+                f'<text x="{_BARS_START + length + 6:.1f}" y="{y}">{_label(row)}</text>',
+            ]
+    size = f'width="{_WIDTH}" height="{y + _ROW}" viewBox="0 0 {_WIDTH} {y + _ROW}"'
+    opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="13">'
+    return "\n".join([opening, '<rect width="100%" height="100%" fill="white"/>', *shapes, "</svg>\n"])
+
+
+def _label(row):
     cut = f", with {row['files_shown']:g} of the files shown to the model" if row["files_shown"] < row["files"] else ""
     return f"{row['seconds']:.1f} s{cut}"
 
 
-def agreement(axes, results):
-    levels = results["agreement"]
-    bars = axes.bar(
-        [str(level["workers"]) for level in levels], [level["precision"] for level in levels], color=_PURPLE
-    )
-    axes.bar_label(bars, [f"{level['precision']:.0%}\nn = {level['comments']}" for level in levels], padding=3)
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    axes.set(xlabel="Workers that raised the finding", ylabel="Findings that match a labelled issue")
-    axes.set(ylim=(0, 1.15), yticks=(0, 0.25, 0.5, 0.75, 1))
-    axes.set_title("Precision by agreement", loc="left")
-
-
-_CHARTS = {"wall-time": wall_time, "agreement": agreement}
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("chart", choices=_CHARTS)
-    parser.add_argument("results", type=Path)
-    parser.add_argument("image", type=Path, help="an .svg or .png file")
+    parser.add_argument("results", type=Path, help="the JSON file that speed.py wrote")
+    parser.add_argument("image", type=Path, help="the SVG file to write")
     args = parser.parse_args()
-    matplotlib.rcParams["svg.hashsalt"] = "quorum-review"  # with no date either, the same figures give the same file
-    figure = Figure(figsize=(7.5, 4), dpi=130, layout="constrained")
-    axes = figure.subplots()
-    axes.spines[["top", "right"]].set_visible(False)
-    _CHARTS[args.chart](axes, json.loads(args.results.read_bytes()))
-    args.image.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(args.image, metadata={"Date": None})
+    args.image.write_text(wall_time(json.loads(args.results.read_bytes())), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Score the reducer's same-problem test on labelled findings and on pairs of comments by different tools.
 
-    python benchmarks/reducer.py FINDINGS.jsonl COMMENTS.jsonl
+    .venv/bin/python benchmarks/reducer.py FINDINGS.jsonl COMMENTS.jsonl
 
 A finding has case, worker, group, rule, path, line, end_line, severity, title, explanation, `issue` (equal for one
 root cause) and `real`. A comment has case, tool, text and `matches`, the ids of the issues that it describes.

@@ -1,7 +1,9 @@
 """One review of a pull request by one tool, against the loopback GitHub and model servers."""
 
 import json
+import math
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 
 from speed_changes import DEFECT, marker_of
@@ -13,18 +15,20 @@ from support.model_server import ModelServer
 CALL_SECONDS = 3
 
 
-def review(tool, folder, hub, action="opened"):
-    """The figures of the run. `folder` is the tool's environment."""
+def review(tool, folder, hub, action="opened", **inputs):
+    """The figures of the run. `folder` is the tool's environment, and `inputs` are those of our action."""
     start, reply = _TOOLS[tool]
     hub.requests.clear()
     with ModelServer(reply, CALL_SECONDS) as models, tempfile.TemporaryDirectory() as scratch:
-        figures, output = start(folder, hub, models, hub.pull.event(action), Path(scratch))
+        figures, output = start(folder, hub, models, hub.pull.event(action), Path(scratch), **inputs)
     inline = [comment.path for comment in hub.pull.threads]
     # On a large change PR-Agent does not load every file, and keeps findings about the others in its summary.
     summarised = tool == "PR-Agent" and any(DEFECT["title"] in comment.body for comment in hub.pull.comments)
     expect(inline == [DEFECT["path"]] or summarised, f"{tool} did not post the finding once", output)
     prompts = "\n".join(call.prompt for call in models.calls)
     return figures | {
+        "own_seconds": figures["seconds"] - _seconds_waited(models.calls),
+        "seconds_to_first_call": min((call.started - figures["started"] for call in models.calls), default=0),
         "github_requests": len(hub.requests),
         "model_calls": len(models.calls),
         "prompt_characters": sum(len(call.prompt) for call in models.calls),
@@ -32,19 +36,37 @@ def review(tool, folder, hub, action="opened"):
     }
 
 
-def _run_ours(folder, hub, models, event, scratch):
-    """The last step of action.yml, with both providers' keys and the default effort."""
+def _seconds_waited(calls):
+    """For how long at least one model call was out."""
+    starts = sorted(call.started for call in calls)
+    return sum(min(later - start, CALL_SECONDS) for start, later in pairwise([*starts, math.inf]))
+
+
+def run_action(folder, hub, models, event, scratch, **inputs):
+    """The last step of action.yml, with both providers' keys. Returns the figures, the log and the report."""
     environment = runner_environment(hub, event, scratch) | models.environ
+    environment |= {f"INPUT_{name.upper()}": value for name, value in inputs.items()}
     command = [folder / "bin/python", "-I", "-B", "-X", "utf8", "-m", "quorum_review", "action"]
     figures, output = timed(command, scratch, environment)
     outputs = read_outputs((scratch / "outputs").read_text(encoding="utf-8"))
     expect(outputs["status"] == "complete", f"the review is {outputs['status']}", output)
-    [finding] = json.loads(Path(outputs["report_file"]).read_text(encoding="utf-8"))["findings"]
+    return figures, output, json.loads(Path(outputs["report_file"]).read_text(encoding="utf-8"))
+
+
+def _run_ours(folder, hub, models, event, scratch, **inputs):
+    figures, output, report = run_action(folder, hub, models, event, scratch, **inputs)
+    [finding] = report["findings"]
     expect(len(finding["support"]["families"]) == 2, "both families should have raised the finding", output)
+    if any(map(_shows_defect, models.calls)):
+        roles = {"worker"} if inputs.get("effort") == "low" else {"worker", "investigator", "editor"}
+        expect({call.role for call in models.calls} == roles, f"the roles asked should be {sorted(roles)}", output)
     return figures, output
 
 
 def _reply_to_ours(call):
+    """The investigator looks nothing up, and the editor keeps the finding."""
+    if call.role == "editor":
+        return {"groups": [{"members": [1], "act": 90}]}
     return {"findings": [DEFECT] if DEFECT["rule"] in call.prompt and _shows_defect(call) else []}
 
 

@@ -20,7 +20,7 @@ started = time.monotonic()
 code = subprocess.call(sys.argv[1:], stdout=sys.stderr)
 seconds, used = time.monotonic() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
 cpu_seconds, peak_mb = used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e6
-print(json.dumps({"seconds": seconds, "cpu_seconds": cpu_seconds, "peak_mb": peak_mb}))
+print(json.dumps({"started": started, "seconds": seconds, "cpu_seconds": cpu_seconds, "peak_mb": peak_mb}))
 sys.exit(code)
 """
 
