@@ -32,13 +32,30 @@ def test_support_is_pooled_at_one_place_only(line, agreed):
 
 
 def test_the_comment_has_the_highest_severity_and_names_a_severe_member_on_the_same_line():
-    members = [finding("Nit"), finding("Data is lost", severity="critical"), finding("Crash", severity="high")]
+    severe = [finding("Data is lost", severity="critical"), finding("Crash", severity="high", workers=("w3",))]
+    members = [finding("Nit", workers=("w2",)), *severe]
     (comment,) = edited(members, (5, [1, 2, 3])).kept
     assert (comment.title, comment.severity, [m.title for m in comment.merged]) == (
         "Data is lost",
         "critical",
         ["Crash"],
     )
+
+
+@pytest.mark.parametrize(
+    ("other", "also"),
+    [
+        (finding("Handle leaks"), []),
+        (finding("Handle leaks", 12), [12]),
+        (finding("Handle leaks", 12, workers=("w2",)), []),
+    ],
+    ids=["raised by the same workers", "and on the next lines", "raised by another on the next lines"],
+)
+def test_a_neighbour_that_may_be_another_problem_is_named_and_outlives_a_lost_vote(other, also):
+    result = edited([finding("Sum wraps"), other], (80, [1, 2]))
+    (comment,) = result.kept
+    assert ([item.title for item in comment.merged], [place.line for place in comment.also]) == ([other.title], also)
+    assert [freed.title for freed in result.repeats[comment]] == [other.title]
 
 
 @pytest.mark.parametrize("groups", [[], [(5, [0, 3, -1])], [(5, [1, 2]), (90, [2, 1])], [(-5, [1]), (900, [2])]])
@@ -63,9 +80,10 @@ def test_a_rewording_of_an_earlier_finding_is_listed_and_not_posted(is_open):
     [
         (finding("Total overflows", severity="critical"), finding("Sum wraps", severity="high")),
         (finding("Total overflows", 40, severity="high"), finding("Sum wraps", severity="high")),
+        (finding("Total overflows", 12, severity="high"), finding("Sum wraps", severity="high")),
         (finding("Sum wraps", path="b.py"), finding("Sum wraps")),
     ],
-    ids=["more severe", "severe and elsewhere", "a new occurrence"],
+    ids=["more severe", "severe and elsewhere", "severe and beside a dismissed one", "a new occurrence"],
 )
 def test_what_cannot_be_taken_for_a_rewording(new, old):
     result = edited([new], (90, [1, 2]), earlier=[Earlier(old, False)])

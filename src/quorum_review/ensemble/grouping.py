@@ -5,7 +5,7 @@ minor, and a finding that would have failed the check still does.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from quorum_review.config import FailOn
@@ -37,6 +37,14 @@ class Policy:
         return is_protected(finding, self.fail_on)
 
 
+@dataclass(frozen=True)
+class _Group:
+    members: Sequence[Finding]
+    earlier: Sequence[Earlier]
+    act: int
+    reason: str
+
+
 def is_protected(finding: Finding, fail_on: FailOn) -> bool:
     return at_least(finding.severity, "high") or finding.fails(fail_on) or finding.breaks_own_rule
 
@@ -49,37 +57,30 @@ def regroup(
     policy: Policy,
 ) -> Reduction:
     """`candidates` are numbered from 1, and `earlier` after them. One in no group, or in two, stays as it is."""
-    numbered, earlier_numbered = dict(enumerate(candidates, 1)), dict(enumerate(earlier, len(candidates) + 1))
-    mentions = Counter(number for group in groups for number in set(group.members))
     was_kept = set(reduction.kept)
     kept: list[Finding] = []
     set_aside: list[SetAside] = []
     repeats, settled = dict(reduction.repeats), set[Finding]()
-    for group in groups:
-        if not 0 <= group.act <= 100:
-            continue
-        numbers = list(dict.fromkeys(group.members))
-        said_before = [earlier_numbered[number] for number in numbers if number in earlier_numbered]
+    for group in _sound_groups(groups, candidates, earlier):
         members = []
-        for finding in (numbered[number] for number in numbers if number in numbered and mentions[number] == 1):
-            if original := next((item for item in said_before if _rewords(finding, item.finding, policy)), None):
-                kept += [original.finding] * original.is_open  # so that it counts as raised again
+        for finding in group.members:
+            if original := next((item for item in group.earlier if _rewords(finding, item, policy)), None):
+                if original.is_open:
+                    kept.append(original.finding)  # so that it counts as raised again
                 set_aside.append(_as_repeat(replace(finding, confidence=group.act), original))
                 settled.add(finding)
             else:
                 members.append(finding)
         if not members:
             continue
-        comment, others = _one_comment(members, group.act, policy)
+        comment, named = _one_comment(members, group.act, policy)
         is_worth_it, protected = group.act >= policy.min_confidence, [f for f in members if policy.protects(f)]
         if not is_worth_it and not protected:
-            set_aside.append(SetAside(comment, "minor", clip(" ".join(group.reason.split()), _LONGEST_REASON)))
+            set_aside.append(SetAside(comment, "minor", group.reason))
         elif is_worth_it or was_kept.intersection(protected) or comment.support.agreed >= policy.quorum:
             kept.append(comment)
             # Should the vote go against the comment, these are judged on their own.
-            standing = [
-                f for f in others if (f in was_kept and f in protected) or (is_worth_it and not _is_beside(f, comment))
-            ]
+            standing = [f for f in named if is_worth_it or (f in was_kept and f in protected)]
             folded = (repeat for member in members for repeat in reduction.repeats.get(member, ()))
             repeats[comment] = (*(replace(finding, confidence=group.act) for finding in standing), *folded)
         else:
@@ -91,6 +92,22 @@ def regroup(
     return Reduction(tuple(rank(dict.fromkeys(kept))), tuple(set_aside), repeats)
 
 
+def _sound_groups(
+    groups: Sequence[RawGroup], candidates: Sequence[Finding], earlier: Sequence[Earlier]
+) -> Iterator[_Group]:
+    """The reply, without ratings off the scale, unknown numbers and candidates that it puts in two groups."""
+    mentions = Counter(number for group in groups for number in set(group.members))
+    new = {number: finding for number, finding in enumerate(candidates, 1) if mentions[number] == 1}
+    old = dict(enumerate(earlier, len(candidates) + 1))
+    for group in groups:
+        if 0 <= group.act <= 100:
+            numbers = dict.fromkeys(group.members)
+            reason = clip(" ".join(group.reason.split()), _LONGEST_REASON)
+            yield _Group(
+                [new[n] for n in numbers if n in new], [old[n] for n in numbers if n in old], group.act, reason
+            )
+
+
 def _is_near(a: Place, b: Place) -> bool:
     return a.overlaps(replace(b, line=b.line - NEAR_LINES, end_line=b.end_line + NEAR_LINES))
 
@@ -99,13 +116,19 @@ def _is_beside(a: Finding, b: Finding) -> bool:
     return _is_near(a.place, b.place)
 
 
-def _rewords(finding: Finding, original: Finding, policy: Policy) -> bool:
+def _rewords(finding: Finding, earlier: Earlier, policy: Policy) -> bool:
     """Whether the editor may take the finding for an earlier one."""
-    known = (original.place, *original.also)
-    same_places = all(any(_is_near(place, other) for other in known) for place in (finding.place, *finding.also))
-    if policy.protects(finding):
-        return same_places and at_least(original.severity, finding.severity) and not original.disputed
-    return same_places or not same_wording(finding, original)  # the same words at a new place are a new occurrence
+    original = earlier.finding
+
+    def at_its_places(match: Callable[[Place, Place], bool]) -> bool:
+        known = (original.place, *original.also)
+        return all(any(match(place, other) for other in known) for place in (finding.place, *finding.also))
+
+    if not policy.protects(finding):  # the same words at a new place are a new occurrence
+        return at_its_places(_is_near) or not same_wording(finding, original)
+    # A dismissed finding fails no check, and whoever dismissed it spoke only for its own lines.
+    same_places = at_its_places(_is_near if earlier.is_open else Place.overlaps)
+    return same_places and at_least(original.severity, finding.severity) and not original.disputed
 
 
 def _as_repeat(finding: Finding, original: Earlier) -> SetAside:
@@ -114,7 +137,7 @@ def _as_repeat(finding: Finding, original: Earlier) -> SetAside:
 
 
 def _one_comment(members: Sequence[Finding], confidence: int, policy: Policy) -> tuple[Finding, list[Finding]]:
-    """The comment that stands for the members, and the members other than the one whose words it has."""
+    """The comment that stands for the members, and those of them that may say something that its words do not."""
 
     def merit(finding: Finding) -> tuple[int, bool, bool, bool]:
         severity = SEVERITIES.index(finding.severity)
@@ -124,9 +147,14 @@ def _one_comment(members: Sequence[Finding], confidence: int, policy: Policy) ->
     others = [finding for finding in members if finding is not lead]
     beside = [lead, *(finding for finding in others if _is_beside(finding, lead))]
     support = _pooled(beside, policy.readers)
-    places = [place for finding in members for place in (finding.place, *finding.also)]
-    also = distinct_places(lead.place, [*lead.also, *(place for place in places if not _is_near(place, lead.place))])
-    named = [f for f in others if f.title != lead.title and (f not in beside or policy.protects(f))]
+    distinct = [finding for finding in others if policy.protects(finding) or not _says_the_same(finding, lead)]
+    places = [
+        place
+        for finding in members
+        for place in (finding.place, *finding.also)
+        if finding is lead or _one_raised_both(finding, lead) or not _is_near(place, lead.place)
+    ]
+    also = distinct_places(lead.place, places)
     cited = dict.fromkeys(place for finding in (lead, *others) for place in finding.outside)
     comment = replace(
         lead,
@@ -135,13 +163,23 @@ def _one_comment(members: Sequence[Finding], confidence: int, policy: Policy) ->
         suggestion=next((f.suggestion for f in beside if f.suggestion and f.place == lead.place), None),
         also=also,
         outside=tuple(place for place in cited if not any(map(place.overlaps, (lead.place, *also))))[:_MOST_CITED],
-        merged=tuple(Merged(finding.place, finding.title) for finding in named),
+        merged=tuple(Merged(finding.place, finding.title) for finding in distinct if finding.title != lead.title),
         wordings=tuple(dict.fromkeys([f.claim for f in (lead, *others)] + [w for f in members for w in f.wordings])),
         origins=tuple(origin for finding in (lead, *others) for origin in finding.origins),
         breaks_own_rule=any(finding.breaks_own_rule for finding in members),
         confidence=confidence,
     )
-    return comment, others
+    return comment, distinct
+
+
+def _says_the_same(a: Finding, b: Finding) -> bool:
+    """Other workers' words for the same lines."""
+    return a.place.overlaps(b.place) and not _one_raised_both(a, b)
+
+
+def _one_raised_both(a: Finding, b: Finding) -> bool:
+    """Whoever did saw two problems, or two occurrences of one."""
+    return bool(set(a.support.workers) & set(b.support.workers)) or (a.by_pattern and b.by_pattern)
 
 
 def _pooled(findings: Sequence[Finding], readers: Readers) -> Support:

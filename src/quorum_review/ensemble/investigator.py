@@ -27,7 +27,7 @@ ROUNDS = 3
 NEEDS_A_ROUND = 8
 _CONVENTION_CHARACTERS = 24_000
 _MOST_CITED = 5
-# Past these shares of the run's money or time it stops looking, so that enough is left for the editor and the vote.
+# Past these shares of the run's budgets or time it stops looking, so that enough is left for the editor and the vote.
 _SHARE_OF_BUDGET = 0.7
 _SHARE_OF_DEADLINE = 0.5
 
@@ -47,8 +47,12 @@ def investigate(job: Job, change: Change, assignment: Assignment, shard: Shard, 
     """`started` is when the run began to ask models, on the monotonic clock."""
 
     def may_go_on() -> bool:
-        in_time = time.monotonic() - started < job.config.deadline_seconds * _SHARE_OF_DEADLINE
-        return in_time and (job.models.usage().list_price_usd or 0) < job.budget_usd * _SHARE_OF_BUDGET
+        usage = job.models.usage()
+        return (
+            time.monotonic() - started < job.config.deadline_seconds * _SHARE_OF_DEADLINE
+            and (usage.list_price_usd or 0) < job.budget_usd * _SHARE_OF_BUDGET
+            and usage.input_tokens < job.config.max_input_tokens * _SHARE_OF_BUDGET
+        )
 
     paths = [view.path for view in shard]
     lookup = Lookup(change.head, job.rulebook, paths) if job.config.context else None
