@@ -120,12 +120,25 @@ def test_bulk_data_and_binary_files_are_never_fetched(serve):
     table = "1,2\n" * 100_000
     change = {"new.csv": table, "old.csv": None, "huge.json": "1" * (MAX_FILE_BYTES + 1), "a.png": b"\0\1"}
     hub, queries = serve(change | {"weights.npy": b"\0\1" + bytes(MAX_FILE_BYTES)}, {"old.csv": "3;4\n" * 100_000}), []
-    hub.on("POST /graphql query", lambda request: queries.append(request.json["query"]), times=99)
+    hub.on("POST /graphql query", lambda request: queries.append(str(request.json)), times=99)
     files = read(hub)
     assert {path for path, file in files.items() if file.oversize} == {"new.csv", "old.csv", "huge.json"}
     assert {path for path, file in files.items() if file.kind == "binary"} == {"a.png", "weights.npy"}
-    assert not any(" text " in query for query in queries)
+    assert not any(" text " in query and path in query for query in queries for path in files)
     assert not any("/git/blobs/" in request for request in hub.requests)
+
+
+@pytest.mark.parametrize(
+    "wish",
+    [
+        {".github/review-rules/a.yml": 'paths: ["de/**"]\nrules:\n  - id: formal\n    check: Text is formal.\n'},
+        {".gitattributes": "de/** -linguist-generated\n"},
+    ],
+)
+def test_bulk_without_a_patch_is_compared_if_the_team_asks_for_it(serve, wish):
+    texts = {"app.strings": '"cart" = "Korb";\n'.encode("utf-16"), "words.csv": "ja,nein\n" * 40_000}
+    files = read(serve({f"{folder}/{name}": text for name, text in texts.items() for folder in ("de", "fr")}, wish))
+    assert {path for path, file in files.items() if file.hunks} == {"de/app.strings", "de/words.csv"}
 
 
 def test_a_flood_of_binary_files_does_not_use_up_the_rate_limit(serve):

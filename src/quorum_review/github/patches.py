@@ -29,6 +29,7 @@ class Patches:
     head: GitHubFiles
     find_merge_base: Callable[[], GitHubFiles]  # it costs a request, so it is called only if an old version is needed
     paths: Sequence[str]  # of every changed file, old names included
+    is_wanted: Callable[[str, str], bool]  # whether the team wants this path read, though it is of this kind of bulk
 
     @cached_property
     def _merge_base(self) -> GitHubFiles:
@@ -36,9 +37,13 @@ class Patches:
 
     def read(self, entries: Sequence[Any]) -> tuple[FileDiff, ...]:
         files = [self._as_sent(entry) for entry in entries]
-        unusable = [file for file in files if (file.unreadable or is_garbled(file)) and not left_out_by_path(file.path)]
+        unusable = [file for file in files if (file.unreadable or is_garbled(file)) and self._is_read(file.path)]
         rebuilt = {file.path: file for file in self._rebuild(unusable)}
         return tuple(sorted((rebuilt.get(file.path, file) for file in files), key=lambda file: file.path))
+
+    def _is_read(self, path: str) -> bool:
+        kind = left_out_by_path(path)
+        return not kind or self.is_wanted(path, kind)
 
     def _as_sent(self, entry: Any) -> FileDiff:
         status = _STATUS.get(entry["status"], "modified")
@@ -71,9 +76,9 @@ class Patches:
 
     def _rebuild(self, files: Sequence[FileDiff]) -> list[FileDiff]:
         """Binary files and bulk data are told apart first, so that they are never fetched."""
-        settled = _not_worth_comparing(self.head, [file for file in files if file.status != "removed"])
+        settled = self._not_worth_comparing(self.head, [file for file in files if file.status != "removed"])
         if removed := [file for file in files if file.status == "removed"]:
-            settled |= _not_worth_comparing(self._merge_base, removed)
+            settled |= self._not_worth_comparing(self._merge_base, removed)
         texts = [file for file in files if file.path not in settled]
         new = self.head.read([file.path for file in texts if file.status != "removed"])
         earlier = [file.old_path or file.path for file in texts if _needs_old_version(file)]
@@ -85,21 +90,21 @@ class Patches:
 
         return [*settled.values(), *map(compared, texts)]
 
-
-def _not_worth_comparing(commit: GitHubFiles, files: Sequence[FileDiff]) -> dict[str, FileDiff]:
-    """Those that are binary or too large in this commit, marked as such."""
-    sizes = commit.sizes([file.path for file in files])
-    bulk = {path for path, size in sizes.items() if is_table(path) and size > _LARGEST_TABLE}
-    binaries = commit.binaries(sizes.keys() - bulk)
-    settled = {}
-    for file in files:
-        if file.path in binaries:
-            settled[file.path] = replace(file, kind="binary", hunks=(), unreadable=None, oversize=False)
-        elif file.path in bulk:
-            settled[file.path] = replace(file, unreadable=file.unreadable and _BULK_TABLE)
-        elif sizes.get(file.path, 0) > MAX_FILE_BYTES:
-            settled[file.path] = file
-    return settled
+    def _not_worth_comparing(self, commit: GitHubFiles, files: Sequence[FileDiff]) -> dict[str, FileDiff]:
+        """Those that are binary or too large in this commit, marked as such."""
+        sizes = commit.sizes([file.path for file in files])
+        tables = (path for path, size in sizes.items() if is_table(path) and size > _LARGEST_TABLE)
+        bulk = {path for path in tables if not self.is_wanted(path, "data")}
+        binaries = commit.binaries(sizes.keys() - bulk)
+        settled = {}
+        for file in files:
+            if file.path in binaries:
+                settled[file.path] = replace(file, kind="binary", hunks=(), unreadable=None, oversize=False)
+            elif file.path in bulk:
+                settled[file.path] = replace(file, unreadable=file.unreadable and _BULK_TABLE)
+            elif sizes.get(file.path, 0) > MAX_FILE_BYTES:
+                settled[file.path] = file
+        return settled
 
 
 def _needs_old_version(file: FileDiff) -> bool:

@@ -2,17 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 from urllib.parse import quote
 
-from quorum_review.errors import ServiceError
+from quorum_review.config import Config
+from quorum_review.errors import ServiceError, UsageError
 from quorum_review.github.address import parse_pull_url
 from quorum_review.github.client import PAGE_SIZE, Client, GitHubError
 from quorum_review.github.files import GitHubFiles
 from quorum_review.github.objects import AT_ONCE
 from quorum_review.github.patches import Patches
 from quorum_review.parallel import in_parallel
+from quorum_review.rulebook.load import load_rulebook
+from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change
+from quorum_review.scope.selection import Attributes, is_asked_for, read_attributes
 
 _MOST_LISTED = 3000
 _ATTEMPTS = 3
@@ -112,6 +117,14 @@ def _count_unlisted(header: Header, listed: int) -> int:
     return max(0, header.changed_files - listed)
 
 
+def _rules_if_sound(base: GitHubFiles) -> Rulebook:
+    """Broken rules are reported when the job is opened. A rule that the config disables costs only a needless read."""
+    try:
+        return load_rulebook(base, Config())
+    except UsageError:
+        return Rulebook(())
+
+
 def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitHubFiles) -> Pull:
     base.near = paths = [entry[key] for entry in entries for key in ("filename", "previous_filename") if entry.get(key)]
     head = GitHubFiles(client, header.commit)
@@ -121,6 +134,10 @@ def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitH
         comparison = client.get(f"/compare/{header.base_commit}...{header.commit}", per_page=1)
         return GitHubFiles(client, comparison["merge_base_commit"]["sha"])
 
-    files = Patches(old, head, merge_base, paths).read(entries)
+    @cache
+    def wishes() -> tuple[Attributes, Rulebook]:
+        return read_attributes(base, paths), _rules_if_sound(base)
+
+    files = Patches(old, head, merge_base, paths, lambda path, kind: is_asked_for(path, kind, *wishes())).read(entries)
     unlisted = _count_unlisted(header, len(entries))
     return Pull(client, header, Change(files, head, header.title, header.description, unlisted), base)

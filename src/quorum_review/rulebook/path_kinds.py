@@ -40,6 +40,8 @@ _LANGUAGE = (
 )
 _REGION = r"(?:[-_@+](?:r?[a-z]{2}|\d{3}|han[st]|latn|cyrl|latin))"
 _LOCALE = rf"(?:{_LANGUAGE}{_REGION}*|[a-z]{{2,3}}{_REGION}+)"
+_PLAIN_LOCALE = rf"(?:{_LANGUAGE}{_REGION}+|ar|da|de|en|es|fi|fr|hu|ja|ko|nl|pt|ru|sv|tr|uk|zh)"  # not `id` or `it`
+_LANGUAGE_NAME = "(?:arabic|chinese|dutch|english|french|german|italian|japanese|korean|portuguese|russian|spanish)"
 _LOCALE_FOLDER = r"(?:_?locales?|i18n|l10n|intl|langs?|languages?|translations?|locali[sz]ations?|messages|strings|nls)"
 _IN_LOCALE_FOLDER = re.compile(
     rf"(?:^|[/._-]){_LOCALE_FOLDER}/(?:(?:.*/)?{_LOCALE}/|(?:.*/)?{_LOCALE}\.[^/]*$|.*[._-]{_LANGUAGE}{_REGION}*\.\w+$)"
@@ -47,32 +49,48 @@ _IN_LOCALE_FOLDER = re.compile(
 _TRANSLATION = re.compile(
     rf"(?:^|/)(?:locales?|i18n|lang|translations)/(?:[a-z]{{2}}|{_LANGUAGE}(?:cn|tw|[-_]\w+))(?:/[^/]*)?\.(?:json|ya?ml)$|"
     rf"(?:^|/)values-(?:b\+)?{_LOCALE}/(?:\w*strings\w*|plurals|arrays)\.xml$|\.{_LOCALE}\.res[xw]$"
-    rf"|(?<!application)(?<!config)_{_LANGUAGE}{_REGION}*\.properties$|(?:^|/)readme[._-](?!en\.){_LANGUAGE}{_REGION}*\.md$"
+    rf"|(?:messages?|bundle|strings|labels|texts?|resources)(?:_{_LANGUAGE}{_REGION}*\.properties|\.{_PLAIN_LOCALE})$"
+    rf"|(?<!application)(?<!config)_{_PLAIN_LOCALE}\.properties$|(?:^|/)readme[._-](?!en\.){_LANGUAGE}{_REGION}*\.md$"
+    rf"|(?:^|/){_LOCALE_FOLDER}/{_LANGUAGE_NAME}[^/.]*\.(?:json|ya?ml|ini|xml)$|(?:^|/)fastlane/metadata/.*\.txt$"
     r"|(?:^|/)(?:en|de|fr|es|pt|ru|ja|ko|zh)[-_](?:us|gb|de|fr|es|br|pt|ru|jp|kr|cn|tw|han[st])\.(?:json|ya?ml)$"
 )
 _LOCKFILE = re.compile(
     r"(^|/)(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|go\.(work\.)?sum|packages\.lock\.json"
     r"|package\.resolved|\.terraform\.lock\.hcl|pylock\.[^/]*toml|[^/]*\.(lock|lockb|lockfile))$"
 )
-_INSTALLED = re.compile(r"(^|/)(vendored|_vendor|node_modules|bower_components|site-packages|\.venv|\.yarn|Pods)/")
+_INSTALLED = re.compile(
+    r"(^|/)(vendored|_vendor|node_modules|bower_components|site-packages|\.venv|\.yarn|Carthage/Checkouts|Godeps)/"
+    r"|(^|(^|/)(ios|macos|iosApp|Example)/)Pods/|(^|/)wwwroot/lib/[^/]+/"
+)
+_SERVED_FILE = r"(^|/)(assets|public|static|webapp|www|wwwroot)/(?=.*\.(js|css)$)(.*/)?"
+_LIBRARY_FOLDER = re.compile(_SERVED_FILE + r"(libs?|libraries|plugins|external)/")
+_LIBRARY_NAME = re.compile(
+    _SERVED_FILE + r"([a-z][\w.-]*[-@]v?\d+\.\d+\.\d+[/.]|libs?/(ace|angular|bootstrap|ckeditor\d?|codemirror|d3"
+    r"|datatables|echarts|font-?awesome|jquery(-ui)?|katex|layui|leaflet|lodash|mathjax|moment|select2|tinymce)/)"
+)
 _VENDOR = re.compile(r"(?:^|/)(vendor|(?:third|3rd)[_-]?party)/")
 _FEATURES = _words(
     "actions api app components controllers domain features handlers integrations java kotlin models modules pages "
     "routes screens services templates views"
 )
+_PARTS_OF_A_FEATURE = _FEATURES | _words(
+    "__init__ admin apps dto entities forms hooks index migrations serializers service tests types urls utils"
+)
 _SERVED = _words("assets dist javascripts js public static stylesheets wwwroot")
 _MINIFIED = re.compile(r"([.-]min\.(js|mjs|css)|\.(js|mjs|css)\.map)$")
 _BUNDLE = re.compile(
-    r"((^|/)(dist|\.next|\.nuxt|storybook-static)/.*|\.(bundle|chunk|umd)"
+    r"((^|/)((?<!src/)dist|\.next|\.nuxt|storybook-static)/.*|\.(bundle|chunk|umd)"
     r"|(^|/)(assets|static|public|build)/.*[.-](?=[a-z]*\d)(?=\d*[a-z])[0-9a-f]{8,32})\.([cm]?js|css)$"
 )
 _GENERATED = re.compile(
-    r"(\.pb\.(go|cc|h|swift|dart)|\.pb\.gw\.go|_pb2(_grpc)?\.pyi?|\.generated\.\w+|_generated\.(go|h|rs|[jt]s)"
-    r"|\.g\.(cs|dart)|\.freezed\.dart"
-    r"|\.designer\.cs|\.pbxproj|\.tsbuildinfo)$|(^|/)(__generated__|__pycache__)/"
+    r"(\.pb\.(go|cc|h|swift|dart)|\.pb\.gw\.go|_pb2(_grpc)?\.pyi?|_pb\.(js|d\.ts|rb)|\.generated\.\w+"
+    r"|_generated\.(go|h|rs|[jt]s)|\.g\.(cs|dart)|\.(freezed|gr|mocks)\.dart|\.designer\.cs|\.pbxproj|\.tsbuildinfo"
+    r"|\.xcassets/(.*/)?contents\.json|^assets/.*\.(meta|prefab|unity))$|(^|/)(__generated__|__pycache__|\.sqlx)/"
+    r"|(^|/)(zz_generated\.[\w.]+|(gradlew|mvnw)(\.bat|\.cmd)?|\.pnp\.(cjs|loader\.mjs)|lcov\.info)$"
 )
 _SNAPSHOT = re.compile(
-    r"\.(snap|snapshot|ambr|golden|(approved|verified)\.(txt|json|xml|html))$|/meta/\d+_snapshot\.json$"
+    r"\.(snap(\.new|\.md)?|snapshot|ambr|golden|(approved|verified|golden)\.(txt|json|xml|html))$"
+    r"|/meta/\d+_snapshot\.json$"
 )
 _SNAPSHOT_FOLDER = re.compile(
     r"(^|/)(__snapshots__|[^/]*\.\w+-snapshots)/|(^|/)(tests?|specs?)/(.*/)?(snapshots|goldens?)/"
@@ -82,7 +100,7 @@ _RECORDING_FOLDER = re.compile(
 )
 _DATA_FOLDER = re.compile(
     r"(^|/)_*(data(sets?)?|test[_-]?(data|files)|fixtures?|seeds?|samples?|mocks?|dumps?|corpus|snapshots?|recordings"
-    rf"|expected|responses|{_LOCALE_FOLDER})_*/"
+    rf"|expected|responses|__files|{_LOCALE_FOLDER})_*/"
 )
 _TEST_FOLDER = re.compile(r"(^|/)(tests?|specs?)/")
 _FIXTURE_FOLDER = re.compile(r"(^|/)_*(test[_-]?(data|files)|fixtures?)_*/")
@@ -134,6 +152,11 @@ def in_data_folder(path: str) -> bool:
     return bool(among_tests or _DATA_FOLDER.search(path.lower()))
 
 
+def in_library_folder(path: str) -> bool:
+    """As `static/libs/a.js` is. Teams keep their own helpers in such folders too."""
+    return bool(_LIBRARY_FOLDER.search(path.lower()))
+
+
 def is_named_for_a_language(path: str) -> bool:
     """As `locales/de.ts` and `lang/pt_BR/auth.php` are."""
     return bool(_IN_LOCALE_FOLDER.search(path.lower()))
@@ -162,12 +185,14 @@ def left_out_by_path(path: str) -> str | None:
 
 def _is_vendored(path: str) -> bool:
     """`vendor` and `third-party` also name features, so what lies above and below such a folder decides."""
-    if _INSTALLED.search(path):
+    if _INSTALLED.search(path) or _LIBRARY_NAME.search(path.lower()):
         return True
     found = _VENDOR.search(path)
     if not found:
         return False
     above, below = path[: found.start()].lower().split("/"), path[found.end() :]
+    if re.split("[/.]", below)[0] in _PARTS_OF_A_FEATURE and (found.start() or below.endswith(".py")):
+        return False
     if not found.start() or re.match(r"[\w.]+\.(com|org|io|in|dev|net)/|bundle/|composer/", below):
         return True
     if re.search(r"vendor|third.?party", posixpath.basename(below), re.IGNORECASE):

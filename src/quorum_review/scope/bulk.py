@@ -1,12 +1,13 @@
 """Telling by its lines that a file was made by a tool, or is data or a translation."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from quorum_review.rulebook.path_kinds import (
     extension,
     in_data_folder,
+    in_library_folder,
     is_named_for_a_language,
     is_table,
     is_template,
@@ -15,27 +16,35 @@ from quorum_review.rulebook.path_kinds import (
 from quorum_review.scope.change import FileDiff
 
 _HEADER_LINES = 40
-_COMMENT = re.compile(r"\s*(//+|#+(?!include|define|if|pragma)|--|;+|%+|'(?!\S)|/\*+|\*+|<!--|\{[-#]|\(\*|<%#)")
+_COMMENT = re.compile(
+    r"\s*(//+|#+(?!include|define|if|pragma)|--|;+|%+|['!](?![^\s-])|@?REM\b|::|/\*+|\*+|<!--|\{[-#]|\(\*|<%#)"
+)
 _BLOCKS = {"/*": "*/", "<!--": "-->", '"""': '"""', "'''": "'''"}
 _PREAMBLE = re.compile(r"\s*($|<\?|['\"]use |package |import |from |using |namespace |declare\(|#|\"use|<!DOCTYPE)")
 _BY_TOOL = r"(auto(matically|matic)?|machine|code)[- ]?generated"
-_GENERATORS = r"(protoc|protocol buffer|openapi|swagger|cython|bison|antlr|sqlc|jooq|thrift|wit-bindgen|peggy)"
+_GENERATORS = (
+    r"(protoc|protocol buffer|openapi|swagger|cython|bison|antlr|sqlc|jooq|thrift|wit-bindgen|peggy|coffeescript|swig"
+    r"|stainless|ragel|[\w-]*codegen)"
+)
 _THIS_FILE = r"(this|the following)( \w+){0,2} (file|code|class|module|source|header|script|document)s?"
 # Each of these begins a line or a sentence of the header.
 _SAYS_GENERATED = re.compile(
-    rf"(^|[.:!*=-] )\W*(@generated\b|<auto-?generated|generated (by|with|from|using) (the )?{_GENERATORS}"
+    rf"(^|[.:!*=-] )\W*(@generated\b|<auto-?generated"
+    rf"|((this )?(file|code) (was |is )?)?generated (from .{{1,60}} )?(by|with|from|using) (the )?{_GENERATORS}"
+    r"|a bison parser, made by|此(代码|文件)(是)?由.{1,20}生成"
     rf"|(file )?{_BY_TOOL}( (by|from|with|using|via|file|code|on|at)\b|\W*$)|generated (code|file)\W*$"
     rf"|{_THIS_FILE} ((is|was|are|has been) )?({_BY_TOOL}|generated (automatically|by a tool))"
     rf"|this (file|code) is generated\b|this is an? ({_BY_TOOL}|generated)( \w+)? (file|code|class))",
     re.IGNORECASE | re.MULTILINE,
 )
 _MENTIONS_GENERATED = re.compile(
-    rf"(^|[.:!*=-] |edit\W+|(file|code|it|this) (is|was|has been|is an?) |file )\W*({_BY_TOOL}|generated)\b",
+    rf"(^|[.:!*=-] |edit\W+|(file|code|it|this) (is|was|has been|is an?) |file )\W*({_BY_TOOL}|generated)\b"
+    r"|^(\w+ ){1,3}generated (by|from)\b|(file|it) (is|was) (built|compiled|produced) (from|by)\b|自[动動]生成",
     re.IGNORECASE | re.MULTILINE,
 )
 _FORBIDS_EDITS = re.compile(
     r"\b(do not|don'?t|never|(should|must) not( be)?|shouldn'?t( be)?) (\w+ ){0,2}(hand-)?(edit|modif|chang|touch)"
-    r"|(changes|edits|modifications)\b.{0,60}\b(lost|overwritten)",
+    r"|(changes|edits|modifications)\b.{0,60}\b(lost|overwritten)|(请勿|不要|禁止).{0,4}(修改|编辑)|(編集|変更)しないで",
     re.IGNORECASE,
 )
 _INVITES_EDITS = re.compile(
@@ -46,6 +55,9 @@ _INVITES_EDITS = re.compile(
 _BUNDLER = re.compile(
     r"^/\*{6}/ .*webpackBootstrap|^\(?(self|window)\W+webpack(Chunk|Jsonp)|^var __(create|defProp) = "
 )
+_VERSION, _LICENCE = re.compile(r"\b[vV]?\d+\.\d+\.\d+"), re.compile(r"(?i)licen[sc]e|copyright|\(c\)|©")
+_API_DESCRIPTION = re.compile(r"(?i)(openapi|swagger|api-docs|introspection|graphql[._-]schema)[^/]*\.json$")
+_VECTOR = re.compile(r"<vector\b")  # Android's form of SVG
 _LFS = re.compile(r"version https://git-lfs\.github\.com/spec/v1\s*")
 _QT_CATALOGUE = re.compile(r"\s*<(!DOCTYPE TS>|TS version|translation\b)")
 _MESSAGE = re.compile(r"""\s*(["'].*["']|[\w$.-]+)\s*(:|=>|=)\s*(["'`].*|[\[{]\s*)?$|\s*["'`].*["'`],?\s*$""")
@@ -56,6 +68,7 @@ _MINIFIED_LINE = 500
 # How many changed characters make a file bulk. Outside folders for data, long XML is mostly layouts and migrations.
 _BULK_TABLE, _BULK_IN_DATA_FOLDER, _BULK_ELSEWHERE, _BULK_ANYWHERE = 2_000, 4_000, 30_000, 100_000
 _LONG_TABLE = 200  # lines
+_LONG_API_DESCRIPTION = 2_000  # lines. People who write one this long choose YAML
 
 
 def bulk_kind(file: FileDiff, lines: Mapping[int, str]) -> str | None:
@@ -65,8 +78,12 @@ def bulk_kind(file: FileDiff, lines: Mapping[int, str]) -> str | None:
     is_script = extension(file.path) in ("js", "mjs", "cjs", "css")
     if 0 < len(known) <= 5 and _LFS.fullmatch(known[0]):
         return "LFS pointer"
-    if has_generated_header(file, lines) and not is_template(file.path):  # a template holds the header of its output
+    if _API_DESCRIPTION.search(file.path) and max(len(known), max(lines, default=0)) > _LONG_API_DESCRIPTION:
         return "generated"
+    if in_library_folder(file.path) and _has_header(file, lines, _is_library_banner):
+        return "vendored"
+    if extension(file.path) == "xml" and "/drawable" in file.path and any(map(_VECTOR.match, known[:_HEADER_LINES])):
+        return "picture"
     if is_script and _is_minified(file):
         return "minified"
     if is_script and _is_bundle(file, lines):
@@ -109,9 +126,18 @@ def _is_data(path: str, known: Sequence[str], changed: Sequence[str]) -> bool:
 
 
 def has_generated_header(file: FileDiff, lines: Mapping[int, str]) -> bool:
+    """A template does not count: it holds the header of its output."""
+    return not is_template(file.path) and _has_header(file, lines, _says_generated)
+
+
+def _has_header(file: FileDiff, lines: Mapping[int, str], fits: Callable[[str], bool]) -> bool:
     """A change cannot take an existing file out of review by adding one, so both versions must have it."""
     is_prose = extension(file.path) in ("md", "mdx", "rst", "txt")
-    return all(any(map(_says_generated, _comments(header, is_prose))) for header in _headers(file, lines))
+    return all(any(map(fits, _comments(header, is_prose))) for header in _headers(file, lines))
+
+
+def _is_library_banner(comment: str) -> bool:
+    return bool(_VERSION.search(comment) and _LICENCE.search(comment))
 
 
 def _headers(file: FileDiff, lines: Mapping[int, str]) -> Iterator[list[str]]:

@@ -82,7 +82,7 @@ def left_out(
         return FileReport(file.path, False, f"{marked} (.gitattributes)")
     is_data = may_be_data(file.path) and file.oversize
     kind = left_out_by_path(file.path) or ("data" if is_data else None)
-    if kind and not _is_asked_for(file.path, kind, attributes, rulebook):
+    if kind and not is_asked_for(file.path, kind, attributes, rulebook):
         return FileReport(file.path, False, kind)
     if file.kind in ("binary", "submodule"):
         return FileReport(file.path, False, file.kind)
@@ -99,8 +99,8 @@ def left_out_by_content(
     file: FileDiff, lines: Mapping[int, str], attributes: Attributes, rulebook: Rulebook
 ) -> FileReport | None:
     """Why no model reads a file that `left_out` lets through. `lines` are those of the new file, where known."""
-    kind = bulk_kind(file, lines)
-    if kind and not _is_asked_for(file.path, kind, attributes, rulebook):
+    kind = "generated" if is_generated(file, lines, attributes) else bulk_kind(file, lines)
+    if kind and not is_asked_for(file.path, kind, attributes, rulebook):
         return FileReport(file.path, False, kind)
     if is_too_large(file):
         return FileReport(file.path, False, f"its diff is over the limit of {MAX_FILE_BYTES >> 20} MiB", missed=True)
@@ -120,6 +120,7 @@ def is_generated(file: FileDiff, lines: Mapping[int, str], attributes: Attribute
     return _marks(file.path, attributes).get("generated", True) and has_generated_header(file, lines)
 
 
-def _is_asked_for(path: str, kind: str, attributes: Attributes, rulebook: Rulebook) -> bool:
+def is_asked_for(path: str, kind: str, attributes: Attributes, rulebook: Rulebook) -> bool:
+    """Whether an attribute or a team's rule brings back a file that would be left out as this kind."""
     denied = _marks(path, attributes).get("vendored" if kind == "vendored" else "generated") is False
     return denied or is_named_by_a_rule(path, kind, rulebook)
