@@ -52,17 +52,15 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def decode_saved(data: bytes) -> str:
-    """Any Unicode form. A line that is not UTF-8 is read as Windows-1252, which leaves the other lines whole."""
-    if encoding := wide_encoding(data):
-        return data.decode(encoding, errors="replace").lstrip("\ufeff")
-    return "\n".join(map(_decode_line, data.removeprefix(codecs.BOM_UTF8).split(b"\n"))).lstrip("\ufeff")
+    """Any Unicode form or legacy code page, without a byte-order mark."""
+    return _decode(data.removeprefix(codecs.BOM_UTF8)).lstrip("\ufeff")
 
 
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")
+def _decode(data: bytes) -> str:
+    encoding = source_encoding(data)
+    if encoding.startswith("utf"):
+        return data.decode(encoding, errors="replace")
+    return "\n".join(decode_lines(data.split(b"\n"), encoding))
 
 
 def decode_document(data: bytes) -> str:
@@ -72,11 +70,7 @@ def decode_document(data: bytes) -> str:
 
 def decode_source(data: bytes) -> str:
     """Code in any encoding. UTF-8 keeps its mark, as it does in a diff. CR ends a line only in a file with no LF."""
-    encoding = source_encoding(data)
-    if encoding.startswith("utf"):
-        text = data.decode(encoding, errors="replace")
-    else:
-        text = "\n".join(decode_lines(data.split(b"\n"), encoding))
+    text = _decode(data)
     return text.replace("\r", "\n") if is_cr_only(text) else text
 
 

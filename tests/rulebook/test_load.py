@@ -73,8 +73,6 @@ def test_one_read_for_the_config_and_one_for_all_rules():
         (f"{RULES}.txt", ONE, "ends in .yml"),
         (".github/review-rules", "../common/rules", "symbolic link"),
         (".github/review-rules/a.md", "# Never log a token", "No rules in"),
-        (".github/review-rules/a.md", "\n- Деньги в копейках.".encode("cp1251"), "a.md:2 is not UTF-8"),
-        ("AGENTS.md", "- Use integer cents. 金额一律使用整数。".encode("gbk"), "AGENTS.md:1 is not UTF-8"),
     ],
 )
 def test_rules_that_cannot_be_read_as_meant_are_noted(path, content, expected):
@@ -86,6 +84,20 @@ def test_rules_that_cannot_be_read_as_meant_are_noted(path, content, expected):
 @pytest.mark.parametrize("text", ["", "- Größe is “créé” in a café."])
 def test_a_known_encoding_is_not_noted(encoding, text):
     assert rulebook({".github/review-rules/a.md": text.encode(encoding)}).notes == ()
+
+
+@pytest.mark.parametrize("path", [".github/review-rules/a.md", "AGENTS.md"])
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [
+        ("cp1251", "Никогда не храните деньги в дробях."),
+        ("gbk", "金额一律使用整数，禁止使用浮点数。"),
+        ("cp932", "金額は整数で保存すること。"),
+    ],
+)
+def test_a_legacy_code_page_is_decoded(path, encoding, text):
+    found = rulebook({path: f"- {text}\r\n".encode(encoding)})
+    assert ([rule.check for rule in found.rules if not rule.source.builtin], found.notes) == ([text], ())
 
 
 @pytest.mark.parametrize("path", [CONFIG, RULES])

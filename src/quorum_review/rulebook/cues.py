@@ -66,11 +66,12 @@ DEMAND = _cue(
         "(?:is|are)_required_(?:for|on|in) required_(?:for|on)_(?:all|every)"
     ),
     r"(?-i:\b(?:ALWAYS|NEVER|DO NOT)\b)",
-    r"必须|禁止|不得|不要|不允许|严禁|一律|务必|避免|应当|应该",
+    r"必须|禁止|不得|不要|不允许|严禁|一律|务必|避免|应当|应该|不能|不可以|请勿|优先使用|统一使用",
     r"必須|しないこと|すること|てはいけ|ください|반드시|금지|해야|하지 않",
     _words(
         "muss müssen niemals immer darf dürfen soll(?:te|ten|en)? doit doivent jamais toujours évite[rz] deben? devem? "
-        "nunca siempre sempre evit[ae]r? должн[аоы] должен нельзя никогда всегда запрещено"
+        "nunca siempre sempre evit[ae]r? должн[аоы] должен нельзя никогда всегда запрещено "
+        "используй(?:те)? избегай(?:те)? verwende vermeide bevorzuge utilisez préférez prefiere prefira"
     ),
 )
 INSTRUCTION = _cue(
@@ -88,6 +89,8 @@ REVIEW_INSTRUCTION = _cue(
 STYLE = _cue(  # a convention even as a mere phrase
     r"\b(?:camel|pascal|snake|kebab|upper_snake|screaming_snake)[ _-]?case\b",
     _words(r"(?:single|double)_quotes trailing_commas (?:\d|two|four)[\s-]spaces? semicolons line_length"),
+    r"(?:^|: )`code` (?:over|instead of) `code`",
+    r"(?:^|: )(?:[\w`-]+ ){1,2}(?:exports|imports|components|queries|statements) only\.?$",
 )
 PRESCRIPTION = _cue(r"^(?:each|every) |, (?:not|never) [\w`]|\b(?:instead of|rather than)\b")
 GENERALISATION = _cue(  # "Amounts are integer cents", but not "The cache is a map"
@@ -148,6 +151,15 @@ CHORE = _cue(
     r"(?:^|: )use (?:python|node(?:\.js)?|java|go|ruby|php|jdk) v?\d[\d.+x]*(?: only| and|[.,]?$| or)",
     r"运行|执行.{0,12}`|安装|実行|실행",
 )
+OPERATIONS = _cue(  # using the tools or running the product
+    _words(
+        "ide intellij vs_?code editorconfig devtools hot[\\s-]reload\\w* (?:initial|local|first-time)_setup "
+        "to_(?:run|deploy|launch)_(?:it_)?(?:in|on|the|a) "
+        "for_local_development debug_(?:mode|features|menu) keyboard_shortcut"
+    ),
+    _ORDER + _words("set export") + r" (?:the )?`code` (?:env\w*|to enable|in (?:your|`code`$))",
+    _words("use") + " " + _words("gofumpt gofmt goimports prettier eslint biome ruff black rubocop rustfmt clippy"),
+)
 VERSION_CONTROL = _cue(
     _words(
         "commit_(?:messages?|subjects?|titles?|body|history|types?|format|hash) commits committing(?!_\\w) "
@@ -190,7 +202,11 @@ CONDUCT = _cue(  # how an agent is to behave
         "study look_at trust_(?:these|this) consider remember(?!_to) note debug reproduce speculate hallucinate"
     )
     + r"(?![-:]| \w+:)",
-    _words("review_(?:feedback|comments?) nitpicks? block_merging conventional_comments"),
+    _words(
+        "review_(?:feedback|comments?|summary|output) nitpicks? block_merging conventional_comments looks_good lgtm "
+        "pull_request_overview non-blocking_(?:by|comments?|suggestions?|feedback) (?:each|every|per|your)_findings? "
+        "(?:praise|compliment)s? in_(?:the|your)_review"
+    ),
     r"询问|回答|回复|用户(?:确认|同意)|응답은|답변",
 )
 CONDUCT_UNLESS_CODE = _cue(  # "Never assume" is conduct, and "Never assume that an input is valid" a rule
@@ -221,6 +237,8 @@ PLATITUDE = _cue(  # too loose for any line to break it
         "over-?complicat\\w+ kiss yagni "
         "solid_principles idiomatic (?:changes|diffs?|edits|patches)_(?:\\w+_)?(?:small|minimal|focused|scoped) "
         "(?:small|smallest|minimal|focused|surgical|incremental),?_(?:\\w+_)?(?:changes?|diffs?|edits|patches|fix) "
+        "(?:clear|descriptive|meaningful)_(?:\\w+_){0,3}(?:names|naming|symbols)(?=\\W*$) clear_responsibilities "
+        "patterns_consistently concise_but_clear small_stuff "
         "comprehensive follow_\\S+_(?:patterns|conventions) "
         "keep_(?:\\S+_){1,2}(?:updated|up[\\s-]to[\\s-]date|current) "
         "appropriate(?:ly)? proper(?:ly)? carefully thoroughly high-quality code_quality common_sense judge?ment"
@@ -260,6 +278,12 @@ CONDUCT_HEADING = _cue(
         "skills? (?:agent|ai|assistant)_behaviou?r ^role your_role final_report mcp_(?:servers?|tools|vs) memory_bank"
     )
 )
+REVIEW_FORMAT_HEADING = _cue(  # nothing under it is about code, at any depth
+    _words(
+        "conventional_comments (?:responses?|review|feedback)_(?:output_)?(?:format|structure|template|tone) "
+        "(?:severity|priority)_(?:levels|labels) if_no_(?:bugs|issues|findings)"
+    )
+)
 EXPLANATION_HEADING = _cue(_words("^why benefits advantages rationale debugging troubleshooting"))
 CHORE_HEADING = _cue(
     _words(
@@ -269,9 +293,10 @@ CHORE_HEADING = _cue(
     )
 )
 RECIPE_HEADING = _cue(
-    r"(?:^|: )\W*(?:\d+\W+)?" + _words("adding creating how_to to_add add_an? step"), _words("steps tasks")
+    r"(?:^|: )\W*(?:\d+\W+)?" + _words("adding creating how_to to_add add_an? step"),
+    _words("steps tasks recipes? walkthrough tutorial going_to_production"),
 )
-RECIPE_STEP = _cue(_CLAUSE + _words("add create update register implement define write export import"))
+LASTING = _cue(_words("every each all only instead rather not never"))  # holds beyond one walk through a recipe
 FEATURE_HEADING = _cue(_words("features capabilities goals roadmap responsibilities use_cases todo"))
 DESCRIPTIVE_HEADING = _cue(
     _words(

@@ -1,7 +1,7 @@
 """Putting the config and the rulebook together from a repository's files."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -19,12 +19,10 @@ from quorum_review.rulebook.problems import Problem, refuse
 from quorum_review.rulebook.rule import ConventionText, Rule, Rulebook
 from quorum_review.rulebook.yaml_file import too_large
 from quorum_review.rulebook.yaml_rules import yaml_rules
-from quorum_review.text import decode_document, wide_encoding
+from quorum_review.text import decode_document
 
 _RULE_FILE = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?:.+/)?(?!readme\.md$)[^/.][^/]*\.(?:ya?ml|md))")
 _MISNAMED = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?!readme)[^/.][^/]*\.(?:txt|markdown|mdc|json|toml))")
-# Western text has few such bytes in a row. Other code pages have little else, and the second form is UTF-8.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]")
 
 
 @dataclass(frozen=True)
@@ -91,7 +89,6 @@ def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> _Lo
     own = [rule for path in own_paths for rule in _own_rules(path, contents.get(path), problems)]
     problems += _repeated_ids(own)
     notes += _passed_over(repo, [path for path in own_paths if decode_document(contents.get(path, b"")).strip()], own)
-    notes += _garbled(contents)
     conventions = read_conventions(repo, foreign, contents, notes)
     imported = import_rules(conventions, own, _secrets(own), config, notes)
     by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported.rules)}
@@ -115,15 +112,6 @@ def _passed_over(repo: Repository, own_paths: Sequence[str], own: Sequence[Rule]
     sources = {rule.source.path for rule in own}
     if bare := [path for path in own_paths if path.lower().endswith(".md") and path not in sources]:
         yield f"No rules in {name_some(bare)}: only list items and paragraphs count, not headings, tables or code."
-
-
-def _garbled(contents: Mapping[str, bytes]) -> Iterator[str]:
-    """A note on each file whose encoding had to be guessed, where the guess looks wrong."""
-    for path, data in sorted(contents.items()):
-        for number, line in enumerate(data.split(b"\n"), 1):
-            if _NOT_WESTERN.search(line) and line.decode(errors="ignore").encode() != line and not wide_encoding(data):
-                yield f"{path}:{number} is not UTF-8 and looks garbled as Windows-1252. Save the file as UTF-8."
-                break
 
 
 def _repeated_ids(rules: Sequence[Rule]) -> list[Problem]:

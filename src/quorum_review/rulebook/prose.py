@@ -63,6 +63,8 @@ def force(passage: Passage, *, for_review: bool = False) -> Force:
     clauses = [clause.strip() for clause in _BREAK.split(prose) if clause.strip()]
     if not clauses or cues.BARE_COMMAND.search(passage.text) or cues.ABOUT_THE_FILE.search(_plain(passage.text)[:40]):
         return Force.NONE
+    if any(map(cues.REVIEW_FORMAT_HEADING.search, passage.headings)):
+        return Force.NONE
     heading = passage.headings[-1] if passage.headings else ""
     reviewing = for_review or "review" in heading.lower()
     describes = bool(_MAP_ENTRY.match(_plain(passage.text)))
@@ -103,6 +105,8 @@ def _is_beyond_a_diff(clause: str) -> bool:
 
 
 def _clause_force(clause: str, reviewing: bool) -> Force:
+    if cues.OPERATIONS.search(_REASON.sub("", clause)):
+        return Force.NONE
     if _is_incomplete(clause) or (cues.PLATITUDE.search(_REASON.sub("", clause)) and "`code`" not in clause):
         return Force.NONE
     if cues.DEMAND.search(clause):
@@ -135,13 +139,15 @@ def _is_step_or_feature(clause: str, passage: Passage) -> bool:
     """Whether an imperative is one step of a recipe, or says what the product does, as "Export to CSV" may."""
     context = [*passage.headings[-2:], passage.lead]
     if any(map(cues.RECIPE_HEADING.search, context)):
-        return bool(cues.RECIPE_STEP.search(clause))
+        return not cues.LASTING.search(clause)
     return bool(passage.headings and cues.FEATURE_HEADING.search(passage.headings[-1])) and not cues.CODE.search(clause)
 
 
 def _is_statement(passage: Passage, prose: str, opening: str, for_review: bool) -> bool:
     """Whether it states something of all code of a kind, as "Amounts are integer cents" does."""
     if _is_beyond_a_diff(opening) or _is_incomplete(opening) or cues.PLATITUDE.search(opening):
+        return False
+    if cues.OPERATIONS.search(opening):
         return False
     if for_review and passage.listed:
         return True
