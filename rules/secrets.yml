@@ -121,7 +121,7 @@ rules:
       secret: true
       regex: |-
         (?x) ://[\w.%+-]*+:
-        (?![^@\s]{0,200}(?i:passw|secret|example|xxx|token|change|your|test))
+        (?![^@\s]{0,200}(?i:p[a4][s5]{2}w|secret|example|xxx|token|change|your|test))
         (?=[^@\s]{0,200}\d) (?=[^@\s]{0,200}[A-Za-z])
         (?P<secret>[\w.~!*%+=^&-]{8,200}+)
         @(?!localhost|127\.|host|[\w.-]*(?:example\.(?:com|org|net)|\.(?:test|invalid|local|example))\b)[\w-]+\.[\w.-]+

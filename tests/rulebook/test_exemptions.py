@@ -40,6 +40,10 @@ def own(pattern):
         ("a.py", GET + "  {}", "# type: ignore  # noqa: E501,S501"),
         ("a.py", GET + "  {}", "# nosec our own device"),
         ("a.py", GET + "  {}", "# NOSONAR"),
+        ("a.py", GET + "  {}", "# skipcq: BAN-B501"),
+        ("a.py", GET + "  {}", "# DevSkim: ignore DS126858"),
+        ("a.ts", "{}\ndebugger;", "// tslint:disable-next-line:no-debugger"),
+        ("a.js", "debugger; {}", "// jshint ignore:line"),
         ("a.py", "{}\n" + GET, "# nosemgrep: disabled-validation"),
         ("a.py", "requests.get(  {}\n    url,\n    verify=False,\n)", "# noqa: S501"),
         ("a.py", "requests.get(\n    url,\n    verify=False,\n)  {}", "# nosec B501"),
@@ -135,6 +139,10 @@ def test_a_secret_that_looks_real_is_critical(path, code):
         ("a.py", f"key_id = '{KEY_ID}'\nsecret_key = os.environ['AWS_SECRET']"),
         ("a.py", "key = 'gh" + "p_a1B2c3D4e5F6g7H8i9J0k1L2m3N4o5P6q7R8'"),
         ("a.py", "key = 'gh" + "p_" + "Zq8xR2mK7" * 4 + "'"),
+        ("a.py", "key = 'gh" + "p_ThisIsNotARealGithubKeyJustForDocs00'"),
+        ("a.py", "key = 'sk_" + "live_PutStripeKeyHereBeforeDeploy'"),
+        ("a.py", f"key = '{TOKEN}'  # not a real one"),
+        ("a.py", "key = 'gh" + "p_93B7e05F1d8c6A24E9b70c5382fDa4178C6e'"),
         ("a.py", f"FAKE_KEY = '{TOKEN}'"),
         ("a.tsx", f'const keyPlaceholder =\n  "{TOKEN}";'),
         (".env.example", f"GH={TOKEN}"),
@@ -152,6 +160,19 @@ def test_a_secret_that_looks_real_is_critical(path, code):
 def test_what_is_no_live_secret_gets_no_comment_but_is_masked(path, code):
     assert not hits(path, code)
     assert secret_values(RULES, path, code)
+
+
+def test_a_key_id_in_source_is_critical_only_with_its_secret():
+    alone = f"key_id = '{KEY_ID}'\n" + "connect()\n" * 8
+    assert [hit.rule.severity for hit in hits("a.py", alone)] == ["medium"]
+    assert [hit.rule.severity for hit in hits("a.py", f"{alone}sign('{NOISE}')")] == ["critical"]
+
+
+def test_no_break_spaces_hide_no_match_and_can_be_looked_for():
+    assert len(hits("a.sql", "SELECT a FROM t WHERE b\u00a0=\u00a0NULL;")) == 1
+    assert secret_values(RULES, ".env", f"DB_PASSWORD\u00a0=\u00a0{NOISE}") == {NOISE}
+    rules, _ = own(r"{regex: '\xa0'}")
+    assert len(hits("a.py", "a\u00a0= 1", rules)) == 1
 
 
 def test_a_google_secret_in_settings_gets_one_comment():

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from quorum_review.rulebook.match import Match
+from quorum_review.rulebook.path_kinds import is_source
 
 _SAMPLE_FILE = re.compile(
     r"(?i)(^|/)(_?examples|samples|demos?)/|^(example|sample)/"
@@ -28,8 +29,12 @@ _SAYS_MADE_UP = re.compile(
     r"\b(?:samples?|examples?(?! (?:com|org|net)\b)|(?:place)?holders?|dummy|fake|mock(?:ed)?|demo|test|e g|hint"
     r"|redacted|revoked|invalid|bogus)\b|示例|例如"
 )
+_REMARK = re.compile(r"(?i)\s(?:#|//) *(?:an? |just an? )?(?:fake|dummy|placeholder|revoked|made.up|not (?:a )?real)\b")
 _PLACEHOLDER = re.compile(r"(?i)example|sample|dummy|placeholder|redacted|changeme|notreal|deadbeef|qwerty|foobar")
 _PLACEHOLDER_WORD = re.compile(r"fake|mock|test|your|secret|token|FAKE|MOCK|TEST|YOUR|SECRET|TOKEN|Fake|Mock|Test")
+_PHRASE = re.compile(
+    r"(?:[A-Z](?=[a-z]{0,2}[aeiou])[a-z]{2,}){5}|(?:_[A-Z]{2,}){4}|(?:_[a-z]{2,}){4}|(?i:replace|insert|notareal)"
+)
 _AWS_KEY_ID = re.compile(r"A[KS]IA[A-Z0-9]{16}")
 _AWS_SECRET = re.compile(r"(?<![\w+/])(?=[\w+/]{0,39}[a-z])(?=[\w+/]{0,39}[A-Z])[A-Za-z0-9+/]{40}(?![\w+/=])")
 _CI_SETTINGS = re.compile(r"(^|/)\.(travis\.yml|gitlab-ci\.yml|circleci/|github/workflows/)")
@@ -78,11 +83,12 @@ class Credentials:
         return not (illustrative or kept_elsewhere or _RECORDING.search(self._path))
 
     def _is_called_made_up(self, match: Match, before: str) -> bool:
-        """Whether the name that holds the value, or a comment right above it, says so."""
+        """Whether the name that holds the value, or a comment above or beside it, says so."""
         above = self._lines.get(match.line - 1, "").strip()[-_WIDEST:]
         introduces = above.endswith(("=", ":", "(", "[", "`")) or above.startswith(("#", "//", "/*", "*"))
         words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", f"{above if introduces else ''} {before}")
-        return bool(_SAYS_MADE_UP.search(words.lower()))
+        remark = _REMARK.search(self._lines.get(match.end_line, "")[-_WIDEST:])
+        return bool(_SAYS_MADE_UP.search(words.lower()) or remark)
 
     def _is_in_test(self, match: Match) -> bool:
         in_test_file = bool(_TEST_CODE.search(self._path)) and not _RECORDING.search(self._path)
@@ -98,6 +104,12 @@ class Credentials:
         return any(map(_TESTS_WITH_MADE_UP_DATA.search, (self._path, *self._lines.values())))
 
 
+def is_lone_key_id(match: Match, path: str, lines: Mapping[int, str]) -> bool:
+    """An AWS key id in source that does not hold its secret too. It is worth a look, but opens nothing."""
+    is_key_id = match.rule.source.builtin and _AWS_KEY_ID.fullmatch(match.values[0])
+    return bool(is_key_id) and is_source(path) and not _AWS_SECRET.search(match.text_in(lines, above=20, below=20))
+
+
 def is_made_up(value: str) -> bool:
     """Whether a person typed this value: it counts, repeats or spells words, as random text almost never does."""
     value = value[:_JUDGED]
@@ -105,6 +117,8 @@ def is_made_up(value: str) -> bool:
     return bool(
         _PLACEHOLDER.search(value)
         or _PLACEHOLDER_WORD.search(value)
+        or _PHRASE.search(value)
+        or re.fullmatch(r"gh._[0-9a-f]+", folded)  # as in GitHub's manual; a real one uses the whole alphabet
         or re.search(r"(.)\1{5}|(.{2,3})\2{3}|(.{7}).*\3", value)
         or _counts(folded, 6)
         or _counts(re.sub(r"[^a-z]", "", folded), 6)  # as in a1B2c3D4e5F6

@@ -15,7 +15,8 @@ _FOR_A_LINE = re.compile(
     (?: noqa | nosec | nolint(?:nextline)? | noinspection | nopmd | lint:ignore | ruff:\s*ignore
       | (?:es|ox)lint-disable-(?:next-)?line | (?:biome|deno-lint)-ignore | phpcs:ignore | cppcheck-suppress
       | (?:pylint|rubocop|standard):\s*(?:disable(?:-next)?|todo) | shellcheck\s+disable | zizmor:\s*ignore
-      | hadolint\s+ignore | resharper\s+disable\s+once )\b (?P<codes>.*)
+      | hadolint\s+ignore | resharper\s+disable\s+once | tslint:disable-(?:next-)?line | jshint\s+ignore:line
+      | skipcq | gosec:disable )\b (?P<codes>.*)
     | (?: @Suppress(?:FB)?Warnings | @Suppress(?:Lint)? | \[SuppressMessage | \#\[(?:allow|expect) ) (?P<listed>\(.*)"""
 )
 # These hold from their line on, until a comment turns the checks on again.
@@ -27,7 +28,7 @@ _FOR_A_REGION = re.compile(
     ) (?P<codes>.*)"""
 )
 _SHELLCHECK = re.compile(r"#\s*shellcheck\s+disable(?P<codes>.*)")  # above the first command, it is for the whole file
-_ANY_CHECK = re.compile(r"\bNOSONAR\b|\bnosem(?:grep)?\b|\b(?:lgtm|codeql) ?\[")
+_ANY_CHECK = re.compile(r"\bNOSONAR\b|\bnosem(?:grep)?\b|\b(?:lgtm|codeql) ?\[|\bDevSkim: ignore\b|\bnjsscan-ignore\b")
 _ANY_SECRET = re.compile(
     r"(?i)gitleaks:allow|trufflehog:ignore|ggignore|secretlint-disable|(?:allow|white)list (?:nextline )?secret"
 )
@@ -122,7 +123,8 @@ def _codes_after_directive(text: str) -> str | None:
 
 
 def _codes_in(text: str) -> set[str]:
-    return set(_CODE.findall(text.lower()))
+    """DeepSource puts the name of the tool before its code, as in `BAN-B501`."""
+    return set(_CODE.findall(re.sub(r"\b(?:ban|pyl|flk|gsc)-", "", text.lower())))
 
 
 def _indent(text: str) -> int:

@@ -1,17 +1,20 @@
 """The pattern family: rules that ast-grep or a regex checks, with no model."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from quorum_review import syntax
 from quorum_review.rulebook import regexes, trees
+from quorum_review.rulebook.credentials import is_lone_key_id
 from quorum_review.rulebook.exemptions import Exemptions
 from quorum_review.rulebook.match import Match
 from quorum_review.rulebook.rule import Pattern, Rule
 
 _LONGEST_HIT = 6  # lines
+_NO_BREAK_SPACE = re.compile("[\u00a0\u2007\u202f]")
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,12 @@ def search(rules: Sequence[Rule], path: str, lines: Mapping[int, str]) -> Search
     slow: set[str] = set()
     for numbers in _stretches(lines) if rules else ():
         text = _plain("".join(f"{lines[number]}\n" for number in numbers))
-        matches += _matches(rules, language, text, numbers[0], slow)
+        found = list(_matches(rules, language, text, numbers[0], slow))
+        if (spaced := _NO_BREAK_SPACE.sub(" ", text)) != text:  # as a second search: a team's regex may look for them
+            seen = {(match.rule.id, match.line) for match in found}
+            more = _matches(rules, language, spaced, numbers[0], slow)
+            found += [match for match in more if (match.rule.id, match.line) not in seen]
+        matches += found
     problems = (f"The regex of {name} took too long on {path}, so it may have missed a match." for name in sorted(slow))
     return Search(tuple(matches), tuple(problems))
 
@@ -62,14 +70,17 @@ def hits_among(matches: Iterable[Match], path: str, lines: Mapping[int, str], ad
     hits: dict[tuple[int, str], Hit] = {}
     for match in matches:
         if (span := _first_added_lines(match, new)) and not exemptions.cover(match):
-            hits.setdefault((span[0], match.rule.id), Hit(match.rule, *span))
+            overrated = match.rule.severity == "critical" and is_lone_key_id(match, path, lines)
+            rule = replace(match.rule, severity="medium") if overrated else match.rule
+            hits.setdefault((span[0], match.rule.id), Hit(rule, *span))
     return tuple(hits[key] for key in sorted(hits))
 
 
 def secret_values(rules: Sequence[Rule], path: str, text: str) -> set[str]:
     """What the secret patterns find in a text, as single lines to mask. Paths and exemptions limit only comments."""
     rules = [rule for rule in rules if rule.pattern and rule.pattern.secret]
-    matches = _matches(rules, syntax.language_of(path), _plain(text), 1, slow=set())
+    forms = {_plain(text), _NO_BREAK_SPACE.sub(" ", _plain(text))}
+    matches = (match for form in forms for match in _matches(rules, syntax.language_of(path), form, 1, slow=set()))
     return {line.strip() for match in matches for value in match.values for line in value.split("\n")} - {""}
 
 
