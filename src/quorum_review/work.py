@@ -38,6 +38,7 @@ class Work:
     patterns_only: bool
     notes: tuple[str, ...]
     investigations: tuple[Task, ...] = ()
+    not_investigated: tuple[str, ...] = ()  # files that the budget leaves no investigator for
 
 
 def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
@@ -67,17 +68,16 @@ def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
         if planned.not_investigated:
             files = plural(len(planned.not_investigated), "file")
             notes.append(f"The budget leaves no investigator for {files}. Raise max_cost_usd or max_input_tokens.")
-    scanned = tuple(filter(focus.includes, scope.files))
-    patterns_only = bool(wanted) and not with_models
     return Work(
-        scope,
-        rules,
-        scanned,
-        planned.tasks,
-        unread,
-        memory.reviewed,
-        focus,
-        patterns_only,
-        tuple(notes),
-        planned.investigations,
+        scope=scope,
+        rules=rules,
+        scanned=tuple(filter(focus.includes, scope.files)),
+        tasks=planned.tasks,
+        unread=unread,
+        reviewed=memory.reviewed,
+        focus=focus,
+        patterns_only=bool(wanted) and not with_models,
+        notes=tuple(notes),
+        investigations=planned.investigations,
+        not_investigated=planned.not_investigated,
     )

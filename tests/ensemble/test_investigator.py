@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from support.local_review import CODE, LINE, OVERSOLD, PATH, reporting
-from support.model_server import error
+from support.model_server import Says, error
 from support.repos import numbered
 
 SCHEMA = "db/schema.sql"
@@ -169,3 +169,13 @@ def test_a_verifier_who_looks_something_up_pays_for_no_cache_write(shop):
     shop.verifier = lambda call: {"verdict": "CONFIRMED", "needs": [] if "<requested_code" in call.prompt else [PATH]}
     shop.review(*ANTHROPIC)
     assert [marked(call) for call in shop.calls("verifier")] == [[]] * 4
+
+
+def test_it_stops_looking_before_it_uses_up_the_input_tokens(shop):
+    def asking(call):
+        usage = {"input_tokens": 10 if "Nothing more can" in call.prompt else 150_000, "output_tokens": 10}
+        return Says({"needs": [f"{SCHEMA}:{len(call.prompt)}"], "findings": [CITING]}, usage=usage)
+
+    shop.investigator = asking
+    report = shop.review(*ANTHROPIC, max_input_tokens=400_000, max_cost_usd=20).report
+    assert (len(shop.calls("investigator")), len(report["findings"])) == (3, 1)

@@ -129,3 +129,14 @@ def test_a_pull_request_of_the_first_release_goes_on_and_can_be_mended(shop):
     bot.verdict = "REFUTED"
     assert bot.push({PATH: MENDED.replace("basket):", "basket):\n    check(basket)")}).outputs["findings"] == "0"
     assert (len(bot.pull.comments), len(bot.pull.threads), "Fixed (2)" in bot.summary) == (1, 2, True)
+
+
+def test_discarded_candidates_stay_counted_until_code_is_read_again(shop):
+    bot = shop(config="effort: low\n")
+    bot.replies["worker"] = lambda call: {"findings": [vars(IDLE) | {"path": PATH, "evidence": "no such line"}]}
+    bot.open()
+    bot.say("/review status")
+    assert ("1 candidate discarded" in bot.summary, "✅" in bot.summary) == (True, False)
+    bot.replies.clear()
+    bot.say("/review")
+    assert "discarded" not in bot.summary

@@ -84,3 +84,18 @@ def test_pull_requests_are_told_from_other_commits(shop):
     shop.repo.git("checkout", "topic")
     (case,) = last_merged(shop.repo.root, 5)
     assert PATH in str(shop.repo.git("diff", "--name-only", case.base, case.head))
+
+
+def test_a_shallow_clone_says_why_it_gives_fewer_cases_and_silence_favours_no_cut(shop):
+    shop.repo.commit({"a.py": "a = 1\n"})
+    shop.repo.git("fetch", "--depth", "2", f"file://{shop.repo.root}", "main")
+    shop.investigator = lambda call: None
+    run = shop.command("eval", "--last", "3")
+    assert "only 1 case of the 3 wanted. The clone is shallow" in run.err
+    assert ("nothing to rate" in run.out, "favours" in run.out) == (True, False)
+
+
+def test_a_case_that_leaves_no_budget_for_the_investigator_is_named(local):
+    shop = local(base={".github/quorum-review.yml": "max_cost_usd: 0.2\n"})
+    run = shop.command("eval", "--last", "1")
+    assert (run.code, "left no investigator" in run.out, shop.calls("investigator")) == (0, True, [])

@@ -113,7 +113,7 @@ def test_what_a_person_said_is_linked_and_open_but_not_said_again():
 
 
 def test_minor_points_are_counted_folded_and_explained_best_first():
-    repeat = SetAside(finding(title="Said before"), "repeat", "It rewords an open finding.")
+    repeat = SetAside(finding(title="Said before", severity="low"), "repeat", "It rewords an open finding.")
     body = summary_body(report(set_aside=(minor("Idle", 5), repeat, minor("Nearly", 35))))
     parts = [
         "No findings\n\n1 file reviewed. 2 minor points listed separately.",
@@ -208,3 +208,8 @@ def test_a_dry_run_shows_scope_plan_and_estimate():
 )
 def test_usage_line(usage, line):
     assert usage_line(usage, 1.26) == f"{line} · 1.3 s"
+
+
+def test_a_severe_finding_that_was_taken_for_a_repeat_is_not_folded_away():
+    body = summary_body(report(set_aside=(SetAside(finding(title="Said before", severity="high"), "repeat", "Why."),)))
+    assert "Said before" in body and "<details>" not in body

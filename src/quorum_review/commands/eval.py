@@ -15,7 +15,7 @@ from quorum_review.masking import credentials
 from quorum_review.measure.arms import review_in_every_way
 from quorum_review.measure.cases import Case, half, open_case, read_cases, stray_paths
 from quorum_review.measure.evaluation import evaluate
-from quorum_review.measure.history import last_merged
+from quorum_review.measure.history import is_shallow, last_merged
 from quorum_review.measure.matching import Trial, run_case
 from quorum_review.measure.rating import Rated, rate
 from quorum_review.measure.rating_scores import summarise_ratings
@@ -24,6 +24,7 @@ from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.render.escape import json_text, log_text
 from quorum_review.render.evaluation import evaluation_text
 from quorum_review.scope.git import find_root
+from quorum_review.text import plural
 from quorum_review.trace import Trace
 
 EVALUATION_VERSION = 1
@@ -78,6 +79,8 @@ def run(args: argparse.Namespace) -> int:
         "status": "failed" if not scored else "partial" if unscored else "complete",
         "scored": scored,
         "unscored": unscored,
+        "not_investigated": [trial.case.id for trial in trials if trial.reviews.not_investigated]
+        + [case.id for case in rated if case.reviews.not_investigated],
         "waiting": sum(usage.waiting for usage in usages),
         "replayed": sum(usage.replayed for usage in usages),
         "models": sorted({model for usage in usages for model in usage.models}),
@@ -100,7 +103,12 @@ def _cases(args: argparse.Namespace) -> tuple[list[Case], Path]:
     root = find_root(Path.cwd())
     if root is None:
         raise UsageError("this folder is not in a git repository; run eval in a clone, or give it a file of cases")
-    return half(last_merged(root, _PULL_REQUESTS if args.last is None else args.last), args.half), root
+    wanted = _PULL_REQUESTS if args.last is None else args.last
+    cases = last_merged(root, wanted)
+    if len(cases) < wanted:
+        hint = " The clone is shallow: `git fetch --unshallow` gets the rest." if is_shallow(root) else ""
+        print(f"The history gives only {plural(len(cases), 'case')} of the {wanted} wanted.{hint}", file=sys.stderr)
+    return half(cases, args.half), root
 
 
 def _is_rated(args: argparse.Namespace, cases: Sequence[Case]) -> bool:

@@ -98,6 +98,8 @@ def _reconcile(
     is_current = now.head_commit == commit
     known = follow(stored, code, may_fix=is_current)
     report, set_aside = carry_votes(report, now.state.voted_down, code, commit)
+    if not report.workers:  # nothing was read again, so "No findings" must still own up to these
+        report = replace(report, discarded=now.state.discarded)
     records, news = settle(known, report, code, commit)
     records = until_read(records, stored, report)
     listed = tuple(item for item in report.set_aside if not is_known(item.finding, known, code))
@@ -175,7 +177,9 @@ def _summary(update: _Update, coverage: Coverage) -> str:
     outcome, target = _outcome(update), update.target
     report = failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
     threaded = frozenset(update.conversation.thread_of)
-    state = pack_state(target.header.commit, coverage, update.records, threaded, update.set_aside, report.status)
+    state = pack_state(
+        target.header.commit, coverage, update.records, threaded, update.set_aside, report.status, report.discarded
+    )
     text = summary_body(report, outcome.links, thread_state=outcome.ledger, limit=room_beside(state, target.name))
     return with_marker(text, "summary", state, target.name)
 

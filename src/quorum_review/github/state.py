@@ -168,6 +168,7 @@ class State(Stored):
     edits: str = ""
     records: tuple[Record, ...] = ()
     voted_down: tuple[Record, ...] = ()  # set aside by a vote or by the editor, best first, and never posted
+    discarded: tuple[str, ...] = ()  # the reason for each candidate that the last run to read any code threw away
 
     @property
     def coverage(self) -> Coverage:
@@ -197,10 +198,11 @@ def pack_state(
     threaded: frozenset[str],
     voted_down: Sequence[Record] = (),
     status: Status | None = None,
+    discarded: tuple[str, ...] = (),
 ) -> str:
     """The fullest state that fits. `records` are ranked, and those in `threaded` also have markers of their own."""
     for state in _ever_smaller(commit, coverage, records, threaded, tuple(voted_down)):
-        data = state.updated(status=status).as_json()
+        data = state.updated(status=status, discarded=discarded).as_json()
         if len(data.encode()) < MAX_STATE_BYTES and len(packed := pack(data)) <= _SUMMARY_ROOM:
             return packed
     return State(commit=commit, status=status).packed()

@@ -51,12 +51,15 @@ class Reviews:
     by_quorum: Mapping[int, Sequence[Finding]]
     observations: tuple[Observation, ...]  # of the workers and the investigator
     other_observations: tuple[Observation, ...]  # of the patterns and the one pass
+    not_investigated: tuple[str, ...]  # files that the budget left no investigator for
 
 
 def review_in_every_way(job: Job) -> Reviews | str:
     """The reviews, or why the case cannot be scored. All arms share one set of replies, and all have the patterns."""
     spent: dict[str, Spent] = {}
     work = prepare(job, Memory(), Focus())
+    if problem := _unfit(work):
+        return problem
     change, hits = work.scope.change, match_patterns(work.scope, work.rules, work.scanned)
     job.models.connect((*job.models.lineup.workers, *job.models.lineup.verifiers))  # so that no arm is timed with it
     with _metered(job, spent, "union"):
@@ -65,7 +68,7 @@ def review_in_every_way(job: Job) -> Reviews | str:
         investigators = fan_out(job, change, work.investigations)
     with _metered(job, spent, "one-pass"):
         single = fan_out(job, change, _one_pass(job, work))
-    if problem := _shortfall(work, [*workers, *investigators, *single]):
+    if problem := _first_failure([*workers, *investigators, *single]):
         return problem
 
     def kept(quorum: int, readings: Readings) -> Sequence[Finding]:
@@ -103,6 +106,7 @@ def review_in_every_way(job: Job) -> Reviews | str:
         by_quorum=by_quorum,
         observations=_observations([*workers, *investigators]),
         other_observations=(*hits.observations, *_observations(single)),
+        not_investigated=work.not_investigated,
     )
 
 
@@ -120,11 +124,16 @@ def _one_pass(job: Job, work: Work) -> list[Task]:
     ]
 
 
-def _shortfall(work: Work, readings: Readings) -> str | None:
-    failures = [reading.failures[-1] for _, reading in readings if reading.missed]
-    if failures:
-        return WAITING if failures[0].kind == "waiting" else failures[0].message
-    return next(iter(work.unread.values()), None if work.scope.change.files else "the change is empty")
+def _unfit(work: Work) -> str | None:
+    """Why the arms could not be compared, if that is plain before any call is paid for."""
+    return next(iter(work.unread.values()), None) if work.scope.change.files else "the change is empty"
+
+
+def _first_failure(readings: Readings) -> str | None:
+    failure = next((reading.failures[-1] for _, reading in readings if reading.missed), None)
+    if failure is None:
+        return None
+    return WAITING if failure.kind == "waiting" else failure.message
 
 
 @contextmanager

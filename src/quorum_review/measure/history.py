@@ -18,14 +18,8 @@ def last_merged(root: Path, count: int) -> list[Case]:
         raise UsageError("--last must be at least 1")
     if not resolve(root, "HEAD"):
         raise UsageError(f"{root} has no commits")
-    options = (
-        "--first-parent",
-        "--no-show-signature",
-        f"-n{count * _COMMITS_FOR_EACH}",
-        "-z",
-        "--format=%H %P%n%s%n%b",
-    )
-    entries = git(root, "log", *options, "HEAD", "--").decode(errors="replace").split("\0")
+    log = ("log", "--first-parent", "--no-show-signature", "-z", "--format=%H %P%n%s%n%b")
+    entries = git(root, *log, f"-n{count * _COMMITS_FOR_EACH}", "HEAD", "--").decode(errors="replace").split("\0")
     pulls: dict[str, Case] = {}
     commits = []
     for entry in filter(None, entries):
@@ -35,12 +29,13 @@ def last_merged(root: Path, count: int) -> list[Case]:
             continue
         case = Case(id=commit[:10], title=subject, repository=".", base=parents[0], head=commit)
         commits.append(case)
-        if merged := _MERGED.match(subject):
-            pulls.setdefault(
-                merged[1], case.model_copy(update={"id": f"#{merged[1]}", "title": body.partition("\n")[0]})
-            )
-        elif squashed := _SQUASHED.search(subject):
-            pulls.setdefault(squashed[1], case.model_copy(update={"id": f"#{squashed[1]}"}))
+        if named := _MERGED.match(subject) or _SQUASHED.search(subject):
+            title = body.partition("\n")[0] if named.re is _MERGED else subject
+            pulls.setdefault(named[1], case.model_copy(update={"id": f"#{named[1]}", "title": title}))
     if not commits:
         raise UsageError("this clone has no history to review; if it is shallow, run `git fetch --unshallow`")
     return (list(pulls.values()) or commits)[:count]
+
+
+def is_shallow(root: Path) -> bool:
+    return git(root, "rev-parse", "--is-shallow-repository").strip() == b"true"

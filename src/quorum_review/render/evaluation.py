@@ -22,6 +22,8 @@ def evaluation_text(result: Mapping[str, Any]) -> str:
     parts = [head, *(part for name, table in tables.items() if name in result for part in table(result))]
     parts += [f"\nThis run cost {dollars(result['cost_usd'])}."] if result.get("cost_usd") else []
     parts += [f"Not scored: {entry['id']}: {entry['reason']}" for entry in result["unscored"]]
+    if short := ", ".join(result.get("not_investigated", ())):
+        parts.append(f"The budget left no investigator for some or all files of {short}. Raise max_cost_usd.")
     if result["waiting"]:
         parts.append(f"Waiting for replies: {plural(result['waiting'], 'request')}. Answer them and run again.")
     return log_text("\n".join(parts))
@@ -86,6 +88,9 @@ def _arms(result: Mapping[str, Any]) -> Iterator[str]:
 def _ratings(result: Mapping[str, Any]) -> Iterator[str]:
     ratings = result["ratings"]
     arms = ratings["arms"].items()
+    if not any(case["problems"] for case in ratings["cases"]):
+        yield "No arm raised anything, so there is nothing to rate."
+        return
     yield (
         f"{result['matcher']} rated the comments: {plural(ratings['worth_fixing'], 'problem')} worth fixing, "
         f"{ratings['serious']} of them serious."
