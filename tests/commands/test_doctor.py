@@ -58,7 +58,10 @@ groups: {{security: {{tier: top}}}}
         (error(401, "dummy-anthropic-key is wrong"), "([secret] is wrong). Check ANTHROPIC_API_KEY"),
         (error(404, "no such model"), "--model"),
         (error(429, "slow down", headers={"Retry-After": "30"}), "rate limit"),
-        (error(529, "busy", headers={"Retry-After": "0.01"}), "overloaded"),
+        (error(529, "busy", headers={"Retry-After": "0.01"}), "Try again later"),
+        (error(413), "check the server's context and size limits"),
+        (error(400, "blocked", code="content_filter"), "check the provider's content filter"),
+        (error(405), "Check ANTHROPIC_BASE_URL"),
         (Says("Hello!"), "Name a stronger model"),
     ],
 )

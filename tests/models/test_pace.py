@@ -8,10 +8,10 @@ from support.busy_provider import FIRST, SECOND, Provider, Task, scenario, simul
 ALWAYS = ((0, math.inf),)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [*range(30), 651, 856])
 def test_work_that_the_limit_admits_in_half_the_deadline_is_completed_with_few_refusals(seed):
     outcome = simulate(*scenario(seed))
-    assert outcome.complete
+    assert outcome.unanswered == []
     assert outcome.refused <= 2 * outcome.answered
 
 
@@ -78,10 +78,31 @@ def test_work_returns_to_a_busy_provider_when_the_other_has_a_bad_key():
 
 @pytest.mark.parametrize("count", [1, 2])
 def test_optional_roles_that_always_fail_cost_the_others_little(count):
-    stages = [[Task("investigator"), *[Task()] * 40], [Task("editor")], [Task("verifier")] * 4]
-    outcome = simulate(stages, [Provider(failing_roles=("investigator", "editor")) for _ in range(count)])
+    investigator, editor = Task("investigator", always_fails=True), Task("editor", always_fails=True)
+    stages = [[investigator, *[Task()] * 40], [editor], [Task("verifier")] * 4]
+    outcome = simulate(stages, [Provider() for _ in range(count)])
     assert outcome.unanswered == ["investigator", "editor"]
-    assert outcome.seconds < 120
+    assert outcome.seconds < 160
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("failing", [1, 6])
+def test_prompts_that_always_fail_leave_time_for_the_editor_and_the_vote(count, failing):
+    stages = [[*[Task(always_fails=True)] * failing, *[Task()] * 6], [Task("editor")], [Task("verifier")] * 4]
+    outcome = simulate(stages, [Provider() for _ in range(count)])
+    assert outcome.unanswered == ["worker"] * failing
+    assert "keeps failing on one request while it answers others (HTTP 529)" in outcome.results[0].message
+    assert outcome.seconds < 160
+    assert outcome.refused <= 8 * failing * count
+
+
+@pytest.mark.parametrize("role", ["worker", "editor"])
+def test_a_lone_call_waits_out_an_outage(role):
+    assert simulate([[Task()] * 6, [Task(role)]], [Provider(outages=((5, 200),))]).unanswered == []
+
+
+def test_a_provider_that_fails_half_of_all_requests_loses_none():
+    assert simulate([[Task()] * 40], [Provider(failure_rate=0.5)]).unanswered == []
 
 
 def test_the_investigator_waits_as_long_as_the_workers_have_to():

@@ -49,6 +49,7 @@ def test_gemini_may_send_no_message_when_reasoning_took_all_the_room(connect, se
         "The maximum context length is 16,384 tokens. You requested 19500 (9000 of text input, {cap} in the output)",
         "`inputs` tokens + `max_new_tokens` must be <= 16384",
         "input length and `max_tokens` exceed context limit: 9000 + {cap} > 16384",
+        "Request too large on tokens per min (TPM): Limit 16384, Requested {cap}. Reduce the input or output tokens",
     ],
 )
 def test_a_tight_context_costs_only_the_prompt_that_fills_it(connect, server, message):

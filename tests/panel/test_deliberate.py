@@ -7,7 +7,7 @@ import pytest
 from quorum_review.panel.deliberate import closing_from
 from quorum_review.panel.ledger import Check, Claim, Ledger
 from quorum_review.panel.schemas import ClosingReply, RawCheck
-from support.model_server import error
+from support.model_server import Says, error
 from support.repos import Repo
 
 ASK = ("deliberate", "Is it safe to retry a refund?")
@@ -74,6 +74,13 @@ def test_replies_that_are_asked_for_again_count_towards_the_eighty_calls(server,
     report = run(*ASK, *JSON, "--rounds", "20").report
     assert 60 < len(server.calls) <= 80
     assert (report["ending"], report["provisional"]) == ("calls", True)
+
+
+def test_a_reply_that_is_cut_off_at_the_limit_is_not_asked_for_again(server, run, monkeypatch):
+    monkeypatch.setattr("quorum_review.panel.sitting.MOST_CALLS", 1)
+    server.script = lambda call: Says("", "cut off")
+    run(*ASK)
+    assert len(server.calls) == 1
 
 
 def test_the_lead_can_ask_for_code_and_drift_is_passed_on(server, run, tmp_path):

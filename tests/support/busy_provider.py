@@ -1,6 +1,6 @@
 """Simulated reviews against providers with token buckets and outages, through the real gateway on a simulated clock.
 
-python -m support.busy_provider 2000    # from tests/: sums up that many seeds
+python -m support.busy_provider 2000 [FIRST]    # from tests/: sums up that many seeds
 """
 
 import heapq
@@ -29,6 +29,7 @@ class Task:
     role: str = "worker"
     tokens: int = 1000
     seconds: float = 10.0  # until it is answered
+    always_fails: bool = False
 
 
 @dataclass
@@ -41,16 +42,17 @@ class Provider:
     tells_wait: bool = False
     outages: tuple = ()  # (start, end)
     outage_fault: Fault = field(default_factory=lambda: Fault("server", status=529))
-    failing_roles: tuple = ()
+    failure_rate: float = 0.0  # at random
     refusal_seconds: float = 0.1
     requests: list = field(default_factory=list, init=False)  # (time, whether it was answered)
 
     def __post_init__(self):
         self._tokens, self._filled = self.capacity, 0.0
+        self._random = random.Random(0)
 
     def admit(self, task, now):
         """None if the task is admitted, else the fault and the seconds until it would be."""
-        if task.role in self.failing_roles:
+        if task.always_fails or self._random.random() < self.failure_rate:
             return replace(self.outage_fault), math.inf
         for start, end in self.outages:
             if start <= now < end:
@@ -99,9 +101,12 @@ def simulate(stages, providers, deadline=600.0, concurrency=16, progress=None):
             self._provider = by_name[settings.name]
 
         def send(self, asked, dialect, seconds):
-            task = tasks[int(asked.seat)]
+            task, is_check = tasks[int(asked.seat)], asked.schema is not request(FIRST).schema
+            if is_check:
+                task = Task(task.role, min(task.tokens, 50), 1.0)
             refusal = self._provider.admit(task, clock.now())
-            self._provider.requests.append((clock.now(), not refusal))
+            if refusal or not is_check:  # a check that is answered is no work done
+                self._provider.requests.append((clock.now(), not refusal))
             takes = self._provider.refusal_seconds if refusal else task.seconds
             clock.sleep(min(takes, seconds))
             if takes > seconds:
@@ -191,7 +196,8 @@ def scenario(seed):
 
 if __name__ == "__main__":
     ratios, incomplete, plainer = [], [], []
-    for seed in range(int(sys.argv[1])):
+    first = int(sys.argv[2]) if sys.argv[2:] else 0
+    for seed in range(first, first + int(sys.argv[1])):
         outcome = simulate(*scenario(seed))
         ratios.append((round(outcome.refused / outcome.answered, 2), seed))
         incomplete += [] if outcome.complete else [seed]

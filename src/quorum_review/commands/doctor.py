@@ -15,6 +15,7 @@ from quorum_review.errors import QuorumError, UsageError
 from quorum_review.job import REVIEW_BUDGET_USD, Options, configure
 from quorum_review.masking import credentials
 from quorum_review.models.call import Failure, Model, Request, Role
+from quorum_review.models.faults import SPLIT_HINT
 from quorum_review.models.gateway import NO_KEY_HINT, Gateway, open_gateway, warm_up
 from quorum_review.panel.schemas import StanceReply
 from quorum_review.parallel import in_parallel
@@ -136,8 +137,12 @@ def _try_model(gateway: Gateway, config: Config, model: Model, role: Role) -> Ch
     message = result.message
     if result.kind == "deadline" and config.deadline_seconds > _LONGEST_WAIT_SECONDS:
         message = f"No answer in {_LONGEST_WAIT_SECONDS:g} s. Check the server, or try again once its model has loaded."
-    elif result.kind in ("red_flag", "refused"):
+    elif result.kind == "overflow":  # there is no code to split
+        message = message.replace(SPLIT_HINT, "It held no code: check the server's context and size limits.")
+    elif result.kind == "red_flag":
         message += " Name a stronger model."
+    elif result.kind == "refused":
+        message += " It held no code: check the provider's content filter, or name another model."
     return Check(str(model), "failed", message, QuorumError.exit_code)
 
 

@@ -40,7 +40,6 @@ class Asker:
             raise
 
     def _attempts(self, request: Request[T], patience: Patience) -> tuple[T, Reply]:
-        """A reply that is cut off gets one try with more room even if the request allows a single attempt."""
         room, attempts = self._first_room(request), 0
         cuts: list[Reply] = []
         while True:
@@ -54,7 +53,7 @@ class Asker:
                 if reply.ending == "cut off":
                     cuts.append(reply)
                     room = self._more_room(request, cuts) or room
-                if attempts >= max(request.attempts, 2 if cuts else 1):
+                if attempts >= max(request.attempts, 2 if cuts and request.spare_attempt else 1):
                     raise RedFlag(f"in {plural(attempts, 'attempt')}: {problem}") from None
                 continue
             self._journal.call(request, "answered", reply, started)

@@ -53,6 +53,7 @@ class Request(Generic[T]):
     max_output_tokens: int = 8000  # the least room for a reply; the gateway adds room to reason
     check: Callable[[T], str | None] | None = None  # names a red flag in a well-formed reply, if there is one
     attempts: int = 3  # how often a red-flagged reply is asked for in all
+    spare_attempt: bool = True  # whether a reply that is cut off gets a try with more room even if `attempts` is 1
     cached_prefix: int = 0  # characters of `prompt` that a following call will repeat; 0 asks for no caching
     reused_prefix: int = 0  # characters of `prompt` that the call before this one cached
     patient: bool = True  # whether temporary faults are waited out. If not, they get one quick retry

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from tenacity import Retrying, retry_if_exception
@@ -17,6 +18,7 @@ from quorum_review.models.pace import Hold
 from quorum_review.models.patience import Patience
 from quorum_review.models.prices import ceiling, price
 from quorum_review.models.room import Room
+from quorum_review.models.suspicion import check_for
 from quorum_review.models.wire import Reply
 
 _TRIES_WHEN_GARBLED = 4  # a 200 that is no reply may be down to the prompt
@@ -59,18 +61,50 @@ class Caller:
             raise replace(gave_up.fault) from None  # a copy, as other threads raise the same one
 
     def _in_turn(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
-        def on_wait(hold: Hold | None) -> None:
-            if hold:
-                self.connection.note_hold(hold)
-            if outage := self.connection.outage(request.model):
-                raise GaveUp(outage)
-            if hold and patience.runs_out(hold):
-                raise GaveUp(hold.fault)
-            if hold and hold.refused:
-                self.journal.waiting(request.model, hold.fault, hold.until)
+        """A fault that earns the request a strike is kept from the pace, so that it holds up no other call."""
+        suspicion, on_wait = patience.suspicions[request.model], partial(self._while_waiting, request, patience)
+        while True:
+            with self.connection.pace.turn((request.model, request.role), patience.faults, on_wait) as pauses:
+                try:
+                    if suspicion.calls_for_a_check(pauses):
+                        self._send_check(request)
+                        suspicion.check_passed = True
+                        continue
+                    reply = self._negotiate(request, room)
+                except Fault as fault:
+                    suspicion.note_failure(fault.cause)
+                    if not suspicion.strikes:
+                        raise
+                    strike = fault
+                else:
+                    suspicion.clear()
+                    return reply
+            if suspicion.is_confirmed(bool(patience.stand_ins)):
+                raise replace(strike, cause="fails_alone")
+            self._pause_alone(request, strike, suspicion.pause_seconds(self.clock.deadline))
 
-        with self.connection.pace.turn((request.model, request.role), patience.faults, on_wait):
-            return self._negotiate(request, room)
+    def _while_waiting(self, request: Request[Any], patience: Patience, hold: Hold | None) -> None:
+        if hold:
+            self.connection.note_hold(hold)
+        if outage := self.connection.outage(request.model):
+            raise GaveUp(outage)
+        if hold and patience.runs_out(hold):
+            raise GaveUp(hold.fault)
+        if hold and hold.refused:
+            self.journal.waiting(request.model, hold.fault, hold.until)
+
+    def _send_check(self, suspect: Request[Any]) -> None:
+        check, started = check_for(suspect), self.clock.now()
+        reply = self._negotiate(check, Room(check.max_output_tokens, check.max_output_tokens))
+        self.journal.call(check, "probe", reply, started)
+
+    def _pause_alone(self, request: Request[Any], fault: Fault, seconds: float) -> None:
+        until = self.clock.now() + min(max(seconds, fault.retry_after or 0), self._seconds_left())
+        self.journal.waiting(request.model, fault, until)
+        never_notified = self.clock.condition()
+        with never_notified:
+            while self.clock.now() < until:
+                self.clock.pause(never_notified, until)
 
     def _negotiate(self, request: Request[Any], room: Room) -> Reply:
         dialect = self.connection.dialect(request.model)

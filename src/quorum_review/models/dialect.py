@@ -23,8 +23,11 @@ _NAMES_CAP = re.compile(r"max_(completion_)?tokens")
 _CAP_TOO_HIGH = re.compile(
     r"max_?(completion_|new_|output_?)?tokens.*(too large|at most|less than|range|exceed|between|[<>])"
     r"|\d (tokens )?(in|for) the (completion|output)|requested \d+ output tokens|can only afford \d"
+    r"|limit \d+, requested \d"  # one request is over the limit of tokens a minute, against which its cap counts
 )
-_CONTEXT_SIZE = re.compile(r"context (?:length|window|size) (?:is|of) (?:only )?(\d+)|[<>]=? ?(\d+)")
+_CONTEXT_SIZE = re.compile(
+    r"(?:context (?:length|window|size) (?:is|of) (?:only )?|[<>]=? ?|limit (?=\d+, requested))(\d+)"
+)
 _NEEDS_VALUE = re.compile(
     r"\b([a-z][a-z_]+)['\"`]? (?:parameter )?(?:must|should|needs to|has to) be (?:set to )?['\"`]?"
     r"(true|false|\d+(?:\.\d+)?)['\"`]?(?:$|[.,;](?:\s|$)| (?:for|when|in|with)\b)"
@@ -85,7 +88,7 @@ class Dialect:
         cap, words = sent.max_output_tokens, re.sub(r"(?<=\d),(?=\d{3}\b)", "", fault.detail.lower())
         if fault.cause == "overflow":
             size = _CONTEXT_SIZE.search(words)
-            lower = replace(self, context_tokens=int(size[1] or size[2]) if size else _generous_tokens(sent) + cap // 2)
+            lower = replace(self, context_tokens=int(size[1]) if size else _generous_tokens(sent) + cap // 2)
         else:
             figures = [figure for figure in map(int, re.findall(r"\b\d{3,7}\b", words)) if figure < cap]
             lower = replace(self, most_output_tokens=max(figures, default=cap // 2))

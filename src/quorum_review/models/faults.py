@@ -15,7 +15,7 @@ from quorum_review.text import clip
 
 Cause = Literal[
     "key", "login", "certificate", "credit", "forbidden", "model", "rejected", "oversized", "timeout",
-    "overflow", "refused", "no_room", "refuses_all",
+    "overflow", "refused", "no_room", "refuses_all", "fails_alone",
     "rate", "server", "connection", "garbled",
 ]  # fmt: skip
 _WAITED_FOR: dict[Cause, str] = {
@@ -52,6 +52,7 @@ _OVERFLOW = re.compile(
 )
 _TOLD_TO_WAIT = re.compile(r"(?:retry|try again) (?:in|after) ((?:\d+(?:\.\d+)? ?(?:ms|seconds?|[hms]))+)\b")
 _UNIT_SECONDS = {"ms": 0.001, "s": 1, "m": 60, "h": 3600}
+SPLIT_HINT = "Lower `shard_tokens`."
 _MODEL_SETTINGS = "--model or `models` (or `verifier_models`, `panel_models`)"
 _SENTENCES: dict[Cause, str] = {
     "key": "{model} was refused for its key{detail}. Check {key}.",
@@ -61,19 +62,21 @@ _SENTENCES: dict[Cause, str] = {
     "Add credit, or change {key}.",
     "forbidden": "{model} may not be used by this account{detail}. Check {key}, or change {settings}.",
     "model": "{model} is retired or unknown to its provider{detail}. Change {settings}, or check {url}.",
-    "overflow": "The prompt does not fit the context of {model}{detail}. Lower `shard_tokens`.",
+    "overflow": "The prompt does not fit the context of {model}{detail}. " + SPLIT_HINT,
     "no_room": "{model} finds the request too large even with no code in it{detail}. "
     "Give the model a larger context, or check {url} and the size limit of any proxy there.",
     "refused": "{model} refused the request{detail}.",
     "refuses_all": "{model} refuses the request even with no code in it{detail}. Change {settings}.",
-    "rejected": "{model} rejected the request{detail}. Change {settings}.",
-    "oversized": "{model} sent a response that is far too long.",
+    "rejected": "{model} rejected the request{detail}. Check {url} and any `reasoning` setting, or change {settings}.",
+    "fails_alone": "{model} keeps failing on one request while it answers others{detail}. "
+    "Lower `shard_tokens`, or add a provider.",
+    "oversized": "{model} sent a response that is far too long. Check {url}.",
     "rate": "{model} is over its rate limit{detail}. "
     "Try again later, raise `deadline_seconds`, lower `effort`, or add a provider.",
     "server": "{model} is down or overloaded{detail}. Try again later, or add a provider.",
     "connection": "{model} could not be reached{detail}. Check {url}.",
     "garbled": "{model} answered with something other than a model's reply{detail}. Check {url}.",
-    "timeout": "{model} timed out.",
+    "timeout": "{model} timed out. Raise `deadline_seconds`, or lower `reasoning` or `concurrency`.",
 }
 
 

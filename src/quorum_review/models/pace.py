@@ -64,6 +64,7 @@ class Pace:
         self._next_start = 0.0
         self._gap = self._measured_gap = 0.0  # between starts: at present, and as set by the last trial
         self._admitted, self._counted_from = 0, 0.0  # since the last trial that got through
+        self._refusals = self._starts = 0  # in the whole run
         # The present run of faults.
         self._fault: Fault | None = None
         self._streak = 0  # pauses in a row
@@ -73,15 +74,20 @@ class Pace:
 
     def next_start(self, work: Work) -> float:
         """Work that has not been refused gets an early trial, as the fault may lie with one model or one prompt."""
-        return max(self._next_start, self._pause_ends if work in self._refused else 0.0)
+        by_model = self._fault and self._fault.cause == "rate"  # a rate limit does not depend on the prompt
+        refused = any(model == work[0] for model, _ in self._refused) if by_model else work in self._refused
+        return max(self._next_start, self._pause_ends if refused else 0.0)
 
     @contextmanager
-    def turn(self, work: Work, faults: int, on_wait: Callable[[Hold | None], None]) -> Iterator[None]:
-        """Waits for a turn to send. Calls that have met fewer faults go first. `on_wait` may raise to give up."""
+    def turn(self, work: Work, faults: int, on_wait: Callable[[Hold | None], None]) -> Iterator[int]:
+        """Waits for a turn to send, and gives the number of pauses in a row before it.
+
+        Calls that have met fewer faults go first. `on_wait` may raise to give up.
+        """
         start = self._wait(_Waiter(work, faults), on_wait)
         refusal = None
         try:
-            yield
+            yield start.streak
         except Fault as fault:
             refusal = fault if fault.cause in TEMPORARY else None
             raise
@@ -129,6 +135,7 @@ class Pace:
             self._recover(self._trial)
         self._free -= 1
         self._admitted += 1
+        self._starts += 1
         if self._streak:
             self._trial = start = _Start(now, self._streak, self._gap_after_pause(now))
             wait = max(start.gap, self._time_to_refuse)
@@ -164,6 +171,7 @@ class Pace:
         now = self._clock.now()
         self._fault, self._time_to_refuse = fault, 1.5 * (now - start.at) + 0.25
         self._refused |= {work}
+        self._refusals += 1
         self._admitted = max(self._admitted - 1, 0)
         if start.streak >= self._streak:  # requests that were sent together count as one
             if not self._streak:
@@ -177,5 +185,11 @@ class Pace:
         """Pauses shorten towards the deadline, so that an outage that ends before it is noticed."""
         blind = fault.cause == "rate" and not fault.retry_after  # such limits are mostly counted by the minute
         doubled = max(_FIRST_PAUSE_SECONDS * (2 if blind else 1), self._gap / 2) * 2.0 ** min(self._streak - 1, 20)
+        wanted = max(doubled, self._longest_gap() * self._excess_of_refusals()) if blind else doubled
         longest = min(self._clock.deadline * _LONGEST_PAUSE, _LONGEST_PAUSE_SECONDS, self._clock.left() / 2)
-        return min(doubled, max(longest, _FIRST_PAUSE_SECONDS)) * random.uniform(1, 1 + _JITTER)
+        return min(wanted, max(longest, _FIRST_PAUSE_SECONDS)) * random.uniform(1, 1 + _JITTER)
+
+    def _excess_of_refusals(self) -> float:
+        """From 0, at one refusal for each call so far, to 1, at two. The more there were, the less is left to guess."""
+        calls = self._starts - self._refusals + len(self._waiting) + 1
+        return min(max((self._refusals - calls) / max(calls, _CALLS_TO_COME), 0), 1)

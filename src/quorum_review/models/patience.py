@@ -1,17 +1,17 @@
 """How long one piece of work waits for a provider that is busy."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from quorum_review.models.call import OPTIONAL_ROLES, Model, Request
 from quorum_review.models.clock import Clock
 from quorum_review.models.pace import Hold
+from quorum_review.models.suspicion import Suspicion
 
 _SECONDS_WITH_STAND_IN = 20.0
 _SHARE_WITH_STAND_IN = 0.125  # of the deadline, where that is shorter
-_SECONDS_FOR_OPTIONAL_WORK = 40.0
-_FAULTS_FOR_OPTIONAL_WORK = 3
 _SECONDS_WHEN_IMPATIENT = 2.0
 
 
@@ -26,6 +26,7 @@ class Patience:
         self.stand_ins: Sequence[Model] = ()
         self.moved_to: Model | None = None  # the stand-in for which it last stopped waiting
         self.faults = 0
+        self.suspicions: dict[Model, Suspicion] = defaultdict(Suspicion)
         self._held_since = self._refused_alone_since = math.inf
 
     def runs_out(self, hold: Hold) -> bool:
@@ -42,7 +43,7 @@ class Patience:
         return self.moved_to is not None
 
     def _holds_up_the_review(self, hold: Hold, now: float) -> bool:
-        """Optional work waits as long as other work has to. Alone, it leaves time for the stages after it."""
+        """Optional work waits as long as other work has to. Alone, it leaves half of the time to later stages."""
         roles = {role for _, role in hold.refused}
         if self._request.role not in OPTIONAL_ROLES or not roles:
             return False
@@ -50,6 +51,4 @@ class Patience:
             self._refused_alone_since = math.inf
             return False
         since = self._refused_alone_since = min(self._refused_alone_since, now)
-        failing = hold.fault.cause != "rate" and max(self.faults, hold.failed_trials) >= _FAULTS_FOR_OPTIONAL_WORK
-        seconds = min(_SECONDS_FOR_OPTIONAL_WORK if failing else math.inf, (self._clock.deadline - since) / 2)
-        return hold.until > since + seconds
+        return hold.until > since + (self._clock.deadline - since) / 2

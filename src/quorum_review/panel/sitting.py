@@ -66,7 +66,7 @@ class Sitting:
         tried: list[list[Model]] = [[] for _ in requests]
         todo = {n: replace(request, model=self._usable(request.model)) for n, request in enumerate(requests)}
         while todo and (attempts := self._attempts(len(todo))):
-            sent = [replace(request, attempts=attempts) for request in todo.values()]
+            sent = [replace(request, attempts=attempts, spare_attempt=False) for request in todo.values()]
             asked = in_parallel(lambda request: self._models.ask(request, stand_ins=self._lineup), sent)
             moved = {}
             for (n, request), result in zip(todo.items(), asked, strict=True):
