@@ -1,5 +1,7 @@
 from contextlib import ExitStack
+from functools import cache
 
+import httpx2
 import pytest
 
 from quorum_review.github import client
@@ -7,6 +9,14 @@ from support.github_server import GitHubServer
 from support.model_server import ModelServer
 from support.repos import repo_with_change
 from support.shop import CART, PATH, RULES, Shop
+
+_ssl_context = cache(httpx2.create_ssl_context)
+
+
+@pytest.fixture(autouse=True)
+def load_certificates_once(monkeypatch):
+    """Loading them for each model client is a large part of a run's time, and these servers speak plain HTTP."""
+    monkeypatch.setattr(httpx2, "create_ssl_context", _ssl_context)
 
 
 @pytest.fixture(autouse=True)

@@ -3,6 +3,7 @@
 import difflib
 import zlib
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 ACTIONS_BOT = "github-actions[bot]"
@@ -50,6 +51,7 @@ class Pull:
         self.state, self.draft, self.merged, self.fork = "open", False, False, False
         self.labels = []
         self.comments, self.reviews, self.inline = [], [], []
+        self._line_at = cache(self._follow_line)
 
     @property
     def url(self):
@@ -85,12 +87,17 @@ class Pull:
 
     def present_line(self, comment):
         """Where the comment's line is at the head commit; None once it is outdated."""
-        if comment.line is None or comment.side == "LEFT" or comment.commit == self.commit:
+        if comment.line is None or comment.side == "LEFT":
             return comment.line
-        then, now = (self.hub.git.find(f"{commit}:{comment.path}") for commit in (comment.commit, self.commit))
+        return self._line_at(self.commit, comment.commit, comment.path, comment.line)
+
+    def _follow_line(self, head, commit, path, line):
+        if commit == head:
+            return line
+        then, now = (self.hub.git.find(f"{each}:{path}") for each in (commit, head))
         matcher = difflib.SequenceMatcher(None, then.data.split(b"\n"), now.data.split(b"\n") if now else [])
-        moves = (new - old for old, new, size in matcher.get_matching_blocks() if old < comment.line <= old + size)
-        return next((comment.line + move for move in moves), None)
+        moves = (new - old for old, new, size in matcher.get_matching_blocks() if old < line <= old + size)
+        return next((line + move for move in moves), None)
 
     def add(self, kind, author, body, **fields):
         """`kind` is "comments", "reviews" or "inline"."""
