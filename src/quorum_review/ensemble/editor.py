@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
-from quorum_review.ensemble.draft import Draft
+from quorum_review.ensemble.draft import Draft, Memory
 from quorum_review.ensemble.grouping import Earlier, Policy, regroup
 from quorum_review.ensemble.reduce import rank
 from quorum_review.ensemble.schemas import EditorReply
@@ -26,8 +26,7 @@ def edit(draft: Draft) -> Draft:
     job = draft.job
     if not (job.config.rigour.edit and draft.may_ask and (candidates := _candidates(draft))):
         return draft
-    earlier = [Earlier(finding, is_open=True) for finding in draft.memory.still_open]
-    earlier = (earlier + [Earlier(finding, is_open=False) for finding in draft.memory.dismissed])[:_MOST_EARLIER]
+    earlier = _earlier(draft.memory)
     result, _ = job.models.ask_any(_request(draft, candidates, earlier), job.models.lineup.verifiers)
     if isinstance(result, Failure):
         note = f"The editor did not run, so minor findings and repeats were not sorted out. {result.message}"
@@ -42,6 +41,12 @@ def _candidates(draft: Draft) -> list[Finding]:
     lone = [entry.finding for entry in draft.reduction.set_aside if entry.kind == "uncorroborated"]
     found = [*draft.reduction.kept, *rank(lone)]
     return [f for f in found if f.place.path in draft.scope.keys and not draft.memory.knows(f)][:_MOST_CANDIDATES]
+
+
+def _earlier(memory: Memory) -> list[Earlier]:
+    still_open = [Earlier(finding, is_open=True) for finding in memory.still_open]
+    dismissed = [Earlier(finding, is_open=False) for finding in memory.dismissed]
+    return (still_open + dismissed)[:_MOST_EARLIER]
 
 
 def _request(draft: Draft, candidates: Sequence[Finding], earlier: Sequence[Earlier]) -> Request[EditorReply]:

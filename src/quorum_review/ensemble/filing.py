@@ -27,7 +27,7 @@ def rule_for(raw: RawFinding, path: str, rules: Sequence[Rule], limited: Sequenc
     named = rule_named(raw, rules)
     if named and named.applies_to(path):
         return named
-    claimed = named.id if named else _name(raw) if "/" in _name(raw) else f"{raw.group.lower()}/{_name(raw)}"
+    claimed = named.id if named else _full_name(raw)
     if (named and not named.source.builtin) or any(names_rule(name, claimed) for name in limited):
         return None
     usable = [rule for rule in rules if rule.source.builtin and rule.applies_to(path)]
@@ -41,6 +41,11 @@ def rule_for(raw: RawFinding, path: str, rules: Sequence[Rule], limited: Sequenc
 
     in_group = [rule for rule in usable if rule.group in (claimed.partition("/")[0], raw.group.lower())]
     return max(in_group or [rule for rule in usable if named or fit(rule) >= _FITS], key=fit, default=None)
+
+
+def _full_name(raw: RawFinding) -> str:
+    name = _name(raw)
+    return name if "/" in name else f"{raw.group.lower()}/{name}"
 
 
 def _name(raw: RawFinding) -> str:

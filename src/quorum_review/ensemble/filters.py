@@ -36,13 +36,13 @@ def added_suppressions(scope: Scope) -> tuple[Suppression, ...]:
 
 
 def above(reduction: Reduction, floor: Severity) -> Reduction:
-    def minor(findings: Iterable[Finding]) -> list[SetAside]:
+    def too_low(findings: Iterable[Finding]) -> list[SetAside]:
         reason = f"below min_severity {floor}"
         return [SetAside(f, "below_min_severity", reason) for f in findings if not at_least(f.severity, floor)]
 
     kept = tuple(finding for finding in reduction.kept if at_least(finding.severity, floor))
     aside = [entry for entry in reduction.set_aside if at_least(entry.finding.severity, floor)]
-    aside += [*minor(reduction.kept), *minor(entry.finding for entry in reduction.set_aside)]
+    aside += [*too_low(reduction.kept), *too_low(entry.finding for entry in reduction.set_aside)]
     repeats = {lead: tuple(f for f in rest if at_least(f.severity, floor)) for lead, rest in reduction.repeats.items()}
     return Reduction(kept, tuple(aside), repeats)
 

@@ -143,8 +143,9 @@ def _affordable(job: Job, change: Change, tasks: Sequence[Task], share: float) -
         return True
     largest = max(requests, key=lambda request: (request.role == "investigator", len(request.prompt)))
     worst = most_tokens(largest)
-    calls = [call for request in requests for call in _typical_calls(job, request)[request is largest :]]
-    calls.append(_Call(largest.model, worst.input, worst.input, worst.output))
+    calls = [call for request in requests if request is not largest for call in _typical_calls(job, request)]
+    _, *later_rounds = _typical_calls(job, largest)
+    calls += [*later_rounds, _Call(largest.model, worst.input, worst.input, worst.output)]
     if sum(call.input_tokens for call in calls) > job.config.max_input_tokens * share:
         return False
     if sum(call.priced_input + call.output_tokens for call in calls) * _SURELY_AFFORDABLE <= job.budget_usd * share:

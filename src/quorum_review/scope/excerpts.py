@@ -62,7 +62,8 @@ def some_of(names: Sequence[str], most: int = _MOST_NAMED) -> str:
 def _what_was_cut(excerpt: Excerpt, number: int, later: Sequence[Excerpt]) -> str:
     rest = f"{shown_path(excerpt.path)}:{number}-{min(excerpt.last, len(excerpt.lines))}"
     others = [f"{other.path}:{max(other.first, 1)}-{other.last}" for other in later]
-    return f"[Cut here for length. Ask for `{rest}` to read on.{f' Also not shown: {some_of(others)}.' * bool(others)}]"
+    also = f" Also not shown: {some_of(others)}." if others else ""
+    return f"[Cut here for length. Ask for `{rest}` to read on.{also}]"
 
 
 def _shortened(text: str, focus: str) -> str:
