@@ -140,3 +140,14 @@ def test_discarded_candidates_stay_counted_until_code_is_read_again(shop):
     bot.replies.clear()
     bot.say("/review")
     assert "discarded" not in bot.summary
+
+
+def test_a_rewording_is_not_posted_when_the_editor_later_fails(shop):
+    bot = shop(PRICE, config="effort: medium\n")
+    bot.open()
+    bot.issues = [replace(PRICE, title="Binary fractions drop pennies", explanation="Use Decimal")]
+    bot.replies["editor"] = lambda call: {"groups": [{"members": [1, 2], "act": 80}]}
+    bot.say("/review")
+    bot.replies["editor"] = lambda call: "nonsense"
+    bot.say("/review")
+    assert (bot.places, "Repeats of earlier findings (1)" in bot.summary) == ([(PATH, 2)], True)

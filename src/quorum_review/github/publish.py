@@ -97,7 +97,7 @@ def _reconcile(
     commit, stored = target.header.commit, reduce(amend, amendments, now.records)
     is_current = now.head_commit == commit
     known = follow(stored, code, may_fix=is_current)
-    report, set_aside = carry_votes(report, now.state.voted_down, code, commit)
+    report, set_aside = carry_votes(report, now.state.voted_down, known, code, commit)
     if not report.workers:  # nothing was read again, so "No findings" must still own up to these
         report = replace(report, discarded=now.state.discarded)
     records, news = settle(known, report, code, commit)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from quorum_review.ensemble import verify
-from quorum_review.findings import INVESTIGATOR, PATTERN_FAMILY, SEVERITIES, Finding, Place, SetAside
+from quorum_review.ensemble.grouping import is_protected
+from quorum_review.findings import INVESTIGATOR, PATTERN_FAMILY, SEVERITIES, Finding, Place, SetAside, at_least
 from quorum_review.github.code import Code, likeness
 from quorum_review.github.markers import digest
 from quorum_review.github.recognition import (
@@ -118,13 +119,33 @@ def stays_aside(finding: Finding, set_aside: Sequence[Record], code: Code) -> bo
     return finding.by_pattern and unjudged and is_known(finding, set_aside, code)
 
 
-def carry_votes(report: Report, earlier: Sequence[Record], code: Code, commit: str) -> tuple[Report, list[Record]]:
+def _is_still_a_repeat(
+    finding: Finding, set_aside: Sequence[Record], posted: Sequence[Record], report: Report, code: Code
+) -> bool:
+    """Whether an earlier run's editor took it for a rewording, and none has rated it in this run."""
+    repeats = [record for record in set_aside if record.aside_as == "repeat"]
+    if finding.confidence is not None or not is_known(finding, repeats, code) or is_known(finding, posted, code):
+        return False
+    originals = (r.finding for r in posted if not r.fixed and not r.retired and not r.finding.disputed)
+    return not is_protected(finding, report.fail_on) or any(
+        original.place.overlaps(finding.place) and at_least(original.severity, finding.severity)
+        for original in originals
+    )
+
+
+def carry_votes(
+    report: Report, earlier: Sequence[Record], posted: Sequence[Record], code: Code, commit: str
+) -> tuple[Report, list[Record]]:
     """What a vote or the editor set aside stays in the summary until its code is removed or it is raised again.
 
     Returns the report with those findings listed, and the records of all that is set aside, best first.
     """
     carried = [record for record in follow(earlier, code) if record.fate == "open"]
-    findings = [finding for finding in report.findings if not stays_aside(finding, carried, code)]
+    findings = [
+        finding
+        for finding in report.findings
+        if not (stays_aside(finding, carried, code) or _is_still_a_repeat(finding, carried, posted, report, code))
+    ]
     fresh = [item for item in report.set_aside if item.kind in _REMEMBERED_KINDS]
     judged_again = [*findings, *(item.finding for item in fresh)]
     load_files(judged_again, code)
