@@ -8,7 +8,7 @@ from support.busy_provider import FIRST, SECOND, Provider, Task, scenario, simul
 ALWAYS = ((0, math.inf),)
 
 
-@pytest.mark.parametrize("seed", [*range(30), 651, 856])
+@pytest.mark.parametrize("seed", [*range(30), 651, 756, 856, 1643])
 def test_work_that_the_limit_admits_in_half_the_deadline_is_completed_with_few_refusals(seed):
     outcome = simulate(*scenario(seed))
     assert outcome.unanswered == []

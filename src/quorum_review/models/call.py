@@ -15,7 +15,7 @@ OPTIONAL_ROLES: tuple[Role, ...] = ("investigator", "editor")  # a review stands
 FailureKind = Literal[
     "red_flag",  # every reply was cut off, malformed, too long or rejected by the request's check
     "refused",  # the model or a content filter declined this prompt; another model, or a part of the prompt, may pass
-    "unavailable",  # this model cannot be used: bad key, no credit, retired id, or busy for too long
+    "unavailable",  # this model cannot be used: bad key, no credit, retired id, busy for too long, or failing
     "overflow",  # the prompt, or the reply to it, does not fit the model's context
     "budget",  # the call could pass `max_cost_usd` or `max_input_tokens`
     "deadline",

@@ -18,7 +18,7 @@ from quorum_review.models.pace import Hold
 from quorum_review.models.patience import Patience
 from quorum_review.models.prices import ceiling, price
 from quorum_review.models.room import Room
-from quorum_review.models.suspicion import check_for
+from quorum_review.models.suspicion import Suspicion, check_for
 from quorum_review.models.wire import Reply
 
 _TRIES_WHEN_GARBLED = 4  # a 200 that is no reply may be down to the prompt
@@ -67,8 +67,7 @@ class Caller:
             with self.connection.pace.turn((request.model, request.role), patience.faults, on_wait) as pauses:
                 try:
                     if suspicion.calls_for_a_check(pauses):
-                        self._send_check(request)
-                        suspicion.check_passed = True
+                        self._send_check(request, suspicion)
                         continue
                     reply = self._negotiate(request, room)
                 except Fault as fault:
@@ -93,10 +92,12 @@ class Caller:
         if hold and hold.refused:
             self.journal.waiting(request.model, hold.fault, hold.until)
 
-    def _send_check(self, suspect: Request[Any]) -> None:
+    def _send_check(self, suspect: Request[Any], suspicion: Suspicion) -> None:
         check, started = check_for(suspect), self.clock.now()
+        suspicion.check_passed = False
         reply = self._negotiate(check, Room(check.max_output_tokens, check.max_output_tokens))
         self.journal.call(check, "probe", reply, started)
+        suspicion.check_passed = True
 
     def _pause_alone(self, request: Request[Any], fault: Fault, seconds: float) -> None:
         until = self.clock.now() + min(max(seconds, fault.retry_after or 0), self._seconds_left())

@@ -80,20 +80,22 @@ class Gateway:
     def ask_any(self, request: Request[T], models: Sequence[Model]) -> tuple[Answer[T] | Failure, tuple[Failure, ...]]:
         """Ask the request's model and, while that is unavailable, too busy or refuses, the others.
 
-        The failures are those that it got around. Relieving a busy model that answers other calls is not one. If no
-        model answers and one refused, that is the result, as a part of the prompt may still pass.
+        Also returns the failures that it got around. Moving work from a busy model that answers other calls is not
+        one. If no model answers and one refused, the refusal is the result, as a part of the prompt may still pass.
         """
-        others = sorted(models, key=lambda model: model.provider == request.model.provider)
-        candidates, patience = [*dict.fromkeys((request.model, *others))], self._patience(request)
-        model, failures = request.model, dict[Model, Failure]()
+        model, patience = request.model, self._patience(request)
+        other_providers_first = sorted(models, key=lambda other: other.provider == request.model.provider)
+        candidates = list(dict.fromkeys((model, *other_providers_first)))
+        failures: dict[Model, Failure] = {}
         while True:
             result = self._ask(replace(request, model=model), patience, candidates)
             failures.pop(model, None)
             if isinstance(result, Answer) or result.kind == "waiting":
-                relieved = [other for other in candidates if str(other) in self.usage().models]
-                return result, tuple(failure for other, failure in failures.items() if other not in relieved)
-            if result.kind == "refused" and not failures and candidates == [model] and request.role == "worker":
-                candidates += [other for other in self.lineup.verifiers if other != model][:1]  # as with one key
+                only_busy = [other for other in candidates if str(other) in self.usage().models]
+                return result, tuple(failure for other, failure in failures.items() if other not in only_busy)
+            is_only_worker_model = request.role == "worker" and candidates == [model] and not failures
+            if result.kind == "refused" and is_only_worker_model:  # as with one key: a verifier's model stands in
+                candidates += [other for other in self.lineup.verifiers if other != model][:1]
             failures[model] = result
             if not patience.moved_to:  # a model that was only busy may be asked again
                 candidates.remove(model)

@@ -19,6 +19,7 @@ Work = tuple[Model, Role]
 _FIRST_PAUSE_SECONDS = 1.0
 _LONGEST_PAUSE = 0.1  # as a share of the deadline
 _LONGEST_PAUSE_SECONDS = 120.0
+_PAUSES_OF_A_SHORT_OUTAGE = 4
 _JITTER = 0.1  # keeps runs that share a key from coming back together
 # One long pause may be an outage and not a low rate. So the gap between starts goes straight to at most this share of
 # the deadline, and beyond that grows by steps.
@@ -27,7 +28,7 @@ _GAP_GROWTH = 4.0
 _SLOWEST_REFUSAL_SECONDS = 5.0  # that the pace allows for once a trial has got through
 _SHORTEST_GAP_SECONDS = 0.02
 _CALLS_TO_COME = 6  # assumed, besides those that wait
-_SPEED_UP = 0.9  # the nth request after a trial shortens the gap by this to the power of n
+_SPEED_UP = 0.9  # the nth request after a trial shortens the gap by at most this to the power of n
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,9 @@ class Pace:
 
     def next_start(self, work: Work) -> float:
         """Work that has not been refused gets an early trial, as the fault may lie with one model or one prompt."""
-        by_model = self._fault and self._fault.cause == "rate"  # a rate limit does not depend on the prompt
-        refused = any(model == work[0] for model, _ in self._refused) if by_model else work in self._refused
+        refused = work in self._refused
+        if self._at_rate_limit():  # which does not depend on the prompt
+            refused = any(model == work[0] for model, _ in self._refused)
         return max(self._next_start, self._pause_ends if refused else 0.0)
 
     @contextmanager
@@ -140,13 +142,17 @@ class Pace:
             self._trial = start = _Start(now, self._streak, self._gap_after_pause(now))
             wait = max(start.gap, self._time_to_refuse)
         else:
-            self._gap *= _SPEED_UP**self._admitted
+            self._gap *= _SPEED_UP ** (self._admitted * (1 - self._excess_of_refusals()))
             # Refusals take time to arrive. Until they can, few more are sent than are known to get through.
             cautious = min(self._time_to_refuse, _SLOWEST_REFUSAL_SECONDS) / max(self._admitted / 2, 1)
             wait = max(self._gap, min(cautious, self._measured_gap or cautious))
             start = _Start(now)
         self._next_start = now + (min(wait, self._longest_gap()) if wait >= _SHORTEST_GAP_SECONDS else 0.0)
         return start
+
+    def _at_rate_limit(self) -> bool:
+        """Whether the latest fault, which may be over, was a rate limit."""
+        return self._fault is not None and self._fault.cause == "rate"
 
     def _longest_gap(self) -> float:
         """A slower pace could not finish the work by the deadline, even if nothing were refused."""
@@ -155,7 +161,7 @@ class Pace:
     def _gap_after_pause(self, now: float) -> float:
         """A limit was reached at both ends of the count, so what was admitted in between gives its rate."""
         nothing_admitted_yet = not self._counted_from and self._admitted <= 1
-        if not self._fault or self._fault.cause != "rate" or nothing_admitted_yet:
+        if not self._at_rate_limit() or nothing_admitted_yet:
             return self._gap / 2
         seen = (now - self._counted_from) / max(self._admitted, 1)
         longest = max(self._gap * _GAP_GROWTH, self._clock.deadline * _LONGEST_FIRST_GAP)
@@ -164,7 +170,7 @@ class Pace:
     def _recover(self, trial: _Start) -> None:
         self._streak, self._refused, self._trial = 0, frozenset(), None
         self._admitted, self._counted_from, self._gap = 0, trial.at, trial.gap
-        self._measured_gap = trial.gap if self._fault and self._fault.cause == "rate" else 0.0
+        self._measured_gap = trial.gap if self._at_rate_limit() else 0.0
         self._next_start = min(self._next_start, trial.at + trial.gap)
 
     def _slow_down(self, start: _Start, work: Work, fault: Fault) -> None:
@@ -183,13 +189,15 @@ class Pace:
 
     def _pause(self, fault: Fault) -> float:
         """Pauses shorten towards the deadline, so that an outage that ends before it is noticed."""
-        blind = fault.cause == "rate" and not fault.retry_after  # such limits are mostly counted by the minute
-        doubled = max(_FIRST_PAUSE_SECONDS * (2 if blind else 1), self._gap / 2) * 2.0 ** min(self._streak - 1, 20)
-        wanted = max(doubled, self._longest_gap() * self._excess_of_refusals()) if blind else doubled
+        untold_limit = fault.cause == "rate" and not fault.retry_after  # such limits are mostly counted by the minute
+        first = max(_FIRST_PAUSE_SECONDS * (2 if untold_limit else 1), self._gap / 2)
+        wanted = first * 2.0 ** min(self._streak - 1, 20)
+        if untold_limit or self._streak > _PAUSES_OF_A_SHORT_OUTAGE:
+            wanted = max(wanted, self._longest_gap() * self._excess_of_refusals())
         longest = min(self._clock.deadline * _LONGEST_PAUSE, _LONGEST_PAUSE_SECONDS, self._clock.left() / 2)
         return min(wanted, max(longest, _FIRST_PAUSE_SECONDS)) * random.uniform(1, 1 + _JITTER)
 
     def _excess_of_refusals(self) -> float:
-        """From 0, at one refusal for each call so far, to 1, at two. The more there were, the less is left to guess."""
+        """From 0, at one refusal for each call so far, to 1, at two. The higher it is, the warier the pace."""
         calls = self._starts - self._refusals + len(self._waiting) + 1
         return min(max((self._refusals - calls) / max(calls, _CALLS_TO_COME), 0), 1)

@@ -12,6 +12,7 @@ from quorum_review.models.suspicion import Suspicion
 
 _SECONDS_WITH_STAND_IN = 20.0
 _SHARE_WITH_STAND_IN = 0.125  # of the deadline, where that is shorter
+_SHARE_FOR_OPTIONAL_WORK = 2 / 3  # of the time that is left
 _SECONDS_WHEN_IMPATIENT = 2.0
 
 
@@ -43,7 +44,7 @@ class Patience:
         return self.moved_to is not None
 
     def _holds_up_the_review(self, hold: Hold, now: float) -> bool:
-        """Optional work waits as long as other work has to. Alone, it leaves half of the time to later stages."""
+        """Optional work waits as long as other work has to. Alone, it leaves time for the stages after it."""
         roles = {role for _, role in hold.refused}
         if self._request.role not in OPTIONAL_ROLES or not roles:
             return False
@@ -51,4 +52,4 @@ class Patience:
             self._refused_alone_since = math.inf
             return False
         since = self._refused_alone_since = min(self._refused_alone_since, now)
-        return hold.until > since + (self._clock.deadline - since) / 2
+        return hold.until > since + (self._clock.deadline - since) * _SHARE_FOR_OPTIONAL_WORK

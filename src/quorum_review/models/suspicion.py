@@ -38,9 +38,13 @@ class Suspicion:
     check_passed: bool = False  # since its last failure
 
     def calls_for_a_check(self, pauses_in_a_row: int) -> bool:
-        """The provider's pauses count too, as many failing requests take turns and so each is seldom tried."""
-        keeps_failing = self.failures > 0 and max(self.failures, pauses_in_a_row) >= _FAILURES_BEFORE_CHECKING
-        return not self.check_passed and (keeps_failing or self.strikes > 0)
+        """The provider's pauses count too, as many failing requests take turns and so each is seldom tried.
+
+        After that many pauses, an earlier check proves nothing.
+        """
+        if self.failures and pauses_in_a_row >= _FAILURES_BEFORE_CHECKING:
+            return True
+        return not self.check_passed and (self.strikes > 0 or self.failures >= _FAILURES_BEFORE_CHECKING)
 
     def note_failure(self, cause: Cause) -> None:
         if cause in _SUSPECT_CAUSES:
