@@ -98,6 +98,16 @@ def test_a_panel_answers_in_a_comment_of_its_own(shop):
     assert "cents or Decimal" in bot.pull.own_comments[1].body
 
 
+@pytest.mark.parametrize("comment", ["/review decide Cents or Decimal?", "/review help", "/review hgih"])
+def test_of_two_jobs_only_the_first_answers_unless_the_other_is_run_again(shop, comment):
+    bot = shop()
+    event = bot.pull.say(comment)
+    bot.run(event, name="api")
+    assert (bot.run(event, name="web").outputs["status"], bot.prompts, len(bot.pull.own_comments)) == ("skipped", [], 1)
+    bot.run(event, name="web", environment={**bot.keys, "GITHUB_RUN_ATTEMPT": "2"})
+    assert len(bot.pull.own_comments) == 2
+
+
 def test_a_panel_asked_in_a_thread_answers_there(shop):
     bot = shop(PRICE)
     bot.open()

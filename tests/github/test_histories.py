@@ -71,6 +71,7 @@ class Job:
     dismissed: set = field(default_factory=set)
     refused: set = field(default_factory=set)  # bugs whose comment GitHub would not take
     unedited: set = field(default_factory=set)  # bugs that a run may have met without its investigator or editor
+    failed_on: set = field(default_factory=set)  # commits
     readers: dict = field(default_factory=lambda: defaultdict(set))
 
     @property
@@ -210,6 +211,7 @@ class Life:
         job.unedited |= set() if is_edited else self.history.present_bugs()
         self.cast.begin_run(job.readers, self.may_be_reworded() if is_edited and not trouble else set())
 
+        before = self.pull.status(job.context)["state"]
         run = run_action(self.hub, event, self.models.environ, fail_on="medium", name=job.name)
         status, state = run.outputs["status"], self.pull.status(job.context)["state"]
         print(f"  run {job.name}: exit {run.code}, {status}, {run.outputs['findings']} open, {state}")
@@ -218,12 +220,18 @@ class Life:
         self.check_comments()
         if waits or command == "/review status":
             assert len(self.models.calls) == calls, "a model was called"
-            assert trouble or not waits or status == "skipped", run.log
+            assert trouble or not waits or status == "skipped" or commit in job.failed_on, run.log
         else:
             assert trouble or status == "complete", run.log
         assert (run.code == 3) == (status == "failed"), run.log
+        was_red = before in ("error", "pending")
+        if state in ("error", "pending") or status == "failed":
+            job.failed_on.add(commit)
         if self.pull.commit == commit:
-            self.check_status(run, awaits_review=status == "skipped" and SKIP_LABEL not in self.pull.labels)
+            assert not (waits and was_red and state == "success"), "a label passed a failed review"
+            self.check_status(
+                run, awaits_review=status == "skipped" and (was_red or SKIP_LABEL not in self.pull.labels)
+            )
         if self.pull.commit == commit and run.code != 3:
             self.check_report(run, votes_may_fail or waits or command == "/review status")
 
@@ -266,11 +274,12 @@ class Life:
         state = self.pull.status(self.job.context)["state"]
         if self.status_may_fail and run.code == 3:
             return  # GitHub did not take the status, and the job fails for that
+        assert state != "pending", "left pending"
         failing = [finding for finding in run.report["findings"] if finding["severity"] != "low"]
         if failing or any(bug.words and bug.kind != "minor" for bug in self.standing_bugs()):
             assert state != "success", "success, though a finding at or above fail_on is open"
         if run.code != 3:
-            assert state == ("failure" if failing else "pending" if awaits_review else "success")
+            assert state == ("failure" if failing else "error" if awaits_review else "success")
             assert run.code == (1 if failing else 0)
 
     def check_report(self, run, may_be_unjudged):

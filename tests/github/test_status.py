@@ -1,5 +1,7 @@
 """The commit status, and the events and inputs that move it."""
 
+import signal
+
 import pytest
 
 from quorum_review.github import flow
@@ -45,7 +47,7 @@ def test_review_status_cannot_pass_a_commit_that_was_not_reviewed(shop):
     assert states(bot) == ["pending", "error", "pending", "error"]
     bot.hub.repo.commit({"other.py": "fresh = 1\n"})
     for _ in range(2):
-        assert (bot.say("/review status").code, states(bot)[-1], bot.prompts) == (0, "pending", [])
+        assert (bot.say("/review status").code, states(bot)[-1], bot.prompts) == (0, "error", [])
     assert "has not been reviewed" in bot.summary
 
 
@@ -125,6 +127,28 @@ def test_a_skipped_pull_request_waits_until_asked_and_what_is_open_still_counts(
     assert "skipped" in bot.pull.status()["description"]
     bot.say("/review", keys=False)
     assert (bot.push({PATH: CART}).code, states(bot)[-1], bot.prompts) == (1, "failure", [])
+
+
+def test_skipping_does_not_pass_a_failed_review_of_the_same_commit(shop):
+    bot = shop(config=f"{GATED}skip: {{titles: [WIP]}}\n")
+    with bot.models_down():
+        bot.open()
+    bot.pull.title = "WIP"
+    assert (bot.run(bot.pull.event("edited")).code, states(bot)[-1], bot.prompts) == (3, "error", [])
+    bot.hub.statuses.clear()  # where the job itself is the check, the summary alone remembers
+    assert bot.run(bot.pull.event("edited"), fail_on="never").code == 3
+    assert (bot.push({}).outputs["status"], states(bot)) == ("skipped", ["success"])
+
+
+def test_a_terminated_run_leaves_an_error_that_skipping_does_not_undo(shop, monkeypatch):
+    bot = shop(change=HIT, config=f"{GATED}skip: {{labels: [later]}}\n")
+    with monkeypatch.context() as patch:
+        patch.setattr(flow, "publish", lambda *_, **__: signal.raise_signal(signal.SIGTERM))
+        assert (bot.open(keys=False).code, states(bot)) == (130, ["pending", "error"])
+    bot.pull.labels = ["later"]
+    bot.run(bot.pull.event("labeled"))
+    bot.say("/review status")
+    assert states(bot)[2:] == ["error", "pending", "error"]
 
 
 def test_a_manual_run_reviews_the_pull_request_that_it_names_even_a_draft(shop):

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -18,6 +19,8 @@ _READ_ONLY = "Runs for forks and Dependabot have a read-only token, so nothing w
 def run(args: argparse.Namespace) -> int:
     event: Event | Queued | Skip | None = None
     outcome = Outcome(Report("failed", notes=("The run stopped before it had a result; the job's log says why.",)))
+    # A runner that shuts down sends SIGTERM. Handled like a cancellation, it does not leave the status `pending`.
+    usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         event = read_event(os.environ)
         outcome = _respond(event, os.environ)
@@ -25,6 +28,7 @@ def run(args: argparse.Namespace) -> int:
         outcome = Outcome(Report("failed", notes=(str(error),)))
         raise
     finally:
+        signal.signal(signal.SIGTERM, usual_handler)
         leave_results(outcome, os.environ)
     # A reply's job shows on the pull request, where no later run would replace it, so open findings do not fail it.
     is_reply = isinstance(event, Event) and event.comment is not None and event.comment.thread is not None

@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
@@ -82,6 +82,15 @@ class Client:
 
     def create(self, path: str, body: Mapping[str, Any]) -> Any:
         return self._request("POST", self._root + path, {}, body, repeatable=False)
+
+    def create_if_absent(self, path: str, body: Mapping[str, Any]) -> bool:
+        """Returns whether it is new. For what exists only once, such as a reaction, GitHub answers 200 and not 201."""
+
+        def send() -> _Reply:
+            reply = self._send("POST", self._root + path, {}, body)
+            return replace(reply, body=reply.status != 200)
+
+        return bool(_persist(f"POST {self._root}{path}", send, repeatable=False))
 
     def edit(self, path: str, body: Mapping[str, Any]) -> Any:
         return self._request("PATCH", self._root + path, {}, body, repeatable=True)

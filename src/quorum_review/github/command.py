@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 # Four spaces or a tab in front would make it a code block.
 # Thai, Chinese, Japanese and their punctuation follow it with no space.
 _COMMAND = re.compile(r"(?:\s*\n)? {0,3}/review(?=[.,:;!?…]*(?:\s|$|[\u0e00-\u0eff\u2e80-\uffef]))[,:]?", re.IGNORECASE)
+# Not `*name*`, which may be a glob, nor `__name__`.
+_EMPHASISED_WORD = re.compile(r"(?<!\S)(\*\*|_|`)([^\W_]+[.!:]?)\1(?![^\s.,:;!?])")
 _PANEL = re.compile(r"\s*(?:please,?\s+)?(decide|deliberate)(?:[.,:]?\s+|:|$)", re.IGNORECASE)
 _HELP = re.compile(r"\s*(?:please\s+)?(?:-{0,2}help|-h)(?:,?\s+(?:me|please))*[.!?]*[ \t]*(?:\n|$)", re.IGNORECASE)
 _STATUS = re.compile(r"\s*(?:please\s+)?-{0,2}status(?:,?\s+please)?[.!?]*[ \t]*(?:\n|$)", re.IGNORECASE)
@@ -20,7 +22,10 @@ _EFFORTS: "dict[str, Effort]" = {"low": "low", "medium": "medium", "high": "high
 _FILLERS = re.compile(
     r"please|pl[sz]|thanks?|thx|you|again|now|this|it|pr|the|all|everything|only|just|and|for|in|on|at|with|effort"
 )
-_PATH_OR_FLAG = re.compile(r"--?[a-z].*|[!-~]*(?:[/=]|\.[a-z]|\*\.)[!-~]*", re.IGNORECASE)
+_FLAG = re.compile(r"--?[a-z].*|[a-z_-]+=[!-~]*", re.IGNORECASE)
+_PATH = re.compile(r"[!-~]*(?:/|\.[a-z]|\*\.)[!-~]*", re.IGNORECASE)
+# A link, an HTML tag, a call, a team, a reference to an issue, or an abbreviation such as "n/a" or "z.B".
+_NO_PATH = re.compile(r".*(://|\]\(|\(\)|#\d).*|[<@].*|\w([./]\w)+")
 _MOST_WORDS = 100
 
 
@@ -48,20 +53,22 @@ def parse_command(body: str) -> Command | None:
     if not (found := _COMMAND.match(body)):
         return None
     rest = body[found.end() :]
-    if panel := _PANEL.match(rest):
-        return Command("decide" if panel[1].lower() == "decide" else "deliberate", rest[panel.end() :].strip())
-    if _STATUS.match(rest):
+    plain = re.sub(rf"^\s*{_EMPHASISED_WORD.pattern}", r" \2", rest)
+    if panel := _PANEL.match(plain):
+        return Command("decide" if panel[1].lower() == "decide" else "deliberate", plain[panel.end() :].strip())
+    if _STATUS.match(plain):
         return Command("status")
-    return Command("help") if _HELP.match(rest) else Command("review", rest)
+    return Command("help") if _HELP.match(plain) else Command("review", rest)
 
 
 def parse_arguments(text: str, groups: Collection[str], changed: Sequence[str]) -> Arguments | Unknown:
     """Every argument is an effort, a group or a changed path. They end with the line, or where a sentence begins.
 
-    Any other word begins a sentence, in whatever language, unless it looks like a path, a flag or a mistyped argument.
+    Any other word begins a sentence, in whatever language, unless it is a flag, or looks like a path or a mistyped
+    argument and no sentence follows it.
     """
     by_name = {group.lower(): group for group in groups}
-    typed = _WORD.findall(text.partition("\n")[0])[:_MOST_WORDS]
+    typed = _WORD.findall(_EMPHASISED_WORD.sub(r"\2", text.partition("\n")[0]))[:_MOST_WORDS]
     words = [word.rstrip(".,:;!?…").strip("`\"'") for word in typed]
     names = [re.sub(r"^(--)?effort[=:]|^--", "", word.lower()) for word in words]
     effort, chosen, paths = None, [], []
@@ -76,16 +83,22 @@ def parse_arguments(text: str, groups: Collection[str], changed: Sequence[str]) 
         elif path := _changed_path(word, changed):
             paths.append(path)
         else:
-            nearest = next(iter(difflib.get_close_matches(name, known, n=1, cutoff=0.75)), None)
+            nearest = _nearest(name, known)
+            is_like_argument = nearest or (_PATH.fullmatch(word) and not _NO_PATH.fullmatch(word))
             in_sentence = any(_is_prose(later, known) for later in names[index + 1 :])
-            if _PATH_OR_FLAG.fullmatch(word) or (nearest and not in_sentence):
+            if _FLAG.fullmatch(word) or (is_like_argument and not in_sentence):
                 return Unknown(word, nearest)
-            if index and typed[index - 1].lower() in by_name and word.islower():
+            if index and typed[index - 1].lower() in by_name and word[0].isalpha() and not word[0].isupper():
                 chosen.pop()  # in "tests added", the group's name is a word of the sentence
             break
         if typed[index].endswith((".", ";", "!", "?", "…")):
             break
     return Arguments(effort, tuple(dict.fromkeys(chosen)), tuple(dict.fromkeys(paths)))
+
+
+def _nearest(word: str, known: Sequence[str]) -> str | None:
+    """The argument that the word may be a slip for. "testé" is French, and no slip for "tests"."""
+    return next(iter(difflib.get_close_matches(word, known, n=1, cutoff=0.75)), None) if word.isascii() else None
 
 
 def _is_prose(word: str, known: Collection[str]) -> bool:

@@ -38,6 +38,7 @@ class Caller:
     name: str = ""
     asked: bool = False  # a person started it with a comment or by hand, so its own result is not the check
     run_url: str | None = None
+    is_rerun: bool = False  # someone has run the job again for the same event
 
 
 def review_url(url: str, options: Options, progress: Progress | None = None) -> Report:
@@ -107,9 +108,10 @@ def recount(pull: Pull, job: Job, before: Conversation, caller: Caller, *, waits
     if report is None:
         return review_pull(pull, job, before, caller=caller)
     gate, code = _gate(pull, job, caller), code_of(job)
+    unreviewed = report.status == "skipped" and (not waits or gate.shows_failed_review())
     report = report if gate.begin() else noting(report, _STALE_CHECK)
     outcome = publish(target_of(pull, caller), report, code, before)
-    return gate.conclude(_quoted(outcome, code), unreviewed=report.status == "skipped" and not waits)
+    return gate.conclude(_quoted(outcome, code), unreviewed=unreviewed)
 
 
 def count_open(pull: Pull, job: Job, before: Conversation) -> tuple[Finding, ...]:

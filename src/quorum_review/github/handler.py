@@ -20,7 +20,7 @@ from quorum_review.github.pull import Pull, read_base, read_change, read_header
 from quorum_review.github.settings import fetch_settings, sets_fail_on
 from quorum_review.github.status import Gate, run_url
 from quorum_review.github.target import Target
-from quorum_review.github.waiting import reason_to_wait
+from quorum_review.github.waiting import reason_to_wait, report_on_waiting
 from quorum_review.job import PANEL_BUDGET_USD, REVIEW_BUDGET_USD, Job, Options, configure
 from quorum_review.masking import credentials
 from quorum_review.models.call import Progress
@@ -31,6 +31,7 @@ from quorum_review.report import Report
 
 _QUEUED = "Pull requests are reviewed before they enter the merge queue."
 _NO_FINDING = "This thread is not about a finding. To review again, comment /review on the pull request."
+_ANSWERED = "Another job answers this comment."
 
 
 def handle(event: Event | Queued, options: Options, progress: Progress | None = None) -> Outcome | Skip:
@@ -51,7 +52,8 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
 def _respond(target: Target, event: Event, options: Options, progress: Progress | None) -> Outcome | Skip:
     """Whatever stops a review leaves an `error` status, and a mistake in the settings is told on the pull request."""
     client, header, comment = target.client, target.header, event.comment
-    caller = Caller(event.name, event.asked, run_url(client, options.environ))
+    is_rerun = options.environ.get("GITHUB_RUN_ATTEMPT", "1") != "1"
+    caller = Caller(event.name, event.asked, run_url(client, options.environ), is_rerun)
     gate = Gate(client, header.commit, options.fail_on not in (None, "never"), event.name, caller.run_url)
     kind = comment.command.kind if comment else "review"
     is_quiet_draft = header.draft and not event.asked
@@ -62,16 +64,18 @@ def _respond(target: Target, event: Event, options: Options, progress: Progress 
         fetch_settings(base, options)
         gate = replace(gate, is_on=sets_fail_on(base, options))
         config = configure(base, options)
-        waiting = None if event.asked else reason_to_wait(header, config)
-        skipped = Report("skipped", notes=(waiting or "",), fail_on=config.fail_on)
-        if waiting and not target.read(reactions=False).records:
-            return gate.conclude(Outcome(skipped))
+        waiting = None
+        if not event.asked and (reason := reason_to_wait(header, config)):
+            earlier = target.read(reactions=False)
+            waiting = report_on_waiting(reason, config, earlier.state, gate)
+            if not earlier.records:
+                return gate.conclude(Outcome(waiting))
         pull = read_change(client, header, base)
         gate = replace(gate, commit=pull.header.commit)
         budget_usd = PANEL_BUDGET_USD if kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
         job, conversation = open_pull(pull, options, progress, budget_usd, name=event.name, config=config)
         if waiting:  # nothing is reviewed or posted, but what is open still counts
-            report = replace(skipped, findings=count_open(pull, job, conversation))
+            report = replace(waiting, findings=count_open(pull, job, conversation))
             return gate.conclude(Outcome(report, summary_url=conversation.summary_url))
         if comment:
             return _obey(comment, pull, job, conversation, caller)
@@ -112,13 +116,22 @@ def _tell(target: Target, comment: Comment | None, problem: str) -> None:
             publish_failure(target, problem)
 
 
+def _acknowledge(client: Client, comment: Comment) -> bool:
+    """React with eyes. Returns False if another job did so first, which settles who answers even when they race."""
+    try:
+        return client.create_if_absent(f"{comment.path}/reactions", {"content": "eyes"})
+    except GitHubError:
+        return True
+
+
 def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, caller: Caller) -> Outcome | Skip:
     command, target = comment.command, target_of(pull, caller)
     finding_id = finding_in_thread(conversation, comment.thread)
     if comment.thread and not finding_id and command.kind == "review":
         return Skip(_NO_FINDING)
-    with suppress(GitHubError):
-        pull.client.create(f"{comment.path}/reactions", {"content": "eyes"})
+    may_answer = _acknowledge(pull.client, comment) or caller.is_rerun
+    if not may_answer and command.kind in ("decide", "deliberate", "help"):
+        return Skip(_ANSWERED)
 
     def answer(text: str, report: Report) -> Outcome:
         outcome = Outcome(replace(report, findings=conversation.open_findings), answer=text)
@@ -141,6 +154,7 @@ def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, ca
         return hear_objection(pull, job, conversation, caller, comment, finding_id)
     arguments = parse_arguments(command.text, job.rulebook.groups, [file.path for file in pull.change.files])
     if isinstance(arguments, Unknown):
-        return answer(replies.usage(job.rulebook.groups, arguments), Report("skipped"))
+        usage = replies.usage(job.rulebook.groups, arguments)
+        return answer(usage, Report("skipped")) if may_answer else Skip(_ANSWERED)
     job, focus = job.at_effort(arguments.effort or job.config.effort), Focus(arguments.groups, arguments.paths)
     return review_pull(pull, job, conversation, again=True, focus=focus, caller=caller)

@@ -34,16 +34,31 @@ class Gate:
     name: str = ""
     run_url: str | None = None
 
+    @property
+    def context(self) -> str:
+        return f"{_CONTEXT}/{self.name}" if self.name else _CONTEXT
+
+    def shows_failed_review(self) -> bool:
+        """Whether an earlier run left an error on this commit, or died before it could."""
+        statuses = self.client.pages(f"/commits/{self.commit}/statuses") if self.is_on else ()  # newest first
+        try:
+            states = (status["state"] for status in statuses if status["context"].lower() == self.context.lower())
+            return next(states, None) in ("error", "pending")
+        except GitHubError as error:
+            if error.status in _FORBIDDEN:
+                return False
+            raise
+
     def begin(self) -> bool:
         """Set `pending`. Returns False if the token turns out to lack the permission."""
         error = self.set("pending", "Reviewing.", retry=False)
         return error is None or error.status not in _FORBIDDEN
 
     def conclude(self, outcome: Outcome, *, unreviewed: bool = False) -> Outcome:
-        """Set the verdict. A commit that still awaits its review gets no better than `pending`."""
+        """Set the verdict. A commit that should have been reviewed and was not cannot pass."""
         state, description = verdict(replace(outcome.report, status="failed") if outcome.error else outcome.report)
         if unreviewed and state == "success":
-            state, description = "pending", "This commit has not been reviewed. Comment /review."
+            state, description = "error", "This commit has not been reviewed. Comment /review."
         return self.announce(outcome, state, description)
 
     def abandon(self) -> None:
@@ -63,8 +78,8 @@ class Gate:
         """Only the latest status of a name counts, so sending one twice does no harm."""
         if not self.is_on:
             return None
-        context = f"{_CONTEXT}/{self.name}" if self.name else _CONTEXT
-        body = {"state": state, "context": context, "description": description, "target_url": url or self.run_url}
+        url = url or self.run_url
+        body = {"state": state, "context": self.context, "description": description, "target_url": url}
         pauses = list(api.RETRY_PAUSES) if retry else []
         while True:
             try:

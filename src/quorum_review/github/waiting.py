@@ -2,8 +2,12 @@
 
 from quorum_review.config import Config
 from quorum_review.github.pull import Header
+from quorum_review.github.state import State
+from quorum_review.github.status import Gate
+from quorum_review.report import Report
 
 _UNTIL_ASKED = "so it waits until someone comments /review."
+_STILL_FAILED = "The last review of this commit failed, and skipping it does not undo that."
 
 
 def reason_to_wait(header: Header, config: Config) -> str | None:
@@ -18,6 +22,13 @@ def reason_to_wait(header: Header, config: Config) -> str | None:
     if any(text.strip() and text.casefold() in header.title.casefold() for text in skip.titles):
         return f"The config skips this pull request's title, {_UNTIL_ASKED}"
     return None
+
+
+def report_on_waiting(reason: str, config: Config, state: State, gate: Gate) -> Report:
+    """A label, a title or a return to draft must not turn a failed review into a pass."""
+    if (state.commit, state.status) == (gate.commit, "failed") or gate.shows_failed_review():
+        return Report("failed", notes=(_STILL_FAILED, reason), fail_on=config.fail_on)
+    return Report("skipped", notes=(reason,), fail_on=config.fail_on)
 
 
 def _account(login: str) -> str:
