@@ -1,6 +1,6 @@
 """List the pattern comments that a clone's last commits would get, as JSON Lines, to judge which are worth fixing.
 
-python benchmarks/patterns.py CLONE [--commits 200] [--ref HEAD]
+.venv/bin/python benchmarks/patterns.py CLONE [--commits 200] [--ref HEAD]
 
 Each commit is reviewed against its first parent, with the built-in rules and no model. Secrets are masked.
 """

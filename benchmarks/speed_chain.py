@@ -44,7 +44,7 @@ def most_calls(*, overflow):
 
     Calls that are sent again after a fault are not counted.
     """
-    halving = 1 + _MOST_SPLITS
+    halving = 1 + _MOST_SPLITS + 1  # the last is a probe, if a model has only rejected so far
     return max(ROUNDS + 1, halving * overflow) + 1 + 2 * calls_in_a_vote()
 
 

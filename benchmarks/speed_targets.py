@@ -3,6 +3,8 @@
 from lookups import MOST_GROWTH, MOST_MEGABYTES, MOST_SECONDS, PLACES
 from speed_tools import OURS
 
+from quorum_review.text import plural
+
 
 def summary(results):
     """It leaves out the cases that were not run."""
@@ -53,12 +55,12 @@ def _own_time(row):
     if row["tool"] == OURS:
         own = f"{row['own_seconds']:.1f} s of {row['seconds']:.1f} s"
         before = f"{row['seconds_to_first_call']:.1f} s before the first call"
-        yield f"Own time on {row['files']} files, {row['settings']}: {own}, with {before}."
+        yield f"Own time on {plural(row['files'], 'file')}, {row['settings']}: {own}, with {before}."
 
 
 def _chain(row):
     shard = "too long for the workers" if row["overflow"] else "that fits"
-    yield f"Longest chain, on a shard {shard}: {row['calls_seen']} calls seen, {row['calls_worked_out']} worked out."
+    yield f"Longest chain, on a shard {shard}: at most {row['calls_worked_out']} calls; {row['calls_seen']} were seen."
 
 
 def _cold_start(row):

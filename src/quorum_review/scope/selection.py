@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from quorum_review.globs import matches
 from quorum_review.limits import MAX_FILE_BYTES
@@ -41,6 +42,7 @@ def is_key_file(path: str) -> bool:
     return bool(_KEY_FILE.search(path))
 
 
+@lru_cache(maxsize=2**17)
 def priority(path: str) -> int:
     """0 for source and settings, 1 for tests, 2 for files of another kind, 3 for docs and 4 for data."""
     if is_table(path) or (may_be_data(path) and in_data_folder(path)):
