@@ -141,6 +141,11 @@ def test_bulk_without_a_patch_is_compared_if_the_team_asks_for_it(serve, wish):
     assert {path for path, file in files.items() if file.hunks} == {"de/app.strings", "de/words.csv"}
 
 
+def test_a_recording_without_a_patch_is_compared_so_that_secrets_are_found(serve):
+    files = read(serve(dict.fromkeys(["cassettes/a.yml", "yarn.lock"], "token: a\n".encode("utf-16"))))
+    assert [path for path, file in files.items() if file.hunks] == ["cassettes/a.yml"]
+
+
 def test_a_flood_of_binary_files_does_not_use_up_the_rate_limit(serve):
     hub = serve({f"{number}.npy": b"\0\1\2%d" % number for number in range(40)} | {"z.ps1": "a\n".encode("utf-16")})
     assert [path for path, file in read(hub).items() if file.kind == "text"] == ["z.ps1"]

@@ -42,8 +42,9 @@ class Patches:
         return tuple(sorted((rebuilt.get(file.path, file) for file in files), key=lambda file: file.path))
 
     def _is_read(self, path: str) -> bool:
+        """A recording is read for the secret patterns: real traffic is where a token slips in unseen."""
         kind = left_out_by_path(path)
-        return not kind or self.is_wanted(path, kind)
+        return not kind or kind == "recording" or self.is_wanted(path, kind)
 
     def _as_sent(self, entry: Any) -> FileDiff:
         status = _STATUS.get(entry["status"], "modified")
