@@ -3,6 +3,7 @@
 import posixpath
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from quorum_review.ensemble.filing import rule_named
 from quorum_review.ensemble.observe import observe, path_named
@@ -68,13 +69,21 @@ def describe_purpose(change: Change) -> str:
 def describe_change(change: Change, shard: Shard) -> str:
     """The purpose, the code, and the names of the changed files that this shard does not hold."""
     text = describe_purpose(change) + data_block("change", "\n\n".join(view.text for view in shard))
-    shown = {view.path for view in shard}
+    files = tuple((file.path, file.status) for file in change.files)
+    names = _not_shown(files, frozenset(view.path for view in shard))
+    return text + "\n" + data_block("changed_files_not_shown", names) if names else text
+
+
+@lru_cache(maxsize=64)
+def _not_shown(files: tuple[tuple[str, str], ...], shown: frozenset[str]) -> str:
+    """The nearest first. It is cached because planning asks for it for every seat, many times over."""
     folders = set(map(posixpath.dirname, shown))
-    unseen = [file for file in change.files if file.path not in shown]
-    unseen.sort(key=lambda file: (posixpath.dirname(file.path) not in folders, file.path))
-    names = [f"{shown_path(file.path)} ({file.status})" for file in unseen[:_MOST_NAMED]]
+    unseen = sorted(
+        (posixpath.dirname(path) not in folders, path, status) for path, status in files if path not in shown
+    )
+    names = [f"{shown_path(path)} ({status})" for _, path, status in unseen[:_MOST_NAMED]]
     names += [f"and {len(unseen) - _MOST_NAMED:,} more"] if len(unseen) > _MOST_NAMED else []
-    return text + "\n" + data_block("changed_files_not_shown", "\n".join(names)) if names else text
+    return "\n".join(names)
 
 
 def worker_request(job: Job, change: Change, assignment: Assignment, shard: Shard) -> Request[WorkerReply]:
