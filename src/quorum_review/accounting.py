@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from quorum_review.ensemble.filters import added_suppressions
 from quorum_review.ensemble.hits import Hits
+from quorum_review.ensemble.reading import Reading
 from quorum_review.ensemble.scheduling import Task, estimate
-from quorum_review.ensemble.worker import Reading
 from quorum_review.job import Job
 from quorum_review.report import WOULD_BE_REVIEWED, FileReport, Report, Status, WorkerReport
 from quorum_review.scope.coverage import coverage

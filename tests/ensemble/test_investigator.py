@@ -113,6 +113,13 @@ def test_when_it_fails_the_review_stands_and_says_so(shop):
     assert any("investigator did not finish" in note for note in report["notes"])
 
 
+def test_a_content_filter_costs_it_only_the_file_that_trips_it(shop):
+    shop.repo.commit({"taunts.py": "LINE = 'rude'\n"})
+    shop.investigator = lambda call: Says(ending="refused") if "rude" in call.prompt else investigating()(call)
+    report = shop.review().report
+    assert (len(report["findings"]), "did not finish 1 file" in report["notes"][0]) == (1, True)
+
+
 def test_it_cannot_make_up_for_workers_that_failed(shop):
     shop.worker = lambda call: "nonsense"
     assert shop.review().report["status"] == "failed"

@@ -4,8 +4,9 @@ import time
 from collections.abc import Sequence
 
 from quorum_review.ensemble.investigator import investigate
+from quorum_review.ensemble.reading import Reading
 from quorum_review.ensemble.scheduling import Schedule, Task, estimate, schedule
-from quorum_review.ensemble.worker import Reading, read_shard
+from quorum_review.ensemble.worker import read_shard
 from quorum_review.job import Job
 from quorum_review.parallel import in_parallel
 from quorum_review.scope.change import Change

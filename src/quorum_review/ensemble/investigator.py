@@ -3,13 +3,15 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from quorum_review.ensemble.anchor import find_quote, place_of, without_gutter
 from quorum_review.ensemble.plan import Assignment
+from quorum_review.ensemble.reading import Reading, read_in_parts
 from quorum_review.ensemble.rounds import Allowance, ask_with_lookups
 from quorum_review.ensemble.schemas import InvestigatorReply, RawCitedFinding, RawQuote
 from quorum_review.ensemble.suggestion import tidy
-from quorum_review.ensemble.worker import Reading, describe_change, describe_rule, observed, sorted_out, unfounded
+from quorum_review.ensemble.worker import describe_change, describe_rule, observed, sorted_out, unfounded
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Observation, Place
 from quorum_review.job import Job
@@ -27,6 +29,7 @@ ROUNDS = 3
 NEEDS_A_ROUND = 8
 _CONVENTION_CHARACTERS = 24_000
 _MOST_CITED = 5
+_MOST_SPLITS = 3  # fewer than a worker's, since each part has its own rounds
 # Past these shares of the run's budgets or time it stops looking, so that enough is left for the editor and the vote.
 _SHARE_OF_BUDGET = 0.7
 _SHARE_OF_DEADLINE = 0.5
@@ -45,7 +48,10 @@ def investigator_request(job: Job, change: Change, assignment: Assignment, shard
 
 def investigate(job: Job, change: Change, assignment: Assignment, shard: Shard, started: float) -> Reading:
     """`started` is when the run began to ask models, on the monotonic clock."""
+    return read_in_parts(partial(_read_whole, started), job, change, assignment, shard, _MOST_SPLITS)
 
+
+def _read_whole(started: float, job: Job, change: Change, assignment: Assignment, shard: Shard) -> Reading:
     def may_go_on() -> bool:
         usage = job.models.usage()
         return (

@@ -2,52 +2,29 @@
 
 import posixpath
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 from quorum_review.ensemble.filing import rule_named
 from quorum_review.ensemble.observe import observe, path_named
 from quorum_review.ensemble.plan import Assignment
+from quorum_review.ensemble.reading import Discard, Reading, read_in_parts
 from quorum_review.ensemble.schemas import RawFinding, WorkerReply
 from quorum_review.findings import Observation
 from quorum_review.job import Job
-from quorum_review.models.call import Answer, Failure, Model, Request
-from quorum_review.parallel import in_parallel
+from quorum_review.models.call import Failure, Request
 from quorum_review.prompts import data_block, prompt
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.change import Change, FileDiff
 from quorum_review.scope.context import shown_path, view_of
 from quorum_review.scope.diff import hunks_between
-from quorum_review.scope.shards import Shard, halve
+from quorum_review.scope.shards import Shard
 from quorum_review.text import clip, split_lines, squash
 
 _MOST_SPLITS = 6
 _MOST_NAMED = 60
 _LONGEST_DESCRIPTION = 1500
 _LONGEST_EXAMPLE = 400
-
-
-@dataclass(frozen=True)
-class Discard:
-    """A finding that was thrown away as unfounded."""
-
-    path: str
-    evidence: str
-    reason: str
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What one worker made of one shard."""
-
-    assignment: Assignment
-    model: Model  # the one last asked: another than the assignment's if that one was unavailable
-    observations: tuple[Observation, ...] = ()
-    missed: frozenset[str] = frozenset()  # files of the shard that it did not read in full
-    failures: tuple[Failure, ...] = ()  # those that it got around as well
-    answered: bool = False
-    seconds: float = 0.0
-    discarded: tuple[Discard, ...] = ()
 
 
 def describe_rule(rule: Rule) -> str:
@@ -120,33 +97,17 @@ def unfounded(findings: Sequence[RawFinding], shard: Shard, rules: Sequence[Rule
 
 
 def read_shard(job: Job, change: Change, assignment: Assignment, shard: Shard, splits: int = 0) -> Reading:
-    """A shard that is too large is read in halves. So is one that is refused, until only the file to blame is lost."""
+    return read_in_parts(_read_whole, job, change, assignment, shard, _MOST_SPLITS - splits)
+
+
+def _read_whole(job: Job, change: Change, assignment: Assignment, shard: Shard) -> Reading:
     result, passed = job.models.ask_any(worker_request(job, change, assignment, shard), job.models.lineup.workers)
-    if isinstance(result, Answer):
-        family = result.model.family
-        outcomes = [(raw, observed(job, raw, assignment.name, family, shard)) for raw in result.value.findings]
-        observations, discarded = sorted_out(job, assignment, outcomes)
-        return Reading(assignment, result.model, observations, frozenset(), passed, True, result.seconds, discarded)
-    too_large = result.kind == "overflow" and splits < _MOST_SPLITS
-    refused = any(failure.kind == "refused" for failure in (*passed, result))
-    if refused and (change.title or change.description):  # these may be what trips a filter
-        return read_shard(job, replace(change, title="", description=""), assignment, shard, splits)
-    halves = halve(shard) if too_large or (refused and len(shard) > 1) else None
-    if halves is None:
+    if isinstance(result, Failure):
         return Reading(assignment, result.model, (), frozenset(view.path for view in shard), (*passed, result))
-    job.trace.write("split", worker=assignment.name, files=[view.path for view in shard])
-    seat = replace(assignment, model=result.model) if too_large else assignment
-    first, second = in_parallel(lambda half: read_shard(job, change, seat, half, splits + too_large), halves)
-    return Reading(
-        assignment,
-        (first if first.answered else second).model,
-        first.observations + second.observations,
-        first.missed | second.missed,
-        passed + (second.failures + first.failures if first.missed else first.failures + second.failures),
-        first.answered or second.answered,
-        max(first.seconds, second.seconds),
-        first.discarded + second.discarded,
-    )
+    family = result.model.family
+    outcomes = [(raw, observed(job, raw, assignment.name, family, shard)) for raw in result.value.findings]
+    observations, discarded = sorted_out(job, assignment, outcomes)
+    return Reading(assignment, result.model, observations, frozenset(), passed, True, result.seconds, discarded)
 
 
 def observed(job: Job, raw: RawFinding, worker: str, family: str, shard: Shard) -> Observation | str:
