@@ -70,6 +70,19 @@ def test_what_a_person_said_is_linked_and_open_until_their_thread_is_resolved(sh
     assert (bot.say("/review").code, [thread.author for thread in bot.pull.threads]) == (1, [bot.hub.viewer])
 
 
+@pytest.mark.parametrize(("reply", "linked"), [({"already_said": [2, 9]}, True), ({}, False), ("No JSON.", False)])
+def test_the_editor_is_asked_about_remarks_in_other_words(shop, reply, linked):
+    bot = shop(PRICE, config="fail_on: low\n")
+    bot.replies |= {"editor": rating(80), "other": lambda _: reply}
+    place = {"path": PATH, "side": "RIGHT", "commit": bot.pull.commit}
+    for line, text in (1, "Why show?"), (2, "Rename this."), (2, "Das gibt Rundungsfehler."):
+        remark = bot.pull.add("inline", "visitor", text, line=line, **place)
+    assert (bot.open().code, len(bot.pull.reviews)) == (1, 0 if linked else 1)
+    assert (f"#discussion_r{remark.id})" in bot.summary) == linked
+    bot.say("/review")
+    assert "other" not in bot.roles
+
+
 def test_an_objection_is_heard_in_the_persons_thread(shop):
     bot, remark = remarked(shop)
     bot.verdict = "REFUTED"

@@ -60,6 +60,13 @@ def test_a_fork_gets_its_status_from_a_maintainers_review(shop):
     assert (states(bot)[-1], bot.pull.status()["description"][:15]) == ("success", "Partial review.")
 
 
+def test_a_run_with_no_key_does_not_take_an_edit_for_the_fix_of_a_failing_finding(shop):
+    bot = shop(LIMIT, config=GATED)
+    bot.open()
+    assert (bot.push({PATH: CART.replace("claimed_total", "sum")}, keys=False).code, states(bot)[-1]) == (1, "failure")
+    assert (bot.push({}).code, states(bot)[-1]) == (0, "success")
+
+
 def test_without_the_permission_only_a_comments_run_says_to_run_the_job_again(shop):
     bot = shop(change=HIT, config=GATED)
     bot.hub.may_set_status = False

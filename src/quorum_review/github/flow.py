@@ -11,6 +11,7 @@ from quorum_review.github import mending
 from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation, read_conversation
 from quorum_review.github.outcome import Outcome, failing, noting
+from quorum_review.github.paraphrases import find_paraphrases
 from quorum_review.github.publish import publish
 from quorum_review.github.pull import Pull, read_pull
 from quorum_review.github.recount import report_on_record
@@ -96,9 +97,11 @@ def review_pull(
         records = follow(amend(before.records, amendments), code)
         report = pipeline.review(job, _memory(before, records, code, again=again), focus)
         report, judgements = mending.look_again(job, records, report, code, focus if again else None, pushed=pushed)
-    report = noting(report, _STALE_CHECK) if caller.asked and not may_set_status.result() else report
-    changes = (amendments, judgements)
-    outcome = publish(target_of(pull, caller), report, code, before, changes, again=again, quiet=not caller.asked)
+    report, paraphrases = find_paraphrases(job, report, before.remarks)
+    if caller.asked and not may_set_status.result():
+        report = noting(report, _STALE_CHECK)
+    target, changes, quiet = target_of(pull, caller), (amendments, judgements), not caller.asked
+    outcome = publish(target, report, code, before, changes, again=again, quiet=quiet, paraphrases=paraphrases)
     return gate.conclude(_quoted(outcome, code))
 
 

@@ -1,4 +1,13 @@
-"""Hidden markers: the last line of each of the bot's comments, holding its state."""
+"""Hidden markers: the last line of each of the bot's comments, holding its state.
+
+    <!-- quorum-review:1 KIND SEAL DATA -->
+    <!-- quorum-review/NAME:1 KIND SEAL DATA -->
+
+NAME is the `name` input, in lower case and percent-encoded. 1 is the version; a newer one's comment is never edited.
+SEAL is the first 8 hex digits of the SHA-256 of the text above the marker, without white space.
+DATA is compressed with zlib, then in base64. It is a `State` for a summary, a `Record` for a finding, and a random id
+for a note.
+"""
 
 import base64
 import hashlib

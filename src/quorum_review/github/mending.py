@@ -77,7 +77,8 @@ def _vote_on(job: Job, records: Sequence[Record], code: Code) -> dict[str, list[
     """A finding is mended only if it is at all of its places, so the others are judged only once the first is."""
     load_cited(records, code)
     claims = {record.id: [code.quoted(claim) for claim in _one_for_each_place(record.finding)] for record in records}
-    votes = {key: [vote] for key, vote in zip(claims, recheck(job, [c[0] for c in claims.values()]), strict=True)}
+    first_votes = recheck(job, [first for first, *_ in claims.values()])
+    votes = {key: [vote] for key, vote in zip(claims, first_votes, strict=True)}
     others = [(key, claim) for key in claims if votes[key][0].outcome == "REFUTED" for claim in claims[key][1:]]
     for (key, _), vote in zip(others, recheck(job, [claim for _, claim in others]), strict=True):
         votes[key].append(vote)

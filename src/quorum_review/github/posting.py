@@ -42,7 +42,10 @@ class Delivery:
 
 
 def _create_once(target: Target, path: str, body: Mapping[str, Any], find: Callable[[], Any]) -> Any:
-    """GitHub can answer with an error and still create the thing, even late, so watch for it before sending again."""
+    """GitHub can answer with a 5xx and still create the thing, so look for it before sending it again.
+
+    The looks come after 1, 3 and 7 seconds. Only what appears later than that can be doubled.
+    """
     sent = 0
     while True:
         sent += 1
@@ -81,8 +84,7 @@ def post_review(
     try:
         if comments and not send(comments) and len(comments) > 1:
             # A refusal posts nothing, so leaving out one comment at a time still ends in a single review.
-            suspects = sorted(comments, key=lambda c: (c.anchor.side == "RIGHT", c.anchor.line - c.anchor.end_line))
-            suspects = suspects[: _MOST_ATTEMPTS // 3]
+            suspects = sorted(comments, key=_likeliest_refused_first)[: _MOST_ATTEMPTS // 3]
             if not any(send([c for c in comments if c is not suspect]) for suspect in suspects) and len(comments) > 2:
                 halve(comments)
         delivery.refused = {comment.id for comment in comments} - delivery.landed.keys()
@@ -93,6 +95,11 @@ def post_review(
             threads = [thread for thread in target.read(reactions=False).threads if thread.id not in old]
             delivery.landed |= {t.record.id: t.url for t in threads if t.record.id in delivery.landed}
     return delivery
+
+
+def _likeliest_refused_first(comment: Inline) -> tuple[bool, int]:
+    """Comments on removed lines, then those on the longest ranges."""
+    return comment.anchor.side == "RIGHT", comment.anchor.line - comment.anchor.end_line
 
 
 def _send_review(

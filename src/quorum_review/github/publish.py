@@ -12,7 +12,7 @@ from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation
 from quorum_review.github.markers import room_beside, with_marker
 from quorum_review.github.outcome import Outcome, failing, noting
-from quorum_review.github.remarks import saying_the_same
+from quorum_review.github.remarks import Paraphrases, saying_the_same
 from quorum_review.github.state import Amendments, Record, amend, pack_state
 from quorum_review.github.target import Target
 from quorum_review.github.tracking import carry_votes, follow, is_known, settle, until_read
@@ -35,9 +35,7 @@ class _Update:
     records: Sequence[Record]
     set_aside: Sequence[Record]
     news: Mapping[str, Finding] = field(default_factory=dict)  # by the id of each one's record
-    landed: Mapping[str, str] = field(
-        default_factory=dict
-    )  # the URLs of this run's inline comments; "" if not yet known
+    landed: Mapping[str, str] = field(default_factory=dict)  # this run's inline comments' URLs; "" until known
     error: GitHubError | None = None
 
 
@@ -50,6 +48,7 @@ def publish(
     *,
     again: bool = False,
     quiet: bool = False,
+    paraphrases: Paraphrases = frozenset(),
 ) -> Outcome:
     """With `quiet`, a pull request that has nothing in scope and no summary yet gets no comment.
 
@@ -62,12 +61,17 @@ def publish(
         error = failure
     update = replace(_reconcile(target, report, code, now, amendments), error=error)
     stale = now.head_commit != target.header.commit
+    if not stale:  # GitHub gives the lines of people's comments at the head commit
+        update = _link_remarks(update, paraphrases)
     if stale and now.state.commit not in (target.header.commit, before.state.commit, ""):
         return _outcome(replace(update, report=noting(update.report, _SUPERSEDED)))
     if error or (quiet and report.status == "skipped" and not update.records and now.summary_id is None):
         return _outcome(update)
 
-    update = replace(update, report=noting(update.report, *[_PUSHED] * stale, *[_NEWER] * now.has_newer_markers))
+    if stale:
+        update = replace(update, report=noting(update.report, _PUSHED))
+    if now.has_newer_markers:
+        update = replace(update, report=noting(update.report, _NEWER))
     coverage_until_posted = Coverage() if again else now.state.coverage
     if now.summary_id is None and (comments := _inline_comments(update)):
         # The review links to the summary, and the summary to the review's threads, so the summary is written twice.
@@ -95,21 +99,25 @@ def _reconcile(
     target: Target, report: Report, code: Code, now: Conversation, amendments: Sequence[Amendments]
 ) -> _Update:
     commit, stored = target.header.commit, reduce(amend, amendments, now.records)
-    is_current = now.head_commit == commit
-    known = follow(stored, code, may_fix=is_current)
+    known = follow(stored, code, may_fix=now.head_commit == commit)
     report, set_aside = carry_votes(report, now.state.voted_down, known, code, commit)
     if not report.workers:  # nothing was read again, so "No findings" must still own up to these
         report = replace(report, discarded=now.state.discarded)
     records, news = settle(known, report, code, commit)
     records = until_read(records, stored, report)
     listed = tuple(item for item in report.set_aside if not is_known(item.finding, known, code))
+    return _Update(target, now, replace(report, set_aside=listed), records, set_aside, news)
+
+
+def _link_remarks(update: _Update, paraphrases: Paraphrases) -> _Update:
+    """A new finding that a person has already pointed out takes their thread, and gets no comment of its own."""
 
     def linked(record: Record) -> Record:
-        """GitHub gives the lines of people's comments at the head commit, so a stale run cannot compare them."""
-        remark = saying_the_same(news[record.id], now.remarks) if is_current and record.id in news else None
+        finding = update.news.get(record.id)
+        remark = saying_the_same(finding, update.conversation.remarks, paraphrases) if finding else None
         return record.updated(said_in=remark.id, owed=False) if remark else record
 
-    return _Update(target, now, replace(report, set_aside=listed), list(map(linked, records)), set_aside, news)
+    return replace(update, records=list(map(linked, update.records)))
 
 
 def _links(target: Target) -> Links:
@@ -149,7 +157,8 @@ def _mark_threads(update: _Update) -> None:
                 continue
             if (record.fixed, record.retired) != (thread.record.fixed, thread.record.retired):
                 posting.mark_thread(update.target, thread, record)
-                fixed += [thread] * record.fixed
+                if record.fixed:
+                    fixed.append(thread)
     posting.resolve_threads(update.target, fixed)
 
 

@@ -11,6 +11,8 @@ _SHORT_REMARK = 10  # terms
 _LONG_REMARK_OVERLAP = 0.33  # long texts on one line share many words, and a wrong link hides an explanation
 _SHARE_OF_REMARK = 0.5  # people write less than models, so a remark may match on its own terms alone
 
+Paraphrases = frozenset[tuple[str, int]]  # a finding's claim, and the id of a remark that says it in other words
+
 
 @dataclass(frozen=True)
 class Remark:
@@ -25,15 +27,21 @@ class Remark:
     resolved: bool
 
 
-def saying_the_same(finding: Finding, remarks: Sequence[Remark]) -> Remark | None:
+def on_its_lines(finding: Finding, remarks: Sequence[Remark]) -> list[Remark]:
     """Nobody looks in a resolved thread, and a remark on one line does not cover a finding with other places."""
     if finding.also:
-        return None
-    on_its_lines = (r for r in remarks if not r.resolved and r.place and r.place.overlaps(finding.place))
-    return next((remark for remark in on_its_lines if _says(remark, finding)), None)
+        return []
+    return [r for r in remarks if not r.resolved and r.place and r.place.overlaps(finding.place)]
 
 
-def _says(remark: Remark, finding: Finding) -> bool:
+def saying_the_same(
+    finding: Finding, remarks: Sequence[Remark], paraphrases: Paraphrases = frozenset()
+) -> Remark | None:
+    nearby = on_its_lines(finding, remarks)
+    return next((r for r in nearby if (finding.claim, r.id) in paraphrases or _shares_words(r, finding)), None)
+
+
+def _shares_words(remark: Remark, finding: Finding) -> bool:
     """Any two comments on a line share its names, so at least one shared term must come from elsewhere."""
     said = terms(remark.text)
     enough = SAME_LINES if len(said) <= _SHORT_REMARK else _LONG_REMARK_OVERLAP

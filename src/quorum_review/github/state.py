@@ -211,7 +211,11 @@ def pack_state(
 def _ever_smaller(
     commit: str, coverage: Coverage, records: Sequence[Record], threaded: frozenset[str], voted_down: tuple[Record, ...]
 ) -> Iterator[State]:
-    """Coverage always goes before an open finding does: code that is not covered is reviewed again."""
+    """States that forget more and more. Code whose key is forgotten is reviewed again.
+
+    The order: long explanations of what is set aside, keys of single edits, what is set aside (worst first), fixed
+    findings, the latest places of findings with threads, keys of files, and last the lowest-ranked findings.
+    """
     kept = tuple(record.brief() if record.id in threaded else record for record in records)
     state = State(commit=commit, files=_join_keys(coverage.files), edits=_join_keys(coverage.edits), records=kept)
     yield state.updated(voted_down=voted_down)

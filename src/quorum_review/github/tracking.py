@@ -102,14 +102,20 @@ def _raised_again(record: Record, finding: Finding, code: Code) -> Record:
 
 
 def until_read(records: Sequence[Record], before: Sequence[Record], report: Report) -> list[Record]:
-    """An edit may leave the problem in, so a worker's finding is not fixed while workers have missed its file."""
-    missed = {file.path for file in report.files if file.missed and not report.patterns_only}
-    held = {
-        record.id: record
-        for record in before
-        if PATTERN_FAMILY not in record.families
-        and (report.status == "failed" or any(spot.path in missed for spot in record.spots))
-    }
+    """An edit may leave the problem in, so a worker's finding is not fixed while workers have missed its file.
+
+    A run with no model key misses every file. It takes an edit for a fix, unless that would pass the check.
+    """
+    missed = {file.path for file in report.files if file.missed}
+
+    def is_unread(record: Record) -> bool:
+        if report.status == "failed":
+            return True
+        if report.patterns_only and not record.finding.fails(report.fail_on):
+            return False
+        return any(spot.path in missed for spot in record.spots)
+
+    held = {record.id: record for record in before if PATTERN_FAMILY not in record.families and is_unread(record)}
     return [held.get(record.id, record) if record.gone else record for record in records]
 
 
