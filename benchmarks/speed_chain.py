@@ -8,16 +8,15 @@ from speed_reviews import run_action
 from speed_tools import expect
 
 from quorum_review.config import Voting
-from quorum_review.ensemble.investigator import ROUNDS
+from quorum_review.ensemble import investigator, worker
 from quorum_review.ensemble.tally import tally
 from quorum_review.ensemble.vote import LOOKUP_TURNS
-from quorum_review.ensemble.worker import _MOST_SPLITS
 from quorum_review.findings import Verdict
 from support.github_server import GitHubServer
 from support.model_server import ModelServer, error
 
 _CALL_SECONDS = 0.5
-_FILES = 40  # halved six times, they leave one
+_FILES, _FILES_THAT_FIT = 40, 7  # so that a shard is halved three times
 _SPLIT_VOTE = ("CONFIRMED", "PLAUSIBLE", "CONFIRMED", "REFUTED", "PLAUSIBLE")
 _FIRST = DEFECT | {"severity": "medium"}
 _SECOND = _FIRST | {
@@ -44,24 +43,29 @@ def most_calls(*, overflow):
 
     Calls that are sent again after a fault are not counted.
     """
-    halving = 1 + _MOST_SPLITS + 1  # the last is a probe, if a model has only rejected so far
-    return max(ROUNDS + 1, halving * overflow) + 1 + 2 * calls_in_a_vote()
+    workers = 1 + worker._MOST_SPLITS * overflow
+    investigators = (1 + investigator._MOST_SPLITS * overflow) * (investigator.ROUNDS + 1)
+    return max(workers, investigators) + 1 + 2 * calls_in_a_vote()
 
 
 def longest_chain(folder, scratch, *, overflow):
-    """Every model that may look something up does, and every vote splits. With `overflow`, so does the shard."""
+    """Every model that may look something up does, and every vote splits.
+
+    With `overflow`, the investigator's last round is too long for its model, so it starts again on each half.
+    """
     asked, verdicts = count(), cycle(_SPLIT_VOTE)
 
     def reply(call):
         if call.role == "worker":
-            too_long = overflow and marker_of(0) in call.prompt and call.prompt.count("def settle_") > 1
-            return error(400, "prompt is too long", "context_length_exceeded") if too_long else None
+            return None
         if call.role == "editor":
             return {"groups": [{"members": [1, 2], "act": 90}]}
         if "Nothing more can be read." not in call.prompt:
             return {"needs": [f"search:question {next(asked)}"]}
         if call.role == "investigator":
-            return {"findings": [_FIRST, _SECOND]}
+            if overflow and marker_of(0) in call.prompt and call.prompt.count("def settle_") > _FILES_THAT_FIT:
+                return error(400, "prompt is too long", "context_length_exceeded")
+            return {"findings": [found for n, found in enumerate((_FIRST, _SECOND)) if marker_of(n) in call.prompt]}
         return {"verdict": next(verdicts), "evidence": _SECOND["evidence"]}
 
     with GitHubServer(pull_request(scratch / "repo", _FILES)) as hub, ModelServer(reply, _CALL_SECONDS) as models:

@@ -59,7 +59,7 @@ def _own_time(row):
 
 
 def _chain(row):
-    shard = "too long for the workers" if row["overflow"] else "that fits"
+    shard = "that overflows" if row["overflow"] else "that fits"
     yield f"Longest chain, on a shard {shard}: at most {row['calls_worked_out']} calls; {row['calls_seen']} were seen."
 
 
