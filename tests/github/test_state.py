@@ -1,6 +1,11 @@
+import json
+from pathlib import Path
+
+import pytest
+
 from quorum_review.findings import Ballot, Vote
 from quorum_review.github.markers import digest, find_marker, room_beside, with_marker
-from quorum_review.github.state import Record, Spot, State, pack_state, read_stored
+from quorum_review.github.state import Record, Spot, State, pack_state, read_stored, summary_state
 from quorum_review.report import Coverage
 
 
@@ -20,6 +25,21 @@ def stored(coverage, some):
     packed = pack_state("c" * 40, coverage, some, frozenset())
     assert room_beside(packed) > 20_000
     return read_stored(State, find_marker(with_marker("", "summary", packed)).data)
+
+
+@pytest.mark.parametrize(
+    ("heading", "status"),
+    [
+        ("Review complete", "complete"),
+        ("Partial review: only patterns ran", "partial"),
+        ("Review failed", "failed"),
+        ("Review skipped", None),
+    ],
+)
+def test_the_first_releases_heading_gives_the_status_that_it_did_not_store(heading, status):
+    samples = json.loads((Path(__file__).parents[1] / "samples/release-1/histories.json").read_text(encoding="utf-8"))
+    state = summary_state(find_marker(samples[0]["summary"].replace("Review complete", heading)))
+    assert (state.status, bool(state.records)) == (status, True)
 
 
 def test_a_small_state_is_kept_whole():

@@ -9,7 +9,7 @@ from quorum_review.github.client import Client
 from quorum_review.github.command import parse_command
 from quorum_review.github.markers import VERSION, Marker, find_marker
 from quorum_review.github.remarks import Remark
-from quorum_review.github.state import Record, State, read_stored
+from quorum_review.github.state import Record, State, read_stored, summary_state
 
 _COMMENT = "fullDatabaseId url body viewerDidAuthor author { __typename login }"
 _PAGE = "pageInfo { hasNextPage endCursor }"
@@ -154,7 +154,7 @@ def _first_summaries(comments: list[Any], bot: str | None, name: str | None) -> 
     for comment in comments:
         marker = _own_marker(comment, bot)
         if marker and marker.version == VERSION and _is_of(marker, "summary", name) and marker.name not in first:
-            first[marker.name] = comment, read_stored(State, marker.data) or State()
+            first[marker.name] = comment, summary_state(marker)
     return list(first.values())
 
 

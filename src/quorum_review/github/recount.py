@@ -37,8 +37,6 @@ def report_on_record(job: Job, state: State, commit: str) -> Report | None:
 
 
 def _status(state: State, commit: str, *, short: bool) -> Status:
-    if state.commit != commit:
+    if state.commit != commit or state.status is None:
         return "skipped"
-    if state.status is None:  # an older state, which does not tell a partial review from a failed one
-        return "skipped" if short else "complete"
     return "partial" if state.status == "complete" and short else state.status

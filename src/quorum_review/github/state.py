@@ -18,7 +18,7 @@ from quorum_review.findings import (
     Verdict,
     Vote,
 )
-from quorum_review.github.markers import pack
+from quorum_review.github.markers import Marker, pack
 from quorum_review.limits import MAX_STATE_BYTES
 from quorum_review.report import Coverage, Status
 
@@ -26,6 +26,11 @@ MOST_SPOTS = 200
 _SUMMARY_ROOM = 44_000  # of a comment's 65,536 characters
 _KEY_LENGTH = 8
 _SHORT_EXPLANATION = 120
+_OLD_HEADINGS: dict[str, Status] = {
+    "## Review complete": "complete",
+    "## Partial review": "partial",
+    "## Review failed": "failed",
+}
 
 Fate = Literal["open", "fixed", "dismissed"]
 Amendments = Mapping[str, Mapping[str, Any]]  # new values for fields of records, by each record's id
@@ -189,6 +194,15 @@ def read_stored(kind: type[S], data: bytes) -> S | None:
         return None
     records = value.records + value.voted_down if isinstance(value, State) else (value,)
     return value if all(record.spots for record in records) else None
+
+
+def summary_state(marker: Marker) -> State:
+    """The first release stored no status, but its summary's heading gives one. A damaged state is an empty one."""
+    state = read_stored(State, marker.data)
+    if state is None or state.status:
+        return state or State()
+    headed = (status for heading, status in _OLD_HEADINGS.items() if marker.text.startswith(heading))
+    return state.updated(status=next(headed, None))
 
 
 def pack_state(
