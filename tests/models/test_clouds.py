@@ -284,15 +284,12 @@ def test_cloud_credentials_are_masked():
     assert mask(" ".join([*environ.values(), "ap-southeast-2"])) == "[secret] " * len(names) + "ap-southeast-2"
 
 
-def test_each_cloud_has_the_recommended_workflow_with_a_login():
-    recommended = yaml.safe_load((ROOT / "src/quorum_review/templates/workflow.yml").read_text())
-    recommended["permissions"]["id-token"] = "write"
-    del recommended["jobs"]["review"]["steps"]
+def test_each_cloud_has_steps_with_a_login_that_fit_the_recommended_workflow():
+    before_steps, _ = (ROOT / "src/quorum_review/templates/workflow.yml").read_text().split("    steps:\n")
     clouds = []
-    for text in re.findall(r"```yaml\n(name:.*?)```", (ROOT / "docs/clouds.md").read_text(), re.DOTALL):
-        workflow = yaml.safe_load(text)
-        job = workflow["jobs"]["review"]
-        (variable,), (login, review) = job.pop("env"), job.pop("steps")
-        assert workflow == recommended and login["if"] == f"env.{variable} != ''"
+    for block in re.findall(r"```yaml\n(    env:.*?)```", (ROOT / "docs/clouds.md").read_text(), re.DOTALL):
+        job = yaml.safe_load(before_steps + block)["jobs"]["review"]
+        (variable,), (login, review) = job["env"], job["steps"]
+        assert login["if"] == f"env.{variable} != ''"
         clouds.append(review["with"]["models"].partition(":")[0])
     assert clouds == [name for name, provider in read_providers({}, []).items() if provider.cloud]
