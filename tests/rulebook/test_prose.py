@@ -35,6 +35,12 @@ from support.rulebooks import checks
         "- Never assume that an input is valid.",
         "- Beträge werden in Cent gespeichert.",
         "- 金额必须使用整数。",
+        "- Use `--accent` for the colour of links.",
+        "- Never build shell commands from input.",
+        "- Never pass secrets on the command line.",
+        "- Always check the permission first.",
+        "- Optional fields must have a default.",
+        "- MUST use parameterized queries.",
     ],
 )
 def test_a_rule_is_kept(text):
@@ -92,6 +98,17 @@ def test_a_rule_is_kept(text):
         "## Adding a provider\n\n1. Add a field to `Settings`",
         "## Code style\n\n- React 19 + Vite + Tailwind",
         "- 提交前必须运行测试。",
+        "## Tools\n\n- Use `page-logs` to read errors and exceptions.",
+        "- Pass `--quiet` to all generators.",
+        "- Always use single quotes to keep it whole: `php console --eval 'a();'`",
+        "- The `name` argument should not hold a folder. Use `rails g job Pay` instead of `rails g job a/Pay`.",
+        "## Searching the docs\n\n### Syntax\n\n- Use `a b` to match both words.",
+        "- Update the entity in `src/` first.",
+        "- ALWAYS prioritize safety and privacy",
+        "## Widgets\n\n- MUST have one root element.",
+        "- Configurable per shop. Use the `limits` block.",
+        "- Add an optional `density` block.",
+        "## Rules\n\n- Seeded keys are for testing only",
     ],
 )
 def test_what_is_no_rule_is_left_out(text):

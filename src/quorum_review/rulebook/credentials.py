@@ -19,6 +19,17 @@ _TEST_CODE = re.compile(
     r"(?i:(^|/)(_*(tests?|mocks?|fixtures?)_*|specs?|e2e|testing|test[_-]?data|[^/]*\.tests?)/|(^|/)(conf)?test[_.-][^/]*$"
     r"|[._-](tests?|spec|e2e|cy|stories|mock|snap)(\.\w+)?$)|Tests?\.\w+$"
 )
+# Code that fills a database with made-up records. A factory elsewhere builds the real thing.
+_SEEDING_CODE = re.compile(
+    r"(?i)(^|/)((db|database|data|prisma)/(.*/)?factor(y|ies)/|factories\.(py|rb|exs?)$)|^factories/"
+    r"|(^|[/._-])seed(s|ers?)?[/._-]|seed(ers?|_?data)\.\w+$"
+)
+# These two are matched against the words of a path.
+_FOR_DEVELOPMENT = re.compile(
+    r"\b(dev|development|demos?|mocks?|mocked|fakes?|stubs?|dummy|fixtures?|playground|emulators?"
+    r"|test (data|utils?|helpers?|support|keys?|certs?))\b"
+)
+_FOR_PRODUCTION = re.compile(r"\bprod(uction)?\b")
 _RECORDING = re.compile(r"(?i)cassettes?/|recordings?/|\.har$")  # real traffic, though it lies among the tests
 _DOCUMENT = re.compile(r"(?i)\.(mdx?|rst|adoc)$|(^|/)docs?/")
 _TESTS_WITH_MADE_UP_DATA = re.compile(
@@ -42,6 +53,7 @@ _READS_A_SECRET = re.compile(r"(?i)secret\w*\W{1,8}(\$|(os|process|system|enviro
 _ENDS_IN_LINK_OR_BLOB = re.compile(r"(?i)(?:[?&;][\w-]+=|%3D|Credential\W{1,4}|AWS |[/+-])$")
 _UNBRANDED_KEY = re.compile(r"sk-[A-Za-z0-9]+")
 _PRIVATE_KEY_RULE = "security/secret-private-key"
+_SELF_ISSUED_RULES = (_PRIVATE_KEY_RULE, "security/secret-url-password")  # no provider hands these out
 _SETTINGS_RULE = "security/secret-assignment"
 _CERTIFICATE = re.compile(r"MII.{3}CC.{3}gAwIBAgI")  # how X.509 starts, in base64
 _SHORTEST_PRIVATE_KEY = 60  # characters of base64; an Ed25519 key has 64
@@ -58,7 +70,9 @@ class Credentials:
         before = text.partition(value)[0][-_WIDEST:]
         if _SAMPLE_FILE.search(self._path) or self._is_called_made_up(match, before):
             return False
-        in_test = self._is_in_test(match)
+        if match.rule.id in _SELF_ISSUED_RULES and self._is_for_development:
+            return False
+        in_test = self._is_in_test(match) or (self._is_for_development and bool(_SEEDING_CODE.search(self._path)))
         if in_test and self._has_made_up_data:
             return False
         illustrative = in_test or bool(_DOCUMENT.search(self._path))
@@ -86,13 +100,20 @@ class Credentials:
         """Whether the name that holds the value, or a comment above or beside it, says so."""
         above = self._lines.get(match.line - 1, "").strip()[-_WIDEST:]
         introduces = above.endswith(("=", ":", "(", "[", "`")) or above.startswith(("#", "//", "/*", "*"))
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", f"{above if introduces else ''} {before}")
+        words = _as_words(f"{above if introduces else ''} {before}")
         remark = _REMARK.search(self._lines.get(match.end_line, "")[-_WIDEST:])
-        return bool(_SAYS_MADE_UP.search(words.lower()) or remark)
+        return bool(_SAYS_MADE_UP.search(words) or remark)
 
     def _is_in_test(self, match: Match) -> bool:
         in_test_file = bool(_TEST_CODE.search(self._path)) and not _RECORDING.search(self._path)
         return in_test_file or self._rust_tests_start < match.line
+
+    @cached_property
+    def _is_for_development(self) -> bool:
+        words = _as_words(self._path)
+        return bool(_SEEDING_CODE.search(self._path) or _FOR_DEVELOPMENT.search(words)) and not _FOR_PRODUCTION.search(
+            words
+        )
 
     @cached_property
     def _rust_tests_start(self) -> float:
@@ -124,6 +145,10 @@ def is_made_up(value: str) -> bool:
         or _counts(re.sub(r"[^a-z]", "", folded), 6)  # as in a1B2c3D4e5F6
         or _counts(re.sub(r"\D", "", folded), 8)
     )
+
+
+def _as_words(text: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", text).lower()
 
 
 def _counts(text: str, length: int) -> bool:

@@ -28,6 +28,9 @@ COMMAND = re.compile(
     r"|git|gh|npm|pnpm|yarn|bun|uv|pip|poetry|prettier|pre-commit|-[a-z]+(?: .*)?|--[\w-]+ --.*"
     r"|(?:feat|fix|chore|docs|refactor)(?:\(.*\))?[:/].*|[A-Z_]+=\S+"  # a commit message, a branch or a setting
 )
+FLAG = re.compile(r"--[\w-]+(?:[= ]\S+)?")  # unless it is a variable of a style sheet
+STYLE_SHEET = _cue(_words("s?css var variables? tokens? colou?rs? propert(?:y|ies) themes? bem modifiers?"))
+COMMAND_PART = _cue(_words("arguments? flags? options?"))
 BARE_COMMAND = re.compile(rf"(?:^|: )(?:\$ )?{_TOOL}(?! sure)(?: \S+){{1,9}}(?<!\w\.)$")
 PAGE = re.compile(r"(?!.*(?i:changelog))\S+\.mdc?(?:#\S*)?|\w+://\S+")
 
@@ -106,7 +109,8 @@ DESCRIPTION = _cue(  # of how things happen to be
         "configured supported available provided cached generated enabled disabled located loaded served managed "
         "built open optional imported deployed included installed used run created detected found documented based"
     ),
-    _words("you your we our"),
+    r"\b(?:is|are) (?:for|isolated|independent|automatic\w*|handled|designed|responsible|able|set up)\b",
+    _words("you your we our can currently automatically"),
 )
 NOT_ENGLISH = _cue(r"[^\W\x00-\x7f]", _words("werden wird und nicht les sont los las para con uma são"))
 
@@ -149,6 +153,12 @@ CHORE = _cue(
     + r" (?:you |any )?"
     + _words("edit\\w* mak\\w+ writing_(?:any|new|code) implement\\w* changing modifying creating generating coding"),
     r"(?:^|: )use (?:python|node(?:\.js)?|java|go|ruby|php|jdk) v?\d[\d.+x]*(?: only| and|[.,]?$| or)",
+    _ORDER + _words("run re-?run dispatch trigger") + r".{0,60}" + _words("suites? workflows? ci github_actions"),
+    _ORDER + _words("update edit create add write change") + r" [^,]{0,80} first\W*$",  # an order of work
+    _words(
+        "(?:failure|tool)_output verification_scripts? shell_expansion tinker repl "
+        "reproducible_(?:problem|failure|case) double-check"
+    ),
     r"运行|执行.{0,12}`|安装|実行|실행",
 )
 OPERATIONS = _cue(  # using the tools or running the product
@@ -190,8 +200,7 @@ CONDUCT = _cue(  # how an agent is to behave
         "your_(?:responses?|answers?|reply|replies|work|task|plan|reasoning|changes) "
         "(?:the|this|current|each|a)_(?:task|session|conversation)(?=[.,]|$) todo_list context_window "
         "(?:requested|task)_scope scope_creep final_(?:report|answer|response|summary|message) make_assumptions "
-        "yourself "
-        "always_consider "
+        "yourself always_consider (?:document|state|list)_(?:your_|any_)?assumptions write_down "
         "unless_i ask_me tell_me pr_reviews? (?:long|verbose)_(?:summaries|explanations) ai_assistance line_references "
         "tool_calls? plan_mode step[\\s-]by[\\s-]step root_causes?"
     ),
@@ -222,12 +231,23 @@ ABOUT_THE_FILE = _cue(
     r"^\W*"
     + _words("why examples? benefits? reason rationale result cause symptom analysis source prerequisites problem")
     + r"[^:]{0,40}:",
+    r"(?:^|: )this (?:code|example|snippet)\b",
     r'^"[^"]*"$',
     r"^<\w+>|https?://\S+$",
 )
 POINTS_AHEAD = _cue(
     _words("the_following as_follows (?:shown|described|listed|see)_(?:below|above) like_(?:this|so)") + "(?!.*: .)",
+    r"\b(?:use|copy|follow) this (?:exact )?(?:block|template|pattern|format|structure|snippet)\b(?!.*: .)",
     _words("this these like such_as example e\\.g below") + r"[^:]{0,30}:$|如下| (?:for|when|with|to|if):$",
+)
+NO_SUBJECT = _cue(  # only its heading says what it is about
+    r"^\W*(?:must|should)(?: not| never| always)? (?:have|be|contain|match|start|end|extend|implement)\b",
+    r"^\W*(?:it|they|these|those|this) (?:must|should)\b",
+)
+OFFER = _cue(  # says what can be done, and demands nothing
+    r"^\W*(?:configurable|available|supported|optionally|useful|used|provides|supports|contains)\b",
+    r"(?:^|: )(?:add|pass|set|use) (?:an |the )?optional\b|(?:^|: )you can\b",
+    r"(?:^|: )use (?:the )?`code` (?:\w+ )?to (?:see|list|view|find|search|explore|browse|look up|run|start)\b",
 )
 PLATITUDE = _cue(  # too loose for any line to break it
     _words(
@@ -239,6 +259,12 @@ PLATITUDE = _cue(  # too loose for any line to break it
         "(?:small|smallest|minimal|focused|surgical|incremental),?_(?:\\w+_)?(?:changes?|diffs?|edits|patches|fix) "
         "(?:clear|descriptive|meaningful)_(?:\\w+_){0,3}(?:names|naming|symbols)(?=\\W*$) clear_responsibilities "
         "patterns_consistently concise_but_clear small_stuff "
+        "prioriti[sz]e strive aim_(?:for|to) focus_on be_(?:mindful|careful|aware|consistent) keep_in_mind "
+        "premature\\w* single[\\s-]responsibility separation_of_concerns existing_formatting self-documenting "
+        "unnecessary_(?:complexity|abstractions?) (?:good|optimal|better)_(?:performance|ux|user_experience) "
+        "(?:where|when|as)_(?:needed|necessary|applicable|relevant|it_makes_sense) "
+        "follow_(?:the_)?(?:\\w+_)?principles code_duplication small_and_focused (?:match|follow)_naming_conventions "
+        "modern_(?:\\w+_)?(?:features|syntax|practices) "
         "comprehensive follow_\\S+_(?:patterns|conventions) "
         "keep_(?:\\S+_){1,2}(?:updated|up[\\s-]to[\\s-]date|current) "
         "appropriate(?:ly)? proper(?:ly)? carefully thoroughly high-quality code_quality common_sense judge?ment"
@@ -278,12 +304,15 @@ CONDUCT_HEADING = _cue(
         "skills? (?:agent|ai|assistant)_behaviou?r ^role your_role final_report mcp_(?:servers?|tools|vs) memory_bank"
     )
 )
-REVIEW_FORMAT_HEADING = _cue(  # nothing under it is about code, at any depth
+NEVER_CODE_HEADING = _cue(  # nothing under it is about code, at any depth
     _words(
         "conventional_comments (?:responses?|review|feedback)_(?:output_)?(?:format|structure|template|tone) "
-        "(?:severity|priority)_(?:levels|labels) if_no_(?:bugs|issues|findings)"
+        "(?:severity|priority)_(?:levels|labels) if_no_(?:bugs|issues|findings) "
+        "searching_(?:the_)?(?:doc\\w*|code\\w*|web) tool_(?:usage|use|selection) available_(?:tools|commands|skills)"
     )
 )
+TOOLS_HEADING = _cue(_words("tools mcp"))
+CALLS_A_TOOL = _cue(r"\b(?:use|call) (?:the )?`[a-z]+(?:[-_]+[a-z]+)+` (?:tool|to|before|first)\b")  # as written
 EXPLANATION_HEADING = _cue(_words("^why benefits advantages rationale debugging troubleshooting"))
 CHORE_HEADING = _cue(
     _words(

@@ -48,7 +48,9 @@ _IN_LOCALE_FOLDER = re.compile(
 )
 _TRANSLATION = re.compile(
     rf"(?:^|/)(?:locales?|i18n|lang|translations)/(?:[a-z]{{2}}|{_LANGUAGE}(?:cn|tw|[-_]\w+))(?:/[^/]*)?\.(?:json|ya?ml)$|"
-    rf"(?:^|/)values-(?:b\+)?{_LOCALE}/(?:\w*strings\w*|plurals|arrays)\.xml$|\.{_LOCALE}\.res[xw]$"
+    # Android's only qualifier of two or three letters that is no language is `car`.
+    rf"(?:^|/)values-(?:b\+)?(?!car/)[a-z]{{2,3}}{_REGION}*/(?:\w*strings\w*|plurals|arrays)\.xml$"
+    rf"|\.{_LOCALE}\.res[xw]$"
     rf"|(?:messages?|bundle|strings|labels|texts?|resources)(?:_{_LANGUAGE}{_REGION}*\.properties|\.{_PLAIN_LOCALE})$"
     rf"|(?<!application)(?<!config)_{_PLAIN_LOCALE}\.properties$|(?:^|/)readme[._-](?!en\.){_LANGUAGE}{_REGION}*\.md$"
     rf"|(?:^|/){_LOCALE_FOLDER}/{_LANGUAGE_NAME}[^/.]*\.(?:json|ya?ml|ini|xml)$|(?:^|/)fastlane/metadata/.*\.txt$"
@@ -56,7 +58,9 @@ _TRANSLATION = re.compile(
 )
 _LOCKFILE = re.compile(
     r"(^|/)(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|go\.(work\.)?sum|packages\.lock\.json"
-    r"|package\.resolved|\.terraform\.lock\.hcl|pylock\.[^/]*toml|[^/]*\.(lock|lockb|lockfile))$"
+    r"|package\.resolved|\.terraform\.lock\.hcl|pylock\.[^/]*toml|[^/]*\.(lock|lockb|lockfile)"
+    r"|[^/]*(runtime|compile)classpath\.txt|dependency[_-]?tree\.txt|gradle/verification-metadata\.xml"
+    r"|[^/]*\.deps\.json|project\.assets\.json|(maven_install|nuget-deps)\.json|gomod2nix\.toml)$"
 )
 _INSTALLED = re.compile(
     r"(^|/)(vendored|_vendor|node_modules|bower_components|site-packages|\.venv|\.yarn|Carthage/Checkouts|Godeps)/"
@@ -69,6 +73,12 @@ _LIBRARY_NAME = re.compile(
     r"|datatables|echarts|font-?awesome|jquery(-ui)?|katex|layui|leaflet|lodash|mathjax|moment|select2|tinymce)/)"
 )
 _VENDOR = re.compile(r"(?:^|/)(vendor|(?:third|3rd)[_-]?party)/")
+_VENDOR_ROOT = re.compile(r"(?:^|/)(_?vendor|vendored|(?:third|3rd)[_-]?party)/")
+_UPKEEP = re.compile(  # what builds or refreshes the copies
+    r"[^/]*\.(sh|bash|zsh|ps1|bat|cmd|mk|cmake|bzl|bazel|gni?|gradle|gradle\.kts|nix)"
+    r"|(gnu)?makefile(\.am)?|cmakelists\.txt|meson\.build|build|justfile|rakefile|dockerfile"
+    r"|(build|update|upgrade|sync|refresh|(re)?vendor)([_-]\w+)?\.(py|rb|pl|rs|go)|(update|sync)[_-][\w-]+\.[cm]?[jt]s"
+)
 _FEATURES = _words(
     "actions api app components controllers domain features handlers integrations java kotlin models modules pages "
     "routes screens services templates views"
@@ -185,6 +195,9 @@ def left_out_by_path(path: str) -> str | None:
 
 def _is_vendored(path: str) -> bool:
     """`vendor` and `third-party` also name features, so what lies above and below such a folder decides."""
+    root = _VENDOR_ROOT.search(path)
+    if root and _UPKEEP.fullmatch(path[root.end() :].lower()):
+        return bool(_INSTALLED.search(path[: root.start() + 1]))
     if _INSTALLED.search(path) or _LIBRARY_NAME.search(path.lower()):
         return True
     found = _VENDOR.search(path)

@@ -20,6 +20,7 @@ _REASON = re.compile(
     r"|, (?:which|as|otherwise) .*| for (?:\w+ )?\w+ility\b.*"
 )
 _MAP_ENTRY = re.compile(r"\W{0,4}(?:`\w+`|\S*[/.]\S+)(?::| [-–—→=]) ")
+_COMMAND_AS_EXAMPLE = re.compile(r"([^.]+?): `command`|(.+?)\b[Uu]se `command` instead")
 _WORD = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W\d_]\S*")  # Chinese and Japanese have no spaces
 _FEWEST_WORDS = 3
 _FEWEST_WORDS_BEFORE_CODE = 5
@@ -63,9 +64,13 @@ def force(passage: Passage, *, for_review: bool = False) -> Force:
     clauses = [clause.strip() for clause in _BREAK.split(prose) if clause.strip()]
     if not clauses or cues.BARE_COMMAND.search(passage.text) or cues.ABOUT_THE_FILE.search(_plain(passage.text)[:40]):
         return Force.NONE
-    if any(map(cues.REVIEW_FORMAT_HEADING.search, passage.headings)):
+    if any(map(cues.NEVER_CODE_HEADING.search, passage.headings)):
+        return Force.NONE
+    if cues.NO_SUBJECT.match(prose) or (cues.OFFER.search(clauses[0]) and not cues.DEMAND.search(prose)):
         return Force.NONE
     heading = passage.headings[-1] if passage.headings else ""
+    if _is_about_a_command(clauses) or (cues.TOOLS_HEADING.search(heading) and cues.CALLS_A_TOOL.search(passage.text)):
+        return Force.NONE
     reviewing = for_review or "review" in heading.lower()
     describes = bool(_MAP_ENTRY.match(_plain(passage.text)))
     best = Force.NONE
@@ -90,9 +95,20 @@ def _plain(text: str) -> str:
 
     def kind(span: re.Match[str]) -> str:
         code = span[1] or span[2] or ""
-        return "`command`" if cues.COMMAND.fullmatch(code) else "`page`" if cues.PAGE.fullmatch(code) else "`code`"
+        if cues.COMMAND.fullmatch(code) or (cues.FLAG.fullmatch(code) and not cues.STYLE_SHEET.search(text)):
+            return "`command`"
+        return "`page`" if cues.PAGE.fullmatch(code) else "`code`"
 
     return _ASIDE.sub("", _CODE_SPAN.sub(kind, text.replace("’", "'"))).replace("*", "")
+
+
+def _is_about_a_command(clauses: Sequence[str]) -> bool:
+    """Whether its example is a command to type, and nothing before that speaks of code."""
+    example = _COMMAND_AS_EXAMPLE.match(". ".join(clauses))
+    if not example:
+        return False
+    before = example[1] or example[2]
+    return not cues.CODE_WORD.search(before) and ("`code`" not in before or bool(cues.COMMAND_PART.search(before)))
 
 
 def _is_beyond_a_diff(clause: str) -> bool:

@@ -37,6 +37,14 @@ _SAYS_GENERATED = re.compile(
     rf"|this (file|code) is generated\b|this is an? ({_BY_TOOL}|generated)( \w+)? (file|code|class))",
     re.IGNORECASE | re.MULTILINE,
 )
+# A command that someone runs again, and not one that starts a file for people to finish.
+_NAMES_ITS_COMMAND = re.compile(
+    r"^(this file (is|was) )?generated (by|with|using|via)( running)?:? [`'\"]?"
+    r"(?!.*(\b(init|new|create|install|scaffold|setup)|make:|migrat))"
+    r"((php|python3?|node|ruby|bash|make|just|rake|mix|npx|pnpm|yarn|(npm|go|cargo|uv|bun) run) +(?-i:[a-z./-])"
+    r"|(\./|(scripts?|tools|hack|bin)/)\w)",
+    re.IGNORECASE | re.MULTILINE,
+)
 _MENTIONS_GENERATED = re.compile(
     rf"(^|[.:!*=-] |edit\W+|(file|code|it|this) (is|was|has been|is an?) |file )\W*({_BY_TOOL}|generated)\b"
     r"|^(\w+ ){1,3}generated (by|from)\b|(file|it) (is|was) (built|compiled|produced) (from|by)\b|自[动動]生成",
@@ -56,7 +64,7 @@ _BUNDLER = re.compile(
     r"^/\*{6}/ .*webpackBootstrap|^\(?(self|window)\W+webpack(Chunk|Jsonp)|^var __(create|defProp) = "
 )
 _VERSION, _LICENCE = re.compile(r"\b[vV]?\d+\.\d+\.\d+"), re.compile(r"(?i)licen[sc]e|copyright|\(c\)|©")
-_API_DESCRIPTION = re.compile(r"(?i)(openapi|swagger|api-docs|introspection|graphql[._-]schema)[^/]*\.json$")
+_API_DESCRIPTION = re.compile(r"(?i)(openapi|swagger|api-docs|introspection|graphql[._-]schema)[^/]*\.(json|ya?ml)$")
 _VECTOR = re.compile(r"<vector\b")  # Android's form of SVG
 _LFS = re.compile(r"version https://git-lfs\.github\.com/spec/v1\s*")
 _QT_CATALOGUE = re.compile(r"\s*<(!DOCTYPE TS>|TS version|translation\b)")
@@ -69,6 +77,8 @@ _MINIFIED_LINE = 500
 _BULK_TABLE, _BULK_IN_DATA_FOLDER, _BULK_ELSEWHERE, _BULK_ANYWHERE = 2_000, 4_000, 30_000, 100_000
 _LONG_TABLE = 200  # lines
 _LONG_API_DESCRIPTION = 2_000  # lines. People who write one this long choose YAML
+_LONG_YAML_API_DESCRIPTION = 8_000  # lines
+_LONG_JSON = 300_000  # characters of the whole file, however small the edit
 
 
 def bulk_kind(file: FileDiff, lines: Mapping[int, str]) -> str | None:
@@ -78,7 +88,7 @@ def bulk_kind(file: FileDiff, lines: Mapping[int, str]) -> str | None:
     is_script = extension(file.path) in ("js", "mjs", "cjs", "css")
     if 0 < len(known) <= 5 and _LFS.fullmatch(known[0]):
         return "LFS pointer"
-    if _API_DESCRIPTION.search(file.path) and max(len(known), max(lines, default=0)) > _LONG_API_DESCRIPTION:
+    if _is_dumped_api_description(file.path, known, max(len(known), max(lines, default=0))):
         return "generated"
     if in_library_folder(file.path) and _has_header(file, lines, _is_library_banner):
         return "vendored"
@@ -91,6 +101,15 @@ def bulk_kind(file: FileDiff, lines: Mapping[int, str]) -> str | None:
     if _is_translation(file.path, known, changed):
         return "translation"
     return "data" if _is_data(file.path, known, changed) else None
+
+
+def _is_dumped_api_description(path: str, known: Sequence[str], length: int) -> bool:
+    """People write long ones in YAML too, but a tool writes no comments."""
+    if not _API_DESCRIPTION.search(path):
+        return False
+    if extension(path) == "json":
+        return length > _LONG_API_DESCRIPTION
+    return length > _LONG_YAML_API_DESCRIPTION and not any(line.lstrip().startswith("# ") for line in known)
 
 
 def _is_minified(file: FileDiff) -> bool:
@@ -120,6 +139,8 @@ def _is_data(path: str, known: Sequence[str], changed: Sequence[str]) -> bool:
         return size > _BULK_TABLE or len(known) > _LONG_TABLE
     if not may_be_data(path):
         return kind == "json" and size > _BULK_ANYWHERE
+    if kind == "json" and sum(map(len, known)) > _LONG_JSON:
+        return True
     return size > (
         _BULK_IN_DATA_FOLDER if in_data_folder(path) else _BULK_ANYWHERE if kind == "xml" else _BULK_ELSEWHERE
     )
@@ -127,7 +148,12 @@ def _is_data(path: str, known: Sequence[str], changed: Sequence[str]) -> bool:
 
 def has_generated_header(file: FileDiff, lines: Mapping[int, str]) -> bool:
     """A template does not count: it holds the header of its output."""
-    return not is_template(file.path) and _has_header(file, lines, _says_generated)
+    if is_template(file.path):
+        return False
+    is_migration = "migrat" in file.path.lower()  # a command drafts it, and people answer for it
+    return _has_header(file, lines, _says_generated) or (
+        not is_migration and _has_header(file, lines, _names_its_command)
+    )
 
 
 def _has_header(file: FileDiff, lines: Mapping[int, str], fits: Callable[[str], bool]) -> bool:
@@ -179,6 +205,10 @@ def _says_generated(comment: str) -> bool:
     if _FORBIDS_EDITS.search(sentences) and _MENTIONS_GENERATED.search(comment):
         return True
     return bool(_SAYS_GENERATED.search(comment)) and not _INVITES_EDITS.search(sentences)
+
+
+def _names_its_command(comment: str) -> bool:
+    return bool(_NAMES_ITS_COMMAND.search(comment)) and not _INVITES_EDITS.search(" ".join(comment.split()))
 
 
 def _is_logic(line: str) -> bool:
