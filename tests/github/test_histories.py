@@ -23,6 +23,7 @@ from support.loopback import HANG_UP, Response
 from support.model_server import ModelServer, Says, error
 
 STEPS = 10
+ONCE_FAILED = (475,)  # a finding whose comment GitHub had not taken was also listed as minor
 FAMILIES = ("anthropic", "openai")
 EDITS = (
     "add_code",
@@ -323,7 +324,7 @@ class Life:
         assert all(item["title"] in summary for item in (*run.report["findings"], *minor)), "not in the summary"
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("QUORUM_REVIEW_HISTORIES", "3"))))
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("QUORUM_REVIEW_HISTORIES", "3"))), *ONCE_FAILED}))
 def test_history(seed, tmp_path):
     """Of every five, one starts from comments that the first release wrote, and one has two named jobs."""
     rng = random.Random(seed)

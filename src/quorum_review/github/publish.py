@@ -12,10 +12,11 @@ from quorum_review.github.code import Code
 from quorum_review.github.conversation import Conversation
 from quorum_review.github.markers import room_beside, with_marker
 from quorum_review.github.outcome import Outcome, failing, noting
+from quorum_review.github.recognition import recognise
 from quorum_review.github.remarks import Paraphrases, saying_the_same
 from quorum_review.github.state import Amendments, Record, amend, pack_state
 from quorum_review.github.target import Target
-from quorum_review.github.tracking import carry_votes, follow, is_known, settle, until_read
+from quorum_review.github.tracking import carry_votes, follow, settle, until_read
 from quorum_review.render.markdown import Entry, Ledger, Links, comment_body, summary_body
 from quorum_review.report import Coverage, Report
 from quorum_review.text import plural
@@ -105,7 +106,8 @@ def _reconcile(
         report = replace(report, discarded=now.state.discarded)
     records, news = settle(known, report, code, commit)
     records = until_read(records, stored, report)
-    listed = tuple(item for item in report.set_aside if not is_known(item.finding, known, code))
+    # What is on record is not also listed as set aside, even if GitHub has yet to take its comment.
+    listed = tuple(item for item in report.set_aside if recognise(item.finding, known, code)[1])
     return _Update(target, now, replace(report, set_aside=listed), records, set_aside, news)
 
 
