@@ -26,7 +26,7 @@ def test_leads_with_severity_and_title_and_ends_with_rule_and_support():
         ({"uncorroborated": True}, "zero** (uncorroborated)"),
         ({"vote": vote("CONFIRMED", "CONFIRMED", "CONFIRMED")}, "vote: 2 confirmed"),
         ({"vote": vote("failed")}, "the vote could not be completed"),
-        ({"anchor": Anchor(20, 20)}, "This is about [`app/cart.py:12`]"),
+        ({"anchor": Anchor(20, 20)}, "The problem is at [`app/cart.py:12`]"),
         ({"source": RuleSource("AGENTS.md", 7)}, "(https://git.example.com/o/r/blob/base1/AGENTS.md?plain=1#L7)"),
         ({"source": RuleSource("logic.yml", 7, builtin=True)}, "Rule `logic/empty-input` ·"),
         ({"also": (place("a (b)/é#.py", 3, end_line=4),)}, "/head1/a%20%28b%29/%C3%A9%23.py#L3-L4)"),
@@ -66,7 +66,7 @@ def test_leaves_room_for_a_marker(piece):
 def test_links_outside_code_and_names_every_joined_finding_once():
     blob = "https://git.example.com/o/r/blob/head1/app"
     assert comment_body(investigated(), LINKS).split("\n\n")[2:] == [
-        f"Evidence: [`app/users.py:5-6`]({blob}/users.py#L5-L6).",
+        f"Evidence: [`app/users.py:5-6`]({blob}/users.py#L5-L6) has `cart = []`.",
         f"Also at [`app/wishlist.py:8`]({blob}/wishlist.py#L8).",
         f"With the same cause:\n- [`app/mail.py:2`]({blob}/mail.py#L2): The receipt is never sent\n"
         "- Here: The mean of no items is taken",

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from quorum_review.findings import Finding, Severity
+from quorum_review.findings import Finding, Place, Severity
 from quorum_review.render import wording
-from quorum_review.render.escape import code_block, fit, markdown_prose, markdown_text, suggestion_block
+from quorum_review.render.escape import code_block, code_span, fit, markdown_prose, markdown_text, suggestion_block
 from quorum_review.render.links import Links, place_link, rule_link
 from quorum_review.text import clip
 
@@ -14,6 +14,7 @@ _LONGEST_TITLE = 300
 _LONGEST_SENTENCE = 1000
 _LONGEST_EXPLANATION = 6000
 _LONGEST_GIST = 600
+_LONGEST_CITED = 100
 _LONGEST_SUGGESTION = 20_000
 
 
@@ -30,9 +31,10 @@ def title_line(finding: Finding) -> str:
 
 def details(finding: Finding, links: Links | None, *, committable: bool = False) -> str:
     """All that follows the title. Only a comment on the finding's own lines can be `committable`."""
+    moved = f"The problem is at {place_link(finding.place, links)}; this comment sits on the nearest changed line."
     blocks = [
         markdown_prose(clip(finding.explanation, _LONGEST_EXPLANATION)),
-        f"This is about {place_link(finding.place, links)}." if committable and _sits_elsewhere(finding) else "",
+        moved if committable and _sits_elsewhere(finding) else "",
         *_other_code(finding, links),
         "\n- ".join(map(sentence, wording.dispute(finding))),
         _suggestion(finding.suggestion, committable),
@@ -50,10 +52,17 @@ def gist(finding: Finding, links: Links | None) -> str:
 def _other_code(finding: Finding, links: Links | None) -> list[str]:
     link = partial(place_link, links=links)
     return [
-        wording.evidence(finding, link),
+        wording.evidence(finding, lambda place: link(place) + _first_line(place)),
         wording.elsewhere(finding, link),
         "\n- ".join(wording.same_cause(finding, link, sentence)),
     ]
+
+
+def _first_line(place: Place) -> str:
+    """Enough of cited code to save opening it."""
+    lines = place.quote.strip().split("\n")
+    shown = clip(" ".join(lines[0].split()) + " …" * (len(lines) > 1), _LONGEST_CITED)
+    return f" has {code_span(shown)}" if shown else ""
 
 
 def sentence(text: str) -> str:

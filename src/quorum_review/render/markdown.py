@@ -189,7 +189,7 @@ def _set_aside(report: Report, links: Links | None) -> list[Section]:
         return [f"- {wording.aside(item, partial(place_link, links=links), sentence)}" for item in items]
 
     minor = wording.minor(report)
-    titles = [_finding_row(Entry(finding), links) for finding in minor]
+    titles = [_finding_row(Entry(replace(finding, uncorroborated=False)), links) for finding in minor]
     other_kinds = {item.kind for item in report.set_aside} - {"minor", "refuted", "repeat"}
     severe = {item.kind for item in report.set_aside if at_least(item.finding.severity, "high")}
     discards = [f"- {sentence(row)}" for row in wording.discards(report)]
