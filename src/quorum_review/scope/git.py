@@ -198,7 +198,13 @@ class WorkingTree:
 
     def _statuses(self, paths: Collection[str]) -> Iterator[tuple[str, os.stat_result]]:
         """Of those that are in the tree, and not behind a linked folder that leads out of it."""
-        is_inside = cache(lambda folder: (self.root / folder).resolve().is_relative_to(self.root))
+
+        @cache
+        def is_inside(folder: str) -> bool:
+            if folder and not os.path.islink(f"{self.root}/{folder}") and is_inside(folder.rpartition("/")[0]):
+                return True  # which is far quicker than resolving it
+            return (self.root / folder).resolve().is_relative_to(self.root)
+
         for path in paths:
             with suppress(OSError):
                 if path in self._paths and is_inside(path.rpartition("/")[0]):

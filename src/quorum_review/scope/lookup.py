@@ -10,7 +10,7 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, islice, zip_longest
+from itertools import accumulate, islice, takewhile, zip_longest
 
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Place
@@ -131,14 +131,16 @@ class Lookup:
         if owner and paths:
             with_owner = set(self._repository.search([owner]))
             paths = [path for path in paths if path in with_owner or owner in path]
+        may_define = paths
         if len(paths) > _MOST_FILES_READ:  # a much-used name is not defined in the files that happen to be nearest
             declaring = [f"{word} {name}" for word in (*TYPE_WORDS, *FUNCTION_WORDS, *VALUE_WORDS)]
             likely = set(self._repository.search([*declaring, *(form.replace("NAME", name) for form in _DECLARING)]))
             named = (name.lower(), owner.lower())
             paths.sort(key=lambda path: (_stem(path) not in named, path not in likely))
+            may_define = list(takewhile(lambda path: path in likely or _stem(path) in named, paths))
         files = dict(self._lines(first_written_by_hand(paths, _MOST_FILES_READ)))
         if not _defines(files, name):  # generated or vendored code may
-            files |= self._lines(list(islice(filter(left_out_by_path, paths), _MOST_GENERATED_READ)))
+            files |= self._lines(list(islice(filter(left_out_by_path, may_define), _MOST_GENERATED_READ)))
         spelled = re.compile(rf"\b{re.escape(owner)}\W+{re.escape(name)}\b")
         is_defined = _defines(files, name)
         if owner and not is_defined and not any(spelled.search(line) for lines in files.values() for line in lines):
