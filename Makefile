@@ -9,7 +9,7 @@ demo: .venv/runtime.installed
 	$(BIN)/quorum-review review --diff examples/change/refunds.diff $(ARGS)
 
 test: lint
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lint: .venv/test.installed
 	$(BIN)/ruff check

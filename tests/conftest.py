@@ -1,7 +1,11 @@
+import gc
+
 import pytest
 
 from support.clocks import SkippingClock
 from support.local_review import LocalReview
+
+gc.set_threshold(100_000)  # as the command does: most objects come from imports and live to the end
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 """The JSON schema of a reply, in the strict form that structured output needs."""
 
 import json
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -17,7 +18,12 @@ _DROPPED_KEYWORDS = {"title", "default", "required", "additionalProperties", "di
 
 def strict_schema(shape: type[BaseModel]) -> Schema:
     """Closed objects with every field required, and only keywords that both vendors take."""
-    return _strict(shape.model_json_schema())
+    return _strict(_plain_schema(shape))
+
+
+@cache
+def _plain_schema(shape: type[BaseModel]) -> Schema:
+    return shape.model_json_schema()
 
 
 def system_prompt(request: Request[Any], dialect: Dialect) -> str:
