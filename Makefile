@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := $(BIN)/uv pip compile --quiet --no-config --no-header --universal --python-version 3.11 --generate-hashes
 
-.PHONY: demo test lint lock
+.PHONY: demo test pytest lint lock
 
 # Patterns alone with no key; the ensemble with ANTHROPIC_API_KEY, OPENAI_API_KEY or both.
 demo: .venv/runtime.installed
 	$(BIN)/quorum-review review --diff examples/change/refunds.diff $(ARGS)
 
-test: lint
+test: .venv/test.installed
+	@$(MAKE) --no-print-directory -j2 lint pytest
+
+pytest: .venv/test.installed
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lint: .venv/test.installed
