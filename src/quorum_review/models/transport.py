@@ -4,13 +4,14 @@ import os
 import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from types import ModuleType
 
 import httpx2
 
 from quorum_review.errors import UsageError
 from quorum_review.masking import Mask
-from quorum_review.models.certificates import add_certificates, certificate_problem
+from quorum_review.models.certificates import VARIABLES, add_certificates, certificate_problem
 from quorum_review.models.faults import Fault, classify
 
 _CONNECT_SECONDS = 5.0
@@ -20,7 +21,7 @@ _SHORTEST_TOKEN = 16  # a shorter value is a key, which is masked elsewhere, or 
 
 def http_client(sdk: ModuleType) -> httpx2.Client:
     """The SDK's usual client, which reads proxies from the environment."""
-    trusted = _trusted_certificates()
+    trusted = _trusted_certificates(*map(os.environ.get, (*VARIABLES, "SSL_CERT_DIR")))
     try:
         client: httpx2.Client = sdk.DefaultHttpxClient(verify=trusted)
     except (ImportError, ValueError, httpx2.InvalidURL) as error:  # the message can hold a proxy's password
@@ -31,7 +32,9 @@ def http_client(sdk: ModuleType) -> httpx2.Client:
     return client
 
 
-def _trusted_certificates() -> ssl.SSLContext:
+@cache
+def _trusted_certificates(*settings: str | None) -> ssl.SSLContext:
+    """Loading them is slow, so all clients share one context for as long as the settings are the same."""
     # Left to read the environment, the library would trust SSL_CERT_FILE alone. It still has to read SSL_CERT_DIR.
     context = httpx2.create_ssl_context(trust_env=not os.environ.get("SSL_CERT_FILE"))
     add_certificates(context)
