@@ -17,6 +17,11 @@ ROOT = Path(__file__).parents[1]
 pytestmark = pytest.mark.skipif(not os.environ.get("QUORUM_REVIEW_INSTALLS"), reason="set QUORUM_REVIEW_INSTALLS=1")
 
 
+@pytest.fixture(autouse=True)
+def usual_certificates():
+    """Unlike the other tests, these keep the machine's settings, which they may need to reach a package index."""
+
+
 def run(*command, **options):
     return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True, **options).stdout
 
