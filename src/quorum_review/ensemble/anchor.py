@@ -30,9 +30,14 @@ def without_gutter(text: str) -> str:
     return _GUTTER.sub("", text)
 
 
+def quote_forms(quote: str) -> list[str]:
+    """The quote as written, then without the line numbers or the Markdown that a model may have put around it."""
+    return list(dict.fromkeys((quote, without_gutter(quote), tidy(quote).strip().strip("`"))))
+
+
 def find_quote(blocks: Sequence[Block], evidence: str, near: int) -> tuple[Line, ...] | None:
     """The lines that hold the quote. White space aside it must be verbatim; `near` only picks between matches."""
-    for quote in dict.fromkeys((evidence, without_gutter(evidence), tidy(evidence).strip().strip("`"))):
+    for quote in quote_forms(evidence):
         if found := _best_match(blocks, squash(quote), near):
             return found
         pieces = [_best_match(blocks, squash(piece), near) for piece in _ELISION.split(quote) if piece.strip()]

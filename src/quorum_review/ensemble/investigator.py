@@ -5,20 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from quorum_review.ensemble.anchor import find_quote, place_of, without_gutter
+from quorum_review.ensemble.anchor import find_quote, place_of, quote_forms
 from quorum_review.ensemble.plan import Assignment
 from quorum_review.ensemble.reading import Reading, read_in_parts
 from quorum_review.ensemble.rounds import Allowance, ask_with_lookups
 from quorum_review.ensemble.schemas import InvestigatorReply, RawCitedFinding, RawQuote
-from quorum_review.ensemble.suggestion import tidy
 from quorum_review.ensemble.worker import describe_change, describe_rule, observed, sorted_out, unfounded
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Observation, Place
 from quorum_review.job import Job
-from quorum_review.masking import Mask
 from quorum_review.models.call import Answer, Failure, Request
 from quorum_review.prompts import data_block, prompt
-from quorum_review.rulebook.patterns import secret_values
+from quorum_review.rulebook.patterns import secret_mask
 from quorum_review.scope.change import Change
 from quorum_review.scope.context import shown_path
 from quorum_review.scope.lookup import Lookup
@@ -89,7 +87,7 @@ def _conventions(job: Job, shard: Shard) -> str:
     """The convention files that apply, the most specific first, as far as the room goes."""
     parts, room = [], _CONVENTION_CHARACTERS
     for file in job.rulebook.conventions_for(view.path for view in shard):
-        text = Mask().including(secret_values(job.rulebook.secrets, file.path, file.text))(file.text).strip()
+        text = secret_mask(job.rulebook.secrets, file.path, file.text)(file.text).strip()
         cut = "\n[Cut here for length.]" if len(text) > room else ""
         parts.append(f"### {shown_path(file.path)}\n{text[:room]}{cut}")
         if (room := room - len(parts[-1])) <= 0:
@@ -122,7 +120,7 @@ def _locate(cited: RawQuote, shard: Shard, lookup: Lookup | None) -> Place | Non
     path = cited.path.strip().strip("`").removeprefix("./")
     name, _, number = path.rpartition(":")
     path = name if number.replace("-", "").isdigit() else path
-    for quote in dict.fromkeys((cited.quote, without_gutter(cited.quote), tidy(cited.quote).strip().strip("`"))):
+    for quote in quote_forms(cited.quote):
         if lookup and (place := lookup.locate(path, quote)):
             return place
     blocks = [block for view in shard if view.path == path for block in view.blocks]

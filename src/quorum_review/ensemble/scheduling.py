@@ -65,7 +65,8 @@ def schedule(job: Job, change: Change, views: Sequence[FileView]) -> Schedule:
     wanted = _investigations(job, tasks)
     if _affordable(job, change, (*tasks, *wanted), _SHARE_WITH_INVESTIGATORS):
         return Schedule(tasks, investigations=wanted)
-    if too_many_files(count):  # at least one is tried, as the estimate may be too high
+    if not _affordable(job, change, tasks, _WORKERS_SHARE):
+        # At least one file is tried, as the estimate may be too high.
         count = max(bisect_left(range(1, count + 1), True, key=too_many_files), 1)
         tasks = _worker_tasks(job, ranked[:count])
         wanted = _investigations(job, tasks)

@@ -13,11 +13,10 @@ from quorum_review.ensemble.tally import tally
 from quorum_review.ensemble.worker import describe_purpose
 from quorum_review.findings import Ballot, Finding, Vote
 from quorum_review.job import Job
-from quorum_review.masking import Mask
 from quorum_review.models.call import Failure, Model, Request
 from quorum_review.parallel import in_parallel
 from quorum_review.prompts import data_block, prompt
-from quorum_review.rulebook.patterns import secret_values
+from quorum_review.rulebook.patterns import secret_mask
 from quorum_review.scope.context import shown_path
 from quorum_review.scope.lookup import MOST_NEEDS, Lookup
 from quorum_review.scope.survey import Scope, survey, with_callers
@@ -110,7 +109,7 @@ def _case(job: Job, scope: Scope, finding: Finding, objections: Sequence[str], e
     parts += [data_block("other_changed_files", "\n".join(others))] if others else []
     parts.append(describe_claim(finding, job.rulebook))
     for objection in objections:
-        mask = Mask().including(secret_values(job.rulebook.secrets, "", objection))
+        mask = secret_mask(job.rulebook.secrets, "", objection)
         parts.append(data_block("objection", clip(mask(objection), _LONGEST_OBJECTION)))
     parts += [prompt("recheck")] if edited_since else []
     return _Case(finding, "\n".join(parts), code, lookup)

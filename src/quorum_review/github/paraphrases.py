@@ -9,11 +9,10 @@ from pydantic import BaseModel
 from quorum_review.findings import Finding
 from quorum_review.github.remarks import Paraphrases, Remark, on_its_lines, saying_the_same
 from quorum_review.job import Job
-from quorum_review.masking import Mask
 from quorum_review.models.call import Failure, Request
 from quorum_review.prompts import data_block, prompt
 from quorum_review.report import Report
-from quorum_review.rulebook.patterns import secret_values
+from quorum_review.rulebook.patterns import secret_mask
 from quorum_review.text import clip
 
 _MOST_PAIRS = 40
@@ -48,6 +47,6 @@ def find_paraphrases(job: Job, report: Report, remarks: Sequence[Remark]) -> tup
 
 def _row(job: Job, finding: Finding, remark: Remark) -> str:
     """One line, so that nothing in a remark can pass for another row."""
-    mask = Mask().including(secret_values(job.rulebook.secrets, "", remark.text))
+    mask = secret_mask(job.rulebook.secrets, "", remark.text)
     texts = {"code": finding.place.quote, "finding": finding.claim, "remark": mask(remark.text)}
     return json.dumps({name: clip(text, _LONGEST_TEXT) for name, text in texts.items()}, ensure_ascii=False)

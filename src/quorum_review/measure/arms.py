@@ -14,7 +14,7 @@ from quorum_review.ensemble.plan import Assignment
 from quorum_review.ensemble.reduce import Reduction
 from quorum_review.ensemble.scheduling import Task
 from quorum_review.ensemble.verify import put_to_the_vote, verify
-from quorum_review.findings import Finding, Observation
+from quorum_review.findings import Finding, Observation, Place
 from quorum_review.job import Job
 from quorum_review.pipeline import corroborate, first_draft
 from quorum_review.scope.survey import Scope
@@ -52,6 +52,11 @@ class Reviews:
     observations: tuple[Observation, ...]  # of the workers and the investigator
     other_observations: tuple[Observation, ...]  # of the patterns and the one pass
     not_investigated: tuple[str, ...]  # files that the budget left no investigator for
+
+    @property
+    def said(self) -> dict[str, tuple[Place, str]]:
+        """The place and the claim of every observation, by its id."""
+        return {seen.id: (seen.place, seen.claim) for seen in (*self.observations, *self.other_observations)}
 
 
 def review_in_every_way(job: Job) -> Reviews | str:

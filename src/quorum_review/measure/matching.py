@@ -49,7 +49,7 @@ def run_case(job: Job, case: Case, judge: Model | None) -> Trial | str:
     reviews = review_in_every_way(job)
     if isinstance(reviews, str):
         return reviews
-    said = {seen.id: (seen.place, seen.claim) for seen in (*reviews.observations, *reviews.other_observations)}
+    said = reviews.said
     comments = sorted(set(said.values()))
     matches = (
         match_by_judge(job.models, judge, comments, case.issues) if judge else match_by_words(comments, case.issues)

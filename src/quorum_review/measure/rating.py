@@ -67,7 +67,7 @@ def rate(job: Job, judge: Model, case_id: str, reviews: Reviews) -> Rated | str:
     listed = (entry.finding for result in reviews.results.values() for entry in result.set_aside)
     findings = [*(f for arm in reviews.findings.values() for f in arm), *reviews.candidates, *listed]
     leads = {finding.origins[0] for finding in findings}
-    said = {seen.id: (seen.place, seen.claim) for seen in (*reviews.observations, *reviews.other_observations)}
+    said = reviews.said
     comments = sorted({said[origin] for origin in leads})
     if not comments:
         return Rated(case_id, reviews, (), {})

@@ -16,7 +16,7 @@ from quorum_review.rulebook.markdown import Passage, passages, split_front_matte
 from quorum_review.rulebook.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
 from quorum_review.rulebook.names import file_group, slug
 from quorum_review.rulebook.overrides import is_disabled
-from quorum_review.rulebook.patterns import secret_values
+from quorum_review.rulebook.patterns import secret_mask
 from quorum_review.rulebook.rule import ConventionText, Rule
 from quorum_review.text import decode_document, plural
 
@@ -138,7 +138,7 @@ def _candidates(source: ConventionText, secrets: Sequence[Rule]) -> Iterator[Can
     """Every passage, including those that are no rule."""
     from quorum_review.rulebook.prose import forces  # its regexes are slow to compile
 
-    mask = Mask().including(secret_values(secrets, source.path, source.text))
+    mask = secret_mask(secrets, source.path, source.text)
     found = list(passages(split_front_matter(source.text)[1]))
     strengths = forces([_clipped(passage) for passage in found], for_review=source.for_review)
     for passage, force in zip(found, strengths, strict=True):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from quorum_review import syntax
+from quorum_review.masking import Mask
 from quorum_review.rulebook import regexes, trees
 from quorum_review.rulebook.credentials import is_lone_key_id
 from quorum_review.rulebook.exemptions import Exemptions
@@ -82,6 +83,11 @@ def secret_values(rules: Sequence[Rule], path: str, text: str) -> set[str]:
     forms = {_plain(text), _NO_BREAK_SPACE.sub(" ", _plain(text))}
     matches = (match for form in forms for match in _matches(rules, syntax.language_of(path), form, 1, slow=set()))
     return {line.strip() for match in matches for value in match.values for line in value.split("\n")} - {""}
+
+
+def secret_mask(rules: Sequence[Rule], path: str, text: str) -> Mask:
+    """Hides what the secret patterns find in this text."""
+    return Mask().including(secret_values(rules, path, text))
 
 
 def pattern_problem(pattern: Pattern) -> str | None:

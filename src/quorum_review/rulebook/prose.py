@@ -121,9 +121,10 @@ def _is_beyond_a_diff(clause: str) -> bool:
 
 
 def _clause_force(clause: str, reviewing: bool) -> Force:
-    if cues.OPERATIONS.search(_REASON.sub("", clause)):
+    claim = _REASON.sub("", clause)
+    if cues.OPERATIONS.search(claim):
         return Force.NONE
-    if _is_incomplete(clause) or (cues.PLATITUDE.search(_REASON.sub("", clause)) and "`code`" not in clause):
+    if _is_incomplete(clause) or (cues.PLATITUDE.search(claim) and "`code`" not in clause):
         return Force.NONE
     if cues.DEMAND.search(clause):
         return Force.DEMAND

@@ -11,14 +11,15 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import IO
 
-from quorum_review.config import CONFIG_PATH
 from quorum_review.errors import UsageError
+from quorum_review.findings import RULES_FOLDER
 from quorum_review.limits import MAX_FILE_BYTES
+from quorum_review.rulebook.config_file import CONFIG_PATHS
 from quorum_review.scope.search import TextSearch
 
 # Stored replies and a panel's ledger.
 _OUTPUT_NAME = re.compile(r"(^|/)([0-9a-f]{32}(\.answer)?\.json|(claims|verifications|decisions)\.jsonl)$")
-_SETTINGS = (CONFIG_PATH, CONFIG_PATH.replace(".yml", ".yaml"), ".github/review-rules/")
+_SETTINGS = (*CONFIG_PATHS, RULES_FOLDER)
 
 
 def git(
