@@ -15,7 +15,7 @@ from pathlib import Path
 from genai_prices import Usage, calc_price
 
 from quorum_review.config import Config
-from quorum_review.models.reasoning import TYPICAL_REASONING, level_for
+from quorum_review.models.protocol.output_tokens import TYPICAL_REASONING, level_for
 
 ROLES = ("worker", "investigator", "editor", "verifier")
 SCALES = (0, 1, 2)  # of the allowance that a dry run's estimate makes

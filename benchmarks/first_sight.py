@@ -17,7 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from quorum_review.config import Config
-from quorum_review.ensemble.hits import match_patterns
+from quorum_review.ensemble.observe.from_patterns import match_patterns
 from quorum_review.errors import UsageError
 from quorum_review.findings import Place
 from quorum_review.job import Job, Options, open_job

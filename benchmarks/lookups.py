@@ -68,13 +68,13 @@ def needs_and_answers(count: int) -> dict[str, str]:
 def look_up(place: str, count: int, where: str) -> dict[str, float]:
     """One round, in this process. `where` is the working tree, or the commit on GitHub."""
     from quorum_review.config import Config
-    from quorum_review.github.address import address_of
-    from quorum_review.github.client import Client
-    from quorum_review.github.files import GitHubFiles
+    from quorum_review.github.api.address import address_of
+    from quorum_review.github.api.client import Client
+    from quorum_review.github.remote.repository import GitHubFiles
     from quorum_review.repository import MemoryRepository, Without, start_fetching
     from quorum_review.rulebook.load import load_rulebook
     from quorum_review.scope.git import WorkingTree
-    from quorum_review.scope.lookup import Lookup
+    from quorum_review.scope.lookup.requests import Lookup
 
     rulebook, expected = load_rulebook(MemoryRepository(), Config()), needs_and_answers(count)
     if place == "terminal":

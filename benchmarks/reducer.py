@@ -12,9 +12,9 @@ from collections import defaultdict
 from itertools import combinations
 from pathlib import Path
 
-from quorum_review.ensemble.reduce import reduce
-from quorum_review.ensemble.similarity import same_claim
+from quorum_review.ensemble.merge.reduce import reduce
 from quorum_review.findings import Observation, Place
+from quorum_review.similarity import same_claim
 
 
 def by_case(path: str) -> list[list[dict]]:

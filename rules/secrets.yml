@@ -1,5 +1,5 @@
 # The examples are made up. One letter of each is a YAML escape, so that no scanner takes this file for a leak.
-# Every match is masked. Only one that looks real gets a comment: see rulebook/credentials.py.
+# Every match is masked. Only one that looks real gets a comment: see rulebook/patterns/credentials.py.
 group: security
 rules:
   - id: secret-aws-key

@@ -21,7 +21,9 @@ from quorum_review.commands.source import open_source, options_from
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Finding
 from quorum_review.job import open_job
-from quorum_review.render.markdown import Entry, Ledger, Links, comment_body, summary_body
+from quorum_review.render.comment import comment_body
+from quorum_review.render.links import Links
+from quorum_review.render.markdown import Entry, Ledger, summary_body
 from quorum_review.report import Report
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -1,10 +1,20 @@
 import gc
+from contextlib import ExitStack
 
 import pytest
 
-from quorum_review.models.certificates import VARIABLES
+from quorum_review.certificates import VARIABLES
+from quorum_review.config import Config
+from quorum_review.github.api import client
+from quorum_review.masking import credentials
+from quorum_review.models.gateway import open_gateway
+from quorum_review.trace import Trace
 from support.clocks import SkippingClock
+from support.github_server import GitHubServer
 from support.local_review import LocalReview
+from support.model_server import ModelServer
+from support.repos import repo_with_change
+from support.shop import CART, PATH, RULES, Shop
 
 gc.set_threshold(100_000)  # as the command does: most objects come from imports and live to the end
 
@@ -34,3 +44,58 @@ def local(tmp_path):
     yield build
     for review in built:
         review.server.close()
+
+
+@pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    """The waits that the GitHub client asked for. None of them is spent."""
+    asked = []
+    monkeypatch.setattr(client, "pause", asked.append)
+    return asked
+
+
+@pytest.fixture
+def serve(tmp_path_factory):
+    with ExitStack() as servers:
+
+        def start(change, base=None, **settings):
+            repo = repo_with_change(tmp_path_factory.mktemp("hub") / "repo", change, base)
+            return servers.enter_context(GitHubServer(repo, **settings))
+
+        yield start
+
+
+@pytest.fixture
+def shop(serve):
+    with ModelServer() as models:
+
+        def start(*issues, change=None, base=None, config="effort: low\n", **settings):
+            base = {**RULES, ".github/quorum-review.yml": config, **(base or {})}
+            return Shop(serve(change or {PATH: CART}, base, **settings), models, issues)
+
+        yield start
+
+
+@pytest.fixture
+def server():
+    with ModelServer() as models:
+        yield models
+
+
+@pytest.fixture
+def connect(server):
+    """Opens a gateway on the scripted server, which also serves as the provider `local`."""
+
+    def connect(*, environ=None, providers=(), replies=None, budget=2.0, trace=None, progress=None, **config):
+        environ = server.environ if environ is None else environ
+        return open_gateway(
+            Config(**config),
+            environ=environ,
+            providers=[server.provider("local"), *providers],
+            replies=replies,
+            budget_usd=budget,
+            trace=Trace(trace, credentials(environ)),
+            progress=progress,
+        )
+
+    return connect

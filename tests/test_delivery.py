@@ -12,7 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from quorum_review.config import CONFIG_PATH
-from quorum_review.github.inputs import read_inputs
+from quorum_review.github.action.settings import read_inputs
 from quorum_review.repository import MemoryRepository
 from quorum_review.rulebook.load import load_config
 

@@ -15,7 +15,7 @@ import pytest
 import quorum_review
 from quorum_review.ensemble.schemas import VerifierReply, WorkerReply
 from quorum_review.job import Options, open_job
-from quorum_review.models.call import Request
+from quorum_review.models.types import Request
 from quorum_review.repository import MemoryRepository
 from quorum_review.scope.change import Change
 from support.outputs import written_by

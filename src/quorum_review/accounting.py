@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
-from quorum_review.ensemble.filters import added_suppressions
-from quorum_review.ensemble.hits import Hits
-from quorum_review.ensemble.reading import Reading
-from quorum_review.ensemble.scheduling import Task, estimate
+from quorum_review.ensemble.merge.filters import added_suppressions
+from quorum_review.ensemble.observe.from_patterns import Hits
+from quorum_review.ensemble.workers.reading import Reading
+from quorum_review.ensemble.workers.schedule import Task, estimate
 from quorum_review.job import Job
 from quorum_review.report import WOULD_BE_REVIEWED, FileReport, Report, Status, WorkerReport
-from quorum_review.scope.coverage import coverage
+from quorum_review.scope.select.reviewed_keys import coverage
 from quorum_review.scope.survey import NO_MODEL_RULE
 from quorum_review.text import plural
 from quorum_review.work import Work

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from quorum_review.config import Config, Effort, FailOn
 from quorum_review.masking import credentials
-from quorum_review.models.call import Progress
 from quorum_review.models.gateway import Gateway, open_gateway
+from quorum_review.models.types import Progress
 from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.rulebook.load import load_config, load_rulebook
 from quorum_review.rulebook.rule import Rulebook

@@ -4,15 +4,15 @@ import time
 from dataclasses import replace
 
 from quorum_review.accounting import Attendance, Readings, account, dry_run_report
-from quorum_review.ensemble.draft import Draft, Memory
-from quorum_review.ensemble.editor import edit
-from quorum_review.ensemble.fanout import fan_out
-from quorum_review.ensemble.filters import above, as_ignored, cap_comments, split_suppressed
-from quorum_review.ensemble.fixes import review_fixes
-from quorum_review.ensemble.hits import Hits, match_patterns
-from quorum_review.ensemble.reduce import Reduction, reduce
-from quorum_review.ensemble.synthesis import add_synthesis
-from quorum_review.ensemble.verify import put_to_the_vote
+from quorum_review.ensemble.merge.draft import Draft, Memory
+from quorum_review.ensemble.merge.editor import edit
+from quorum_review.ensemble.merge.filters import above, as_ignored, cap_comments, split_suppressed
+from quorum_review.ensemble.merge.reduce import Reduction, reduce
+from quorum_review.ensemble.merge.synthesis import add_synthesis
+from quorum_review.ensemble.observe.from_patterns import Hits, match_patterns
+from quorum_review.ensemble.voting.fixes import review_fixes
+from quorum_review.ensemble.voting.stage import put_to_the_vote
+from quorum_review.ensemble.workers.fanout import fan_out
 from quorum_review.job import Job
 from quorum_review.parallel import in_background
 from quorum_review.report import Report

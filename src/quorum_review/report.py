@@ -1,6 +1,6 @@
 """The result of one review. `render` turns it into every output format."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from quorum_review.findings import Finding, SetAside, Severity
@@ -117,3 +117,11 @@ class Report:
         if self.status == "failed":
             return 3
         return int(any(finding.fails(self.fail_on) for finding in self.findings))
+
+
+def noting(report: Report, *notes: str) -> Report:
+    return replace(report, notes=(*report.notes, *notes))
+
+
+def failing(report: Report, cause: str) -> Report:
+    return replace(report, status="failed", notes=(cause, *report.notes))

@@ -3,16 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from quorum_review.ensemble.draft import Memory
-from quorum_review.ensemble.scheduling import Schedule, Task, schedule
+from quorum_review.ensemble.merge.draft import Memory
+from quorum_review.ensemble.workers.schedule import Schedule, Task, schedule
 from quorum_review.globs import matches
 from quorum_review.job import Job
 from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.survey import Scope, survey, with_callers
 from quorum_review.text import plural
-
-__all__ = ["Focus", "Memory", "Work", "prepare"]
 
 
 @dataclass(frozen=True)

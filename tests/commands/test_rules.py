@@ -155,7 +155,7 @@ def test_the_examples_in_the_docs_work(repo, rules):
 
 
 def test_an_example_on_which_the_regex_ran_out_of_time_fails(repo, rules, monkeypatch):
-    monkeypatch.setattr("quorum_review.rulebook.regexes._GRACE_SECONDS", 0)
+    monkeypatch.setattr("quorum_review.rulebook.patterns.regexes._GRACE_SECONDS", 0)
     repo.write({PATH: f"rules: [{{id: slow, check: x, pattern: {{regex: '(b|bb)+$'}}, good: {'b' * 60}!}}]"})
     code, text = rules("test", "team")
     assert (code, "took too long" in text) == (1, True)

@@ -1,7 +1,7 @@
 import pytest
 
 from quorum_review.errors import UsageError
-from quorum_review.github.panel_answer import answer
+from quorum_review.github.action.panel_command import answer
 from quorum_review.job import Options, open_job
 from quorum_review.panel.comment import split_options
 from quorum_review.repository import MemoryRepository

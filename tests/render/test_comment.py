@@ -1,7 +1,8 @@
 import pytest
 
 from quorum_review.findings import INVESTIGATOR, SEVERITIES, Anchor, Merged, RuleSource, Support
-from quorum_review.render.markdown import Links, comment_body
+from quorum_review.render.comment import comment_body
+from quorum_review.render.links import Links
 from support.inert import tokens
 from support.samples import finding, investigated, place, report_saying, vote
 

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 from quorum_review.findings import SetAside
-from quorum_review.render.markdown import Entry, Ledger, Links, review_body, summary_body, usage_line
+from quorum_review.render.links import Links
+from quorum_review.render.markdown import Entry, Ledger, review_body, summary_body, usage_line
 from quorum_review.report import FileReport, Usage
 from support.inert import PARSER, assert_inert, awkward_text, tokens
 from support.samples import dry_run, finding, full_report, investigated, minor, place, report, report_saying, vote

@@ -1,6 +1,6 @@
 import io
 
-from quorum_review.models.call import Failure, Model
+from quorum_review.models.types import Failure, Model
 from quorum_review.render.progress import live_progress
 
 MODEL = Model("openai", "gpt-6-luna", "GPT")

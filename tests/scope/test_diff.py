@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from quorum_review.errors import UsageError
-from quorum_review.scope import trim
 from quorum_review.scope.diff import parse_hunks, parse_patch
-from quorum_review.scope.hunks import apply
+from quorum_review.scope.patch import size_limit
+from quorum_review.scope.patch.hunks import apply
 from support.repos import Repo, numbered, repo_with_change
 
 BASE = {
@@ -162,7 +162,7 @@ def test_bad_input_names_the_cause(data, cause):
 
 
 def test_size_limit(monkeypatch):
-    monkeypatch.setattr(trim, "MAX_DIFF_BYTES", 40)
+    monkeypatch.setattr(size_limit, "MAX_DIFF_BYTES", 40)
     with pytest.raises(UsageError, match=r"largest file is big\.py, is over the limit"):
         parse(b"--- a/big.py\n+++ b/big.py\n@@ -1 +1 @@\n-a\n+b\n")
 

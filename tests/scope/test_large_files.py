@@ -4,10 +4,11 @@ import pytest
 
 from quorum_review.config import Config
 from quorum_review.rulebook.rule import Rulebook
-from quorum_review.scope import large_files, trim
+from quorum_review.scope import large_files
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import WorkingTree
 from quorum_review.scope.local import commit_change, patch_change, staged_change, working_change
+from quorum_review.scope.patch import size_limit
 from quorum_review.scope.survey import survey
 from support.changes import repository, rule
 from support.repos import Repo, numbered, repo_with_change
@@ -19,9 +20,9 @@ BIG = numbered("big", 300)
 def small_limits(monkeypatch):
     monkeypatch.setattr(large_files, "MAX_FILE_BYTES", 2000)
     monkeypatch.setattr(large_files, "MAX_COMPARED_BYTES", 2000)
-    monkeypatch.setattr(trim, "MAX_FILE_BYTES", 2000)
-    monkeypatch.setattr(trim, "_CHUNK", 101)
-    monkeypatch.setattr(trim, "_LONGEST_HEADER", 300)
+    monkeypatch.setattr(size_limit, "MAX_FILE_BYTES", 2000)
+    monkeypatch.setattr(size_limit, "_CHUNK", 101)
+    monkeypatch.setattr(size_limit, "_LONGEST_HEADER", 300)
 
 
 def outcome(change):
@@ -49,15 +50,15 @@ def test_every_source_leaves_out_large_files_and_reads_the_rest(tmp_path):
 def test_a_saved_patch_is_cut_as_it_is_read(tmp_path, command, encoding):
     repo = repo_with_change(tmp_path, {"a.py": "a = 1\n", "b.py": BIG, "c.py": "c = 1\n"})
     saved = repo.git(*command.split()).decode().replace("\n", "\r\n").encode(encoding)
-    kept = trim.trimmed(io.BytesIO(saved), "p")
+    kept = size_limit.trimmed(io.BytesIO(saved), "p")
     assert b"big_1" not in kept
     files = [(file.path, file.status, file.oversize, len(file.hunks)) for file in parse_patch(kept, "p")]
     assert files == [("a.py", "added", False, 1), ("b.py", "added", True, 0), ("c.py", "added", False, 1)]
 
 
 def test_many_bulk_files_share_one_allowance(monkeypatch):
-    monkeypatch.setattr(trim, "_SMALL", 10)
-    monkeypatch.setattr(trim, "MAX_BULK_LINES", 30)
+    monkeypatch.setattr(size_limit, "_SMALL", 10)
+    monkeypatch.setattr(size_limit, "MAX_BULK_LINES", 30)
     names = ["a.csv", "b.csv", "c.py"]
     patch = "".join(f"--- /dev/null\n+++ b/{name}\n@@ -0,0 +1,20 @@\n" + "+1\n" * 20 for name in names)
     assert [file.oversize for file in parse_patch(patch.encode(), "p")] == [False, True, False]

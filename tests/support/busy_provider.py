@@ -13,10 +13,10 @@ from functools import partial
 from unittest import mock
 
 from quorum_review.config import Config
-from quorum_review.models.call import OPTIONAL_ROLES, Answer, Model
-from quorum_review.models.faults import Fault
 from quorum_review.models.gateway import open_gateway
-from quorum_review.models.wire import Reply, Tokens
+from quorum_review.models.protocol.errors import Fault
+from quorum_review.models.protocol.reply import Reply, Tokens
+from quorum_review.models.types import OPTIONAL_ROLES, Answer, Model
 from quorum_review.trace import Trace
 from support.clocks import SimulatedClock
 from support.model_requests import request
@@ -124,10 +124,10 @@ def simulate(stages, providers, deadline=600.0, concurrency=16, progress=None):
 
     with (
         mock.patch("quorum_review.models.gateway.Clock", lambda _: clock),
-        mock.patch("quorum_review.models.connection.open_adapter", Adapter),
-        mock.patch("quorum_review.models.caller.price", lambda *_: None),
-        mock.patch("quorum_review.models.caller.most_tokens", lambda _: Tokens()),
-        mock.patch("quorum_review.models.pace.random", random.Random(0)),
+        mock.patch("quorum_review.models.retry.provider_state.open_adapter", Adapter),
+        mock.patch("quorum_review.models.retry.failed_requests.price", lambda *_: None),
+        mock.patch("quorum_review.models.retry.failed_requests.most_tokens", lambda _: Tokens()),
+        mock.patch("quorum_review.models.retry.rate_limit.random", random.Random(0)),
     ):
         limits = {"deadline_seconds": deadline, "concurrency": concurrency, "max_input_tokens": 10**9}
         gateway = open_gateway(

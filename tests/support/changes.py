@@ -4,8 +4,8 @@ from quorum_review.findings import RuleSource
 from quorum_review.repository import MemoryRepository
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.change import Change, FileDiff
-from quorum_review.scope.context import view_of
 from quorum_review.scope.diff import hunks_between
+from quorum_review.scope.view.file_view import view_of
 from quorum_review.text import split_lines
 
 

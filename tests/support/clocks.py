@@ -4,7 +4,7 @@ import heapq
 import itertools
 import threading
 
-from quorum_review.models.clock import Clock
+from quorum_review.models.run.clock import Clock
 
 
 class SkippingClock(Clock):

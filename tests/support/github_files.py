@@ -2,9 +2,9 @@
 
 import pytest
 
-from quorum_review.github.address import address_of
-from quorum_review.github.client import Client
-from quorum_review.github.files import GitHubFiles
+from quorum_review.github.api.address import address_of
+from quorum_review.github.api.client import Client
+from quorum_review.github.remote.repository import GitHubFiles
 
 TOKEN_OR_NONE = pytest.mark.parametrize("environment", [{}, {"GITHUB_TOKEN": ""}], ids=["token", "anonymous"])
 

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from quorum_review.models.call import Model, Request
+from quorum_review.models.types import Model, Request
 
 CLAUDE = Model("anthropic", "claude-haiku-5-5", "Claude")
 GPT = Model("openai", "gpt-6-luna", "GPT")

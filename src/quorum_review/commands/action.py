@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from quorum_review.errors import QuorumError
-from quorum_review.github.events import Event, Queued, Skip, read_event
-from quorum_review.github.outcome import Outcome, failing, noting
-from quorum_review.github.runner import leave_results
-from quorum_review.report import Report
+from quorum_review.github.action.events import Event, Queued, Skip, read_event
+from quorum_review.github.action.outputs import leave_results
+from quorum_review.github.comments.outcome import Outcome
+from quorum_review.report import Report, failing, noting
 
 _ASK_A_MAINTAINER = "A maintainer can comment /review on the pull request for the full review."
 _READ_ONLY = "Runs for forks and Dependabot have a read-only token, so nothing was posted."
@@ -40,8 +40,8 @@ def _respond(event: Event | Queued | Skip, environ: Mapping[str, str]) -> Outcom
         return _skipped(event)
 
     # Most comments start nothing, so the engine is imported only now.
-    from quorum_review.github.handler import handle
-    from quorum_review.github.inputs import read_inputs
+    from quorum_review.github.action.dispatch import handle
+    from quorum_review.github.action.settings import read_inputs
     from quorum_review.render.progress import live_progress
 
     with live_progress() as progress:

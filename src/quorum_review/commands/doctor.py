@@ -14,9 +14,9 @@ from quorum_review.ensemble.schemas import EditorReply, InvestigatorReply, Verif
 from quorum_review.errors import QuorumError, UsageError
 from quorum_review.job import REVIEW_BUDGET_USD, Options, configure
 from quorum_review.masking import credentials
-from quorum_review.models.call import Failure, Model, Request, Role
-from quorum_review.models.faults import SPLIT_HINT
 from quorum_review.models.gateway import NO_KEY_HINT, Gateway, open_gateway, warm_up
+from quorum_review.models.protocol.errors import SPLIT_HINT
+from quorum_review.models.types import Failure, Model, Request, Role
 from quorum_review.panel.schemas import StanceReply
 from quorum_review.parallel import in_parallel
 from quorum_review.prompts import prompt
@@ -157,10 +157,10 @@ def _advice(gateway: Gateway, models: Sequence[Model]) -> Iterator[str]:
 
 def _check_github(url: str, environ: Mapping[str, str]) -> tuple[list[Check], Repository | None]:
     """Also the files of the base branch, if they can be read. Nothing is written, so write access is not tried."""
-    from quorum_review.github.address import parse_pull_url
-    from quorum_review.github.client import Client
-    from quorum_review.github.conversation import read_conversation
-    from quorum_review.github.pull import read_base, read_header
+    from quorum_review.github.api.address import parse_pull_url
+    from quorum_review.github.api.client import Client
+    from quorum_review.github.comments.read import read_conversation
+    from quorum_review.github.remote.pull_request import read_base, read_header
 
     try:
         address, number = parse_pull_url(url, environ)

@@ -8,8 +8,8 @@ from quorum_review import pipeline
 from quorum_review.commands.source import open_source, options_from
 from quorum_review.errors import UsageError
 from quorum_review.job import Options, open_job
-from quorum_review.models.call import Progress
 from quorum_review.models.gateway import warm_up
+from quorum_review.models.types import Progress
 from quorum_review.render.progress import live_progress
 from quorum_review.report import Report
 
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _review(args: argparse.Namespace, options: Options, progress: Progress) -> Report:
     if args.post:
-        from quorum_review.github.flow import review_url
+        from quorum_review.github.action.review_pull import review_url
 
         return review_url(args.pr, options, progress)
     source = open_source(args, options)

@@ -8,19 +8,18 @@ from pathlib import Path
 from typing import Any, Literal
 
 from quorum_review.commands.source import options_from
-from quorum_review.ensemble.worker import try_rule
+from quorum_review.ensemble.workers.worker import try_rule
 from quorum_review.errors import UsageError
 from quorum_review.job import Job, Options, configure, open_job
-from quorum_review.models.call import Failure
 from quorum_review.models.gateway import NO_KEY_HINT
+from quorum_review.models.types import Failure
 from quorum_review.parallel import in_parallel
 from quorum_review.render.escape import json_text, log_text
 from quorum_review.repository import MemoryRepository, Repository
-from quorum_review.rulebook.examples import Example, examples_of, scan_example
+from quorum_review.rulebook.formats.examples import Example, examples_of, scan_example
 from quorum_review.rulebook.load import check_rulebook, load_rulebook
-from quorum_review.rulebook.names import names_rule
-from quorum_review.rulebook.overrides import unknown_name
-from quorum_review.rulebook.rule import Rule, Rulebook
+from quorum_review.rulebook.rule import Rule, Rulebook, names_rule
+from quorum_review.rulebook.settings.overrides import unknown_name
 from quorum_review.scope.change import Change
 from quorum_review.scope.git import WorkingTree, find_root
 from quorum_review.text import plural

@@ -11,7 +11,7 @@ from quorum_review.scope.change import Change
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import WorkingTree, find_root
 from quorum_review.scope.local import patch_change, staged_change, working_change
-from quorum_review.scope.patchfile import read_patch
+from quorum_review.scope.patch.repair import read_patch
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def open_source(args: argparse.Namespace, options: Options) -> Source:
     if args.base and (args.diff or args.pr):
         raise UsageError("--base goes with the working tree or --staged, not with --diff or --pr")
     if args.pr:
-        from quorum_review.github.pull import read_pull
+        from quorum_review.github.remote.pull_request import read_pull
 
         pull = read_pull(args.pr, options.environ)
         return Source(pull.change, pull.base, None)

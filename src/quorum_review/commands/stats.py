@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 
 from quorum_review.errors import UsageError
-from quorum_review.github.address import address_of
-from quorum_review.github.client import Client
-from quorum_review.github.conversation import Conversation, read_conversation
+from quorum_review.github.api.address import address_of
+from quorum_review.github.api.client import Client
+from quorum_review.github.comments.read import Conversation, read_conversation
 from quorum_review.measure.stats import Stats, summarise
 from quorum_review.parallel import in_parallel
 from quorum_review.render.escape import json_text, log_text

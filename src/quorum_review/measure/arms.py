@@ -5,25 +5,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from quorum_review import moved
 from quorum_review.accounting import Readings
-from quorum_review.ensemble.editor import edit
-from quorum_review.ensemble.fanout import fan_out
-from quorum_review.ensemble.hits import match_patterns
-from quorum_review.ensemble.plan import Assignment
-from quorum_review.ensemble.reduce import Reduction
-from quorum_review.ensemble.scheduling import Task
-from quorum_review.ensemble.verify import put_to_the_vote, verify
+from quorum_review.ensemble.merge.draft import Memory
+from quorum_review.ensemble.merge.editor import edit
+from quorum_review.ensemble.merge.reduce import Reduction
+from quorum_review.ensemble.observe.from_patterns import match_patterns
+from quorum_review.ensemble.voting.stage import put_to_the_vote, verify
+from quorum_review.ensemble.workers.assign import Assignment
+from quorum_review.ensemble.workers.fanout import fan_out
+from quorum_review.ensemble.workers.schedule import Task
 from quorum_review.findings import Finding, Observation, Place
 from quorum_review.job import Job
 from quorum_review.pipeline import corroborate, first_draft
 from quorum_review.scope.survey import Scope
-from quorum_review.work import Focus, Memory, Work, prepare
+from quorum_review.work import Focus, Work, prepare
 
 ARMS = ("one-pass", "union", "corroborated", "workers", "investigator", "review")
 WAITING = "waiting for replies"
-
-__getattr__ = moved(__name__, {"Trial": "measure.matching", "run_case": "measure.matching"})
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from quorum_review.scope.change import Change
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import Commit, WorkingTree, find_root, git, resolve
 from quorum_review.scope.local import commit_change, patch_change
-from quorum_review.scope.patchfile import read_input
+from quorum_review.scope.patch.repair import read_input
 from quorum_review.text import decode_document
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
-from quorum_review.ensemble.similarity import overlap, terms
 from quorum_review.findings import Finding, Observation, Place
 from quorum_review.job import Job
 from quorum_review.measure.arms import WAITING, Reviews, review_in_every_way
 from quorum_review.measure.cases import Case, Label
-from quorum_review.models.call import Failure, Model, Request
 from quorum_review.models.gateway import Gateway
+from quorum_review.models.types import Failure, Model, Request
 from quorum_review.prompts import data_block, prompt
+from quorum_review.similarity import overlap, terms
 from quorum_review.text import clip
 
 NEAR_LINES = 10

@@ -7,18 +7,18 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from quorum_review.ensemble.rounds import Allowance, ask_with_lookups
+from quorum_review.ensemble.lookup_rounds import Allowance, ask_with_lookups
 from quorum_review.ensemble.schemas import MayAsk
-from quorum_review.ensemble.worker import describe_purpose
+from quorum_review.ensemble.workers.worker import describe_purpose
 from quorum_review.fields import AnyCase
 from quorum_review.findings import Finding, Place
 from quorum_review.job import Job
 from quorum_review.measure.arms import WAITING, Reviews
-from quorum_review.models.call import Failure, Model, Request
+from quorum_review.models.types import Failure, Model, Request
 from quorum_review.prompts import data_block, prompt
-from quorum_review.scope.context import shown_path
-from quorum_review.scope.lookup import Lookup
+from quorum_review.scope.lookup.requests import Lookup
 from quorum_review.scope.shards import by_importance, show_within
+from quorum_review.scope.view.file_view import shown_path
 
 _ROUNDS = 3
 _NEEDS_A_ROUND = 12

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from quorum_review.config import Config
-from quorum_review.ensemble.grouping import is_protected
-from quorum_review.ensemble.reduce import rank
+from quorum_review.ensemble.merge.apply_edits import is_protected
+from quorum_review.ensemble.merge.reduce import rank
 from quorum_review.findings import INVESTIGATOR, Finding
 from quorum_review.measure.rating import Rated
 from quorum_review.measure.scores import Counts, arm_scores, favoured, spending

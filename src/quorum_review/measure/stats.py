@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from quorum_review.findings import PATTERN_FAMILY
-from quorum_review.github.conversation import Conversation
-from quorum_review.github.state import Record
+from quorum_review.github.comments.read import Conversation
+from quorum_review.history.records import Record
 
 _ENOUGH = 5  # fixed or dismissed findings; with fewer, no advice is given
 _REWORD, _DISABLE, _RAISE_K = 0.5, 0.8, 0.3  # shares dismissed

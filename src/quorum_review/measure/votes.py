@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from quorum_review.ensemble.verify import settle
-from quorum_review.ensemble.vote import hold_vote
+from quorum_review.ensemble.voting.ballots import hold_vote
+from quorum_review.ensemble.voting.stage import settle
 from quorum_review.findings import Finding, Place, Support
 from quorum_review.job import Job
 from quorum_review.measure.cases import Case, Label

@@ -9,23 +9,23 @@ from typing import Any
 from quorum_review.config import Config, Effort, Tier
 from quorum_review.errors import UsageError
 from quorum_review.masking import Mask, credentials
-from quorum_review.models.asker import Asker
-from quorum_review.models.budget import Budget, Charge, Limit, LimitReached, Meter
-from quorum_review.models.call import Answer, Failure, Model, Progress, Request, Role, T
-from quorum_review.models.caller import Caller
-from quorum_review.models.clock import Clock
-from quorum_review.models.connection import Connection
-from quorum_review.models.faults import Fault, describe_wait
-from quorum_review.models.journal import Journal
-from quorum_review.models.lineup import Roster
-from quorum_review.models.loading import load_in_background
-from quorum_review.models.patience import Patience
-from quorum_review.models.prices import ceiling, price
-from quorum_review.models.providers import read_providers, vendors_with_keys
-from quorum_review.models.reasoning import level_for, typical_output
-from quorum_review.models.red_flags import RedFlag, read_reply
-from quorum_review.models.stored import Slot
-from quorum_review.models.wire import Tokens
+from quorum_review.models.protocol.errors import Fault, describe_wait
+from quorum_review.models.protocol.output_tokens import level_for, typical_output
+from quorum_review.models.protocol.reply import Tokens
+from quorum_review.models.protocol.validate_reply import RedFlag, read_reply
+from quorum_review.models.providers.endpoints import read_providers, vendors_with_keys
+from quorum_review.models.providers.lineup import Roster
+from quorum_review.models.retry.bad_replies import Asker
+from quorum_review.models.retry.failed_requests import Caller
+from quorum_review.models.retry.give_up import Patience
+from quorum_review.models.retry.provider_state import Connection
+from quorum_review.models.run.budget import Budget, Charge, Limit, LimitReached, Meter
+from quorum_review.models.run.call_log import Journal
+from quorum_review.models.run.clock import Clock
+from quorum_review.models.run.prices import ceiling, price
+from quorum_review.models.run.stored_replies import Slot
+from quorum_review.models.sdk.preload import load_in_background
+from quorum_review.models.types import Answer, Failure, Model, Progress, Request, Role, T
 from quorum_review.report import Usage
 from quorum_review.trace import Trace
 

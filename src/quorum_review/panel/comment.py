@@ -2,7 +2,6 @@
 
 import re
 
-from quorum_review import moved
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.panel.choice import LONGEST_OPTION
 from quorum_review.panel.decide import MOST_OPTIONS
@@ -17,8 +16,6 @@ _LIST = re.compile(rf"^```(?s:.*?)^```|(?:{_ITEM.pattern}(?:\n(?:[ \t]{{2}}.*|\t
 _OPTIONS_LABEL = re.compile(r"(?:^|(?<=[.?!] ))[#* ]*(?:options|choices|alternatives)[:*]*\Z", re.I | re.MULTILINE)
 _OFFERS = re.compile(r"\b(?:options|choices|alternatives|candidates|pick|choose|between)\b[^\n?.]{0,40}\Z", re.I)
 _OTHER_LABEL = re.compile(r"[?\n](?:.*:\**|#.*|\*\*.*[^?]\*\*)\Z")
-
-__getattr__ = moved(__name__, {"answer": "github.panel_answer", "PanelReply": "github.panel_answer"})
 
 
 def split_options(text: str) -> tuple[str, list[str]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from quorum_review.config import Effort
 from quorum_review.errors import UsageError
 from quorum_review.job import Job
-from quorum_review.models.call import Answer, Failure, Model
+from quorum_review.models.types import Answer, Failure, Model
 from quorum_review.panel import choice
 from quorum_review.panel.choice import LONGEST_OPTION, Count, Round, RoundKind, Stance
 from quorum_review.panel.material import MOST_NEEDS, Material, blocks, joined

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from quorum_review.errors import UsageError
 from quorum_review.job import Job
-from quorum_review.models.call import Answer, Model, Request
+from quorum_review.models.types import Answer, Model, Request
 from quorum_review.panel import signals
 from quorum_review.panel.ledger import (
     ARTIFACTS,

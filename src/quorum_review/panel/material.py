@@ -9,14 +9,14 @@ from quorum_review.job import Job
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.panel.schemas import RawGround
 from quorum_review.panel.statements import Ground, meant, tidy
+from quorum_review.path_kinds import left_out_by_path
 from quorum_review.prompts import data_block
 from quorum_review.repository import Without
-from quorum_review.rulebook.path_kinds import left_out_by_path
-from quorum_review.scope.context import shown_path
-from quorum_review.scope.lookup import Lookup
-from quorum_review.scope.secrets import hide_secrets
-from quorum_review.scope.selection import is_key_file, priority
+from quorum_review.scope.lookup.requests import Lookup
+from quorum_review.scope.select.files import is_key_file, priority
 from quorum_review.scope.shards import show_change
+from quorum_review.scope.view.file_view import shown_path
+from quorum_review.scope.view.secrets import hide_secrets
 from quorum_review.text import clip, squash
 
 MOST_NEEDS = 6

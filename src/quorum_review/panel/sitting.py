@@ -7,8 +7,8 @@ from typing import Any
 
 from quorum_review.errors import UsageError
 from quorum_review.job import Job
-from quorum_review.models.call import Answer, Failure, Model, Request, T
 from quorum_review.models.gateway import NO_KEY_HINT
+from quorum_review.models.types import Answer, Failure, Model, Request, T
 from quorum_review.parallel import in_parallel
 from quorum_review.report import Status, Usage
 from quorum_review.text import plural

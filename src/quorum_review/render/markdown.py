@@ -7,14 +7,12 @@ from functools import partial
 
 from quorum_review.findings import SEVERITIES, Finding, at_least
 from quorum_review.render import wording
-from quorum_review.render.comment import ICONS, comment_body, details, gist, sentence, title_line
+from quorum_review.render.comment import ICONS, details, gist, sentence, title_line
 from quorum_review.render.escape import one_line
 from quorum_review.render.links import Links, linked, linked_name, place_link
 from quorum_review.render.sections import Section, assemble
 from quorum_review.report import Conflict, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
-
-__all__ = ["Entry", "Ledger", "Links", "comment_body", "review_body", "summary_body", "usage_line"]
 
 SUMMARY_LIMIT = 60_000
 _LONGEST_OPEN_LIST = 10  # a longer list of files is folded

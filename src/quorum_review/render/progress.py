@@ -15,7 +15,7 @@ from quorum_review.render.escape import log_text, one_line
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from quorum_review.models.call import Failure, Model, Progress, Role
+    from quorum_review.models.types import Failure, Model, Progress, Role
 
 _ACTIVITIES = {
     "worker": "Reviewing",

@@ -10,15 +10,15 @@ from quorum_review.config import Config
 from quorum_review.findings import RULES_FOLDER
 from quorum_review.limits import MAX_CONVENTION_FILES
 from quorum_review.repository import Repository
-from quorum_review.rulebook.config_file import read_config
-from quorum_review.rulebook.convention_files import convention_files
-from quorum_review.rulebook.conventions import import_rules, name_some, read_conventions
-from quorum_review.rulebook.markdown_rules import markdown_rules
-from quorum_review.rulebook.overrides import is_disabled, overridden, unknown_names
-from quorum_review.rulebook.problems import Problem, refuse
+from quorum_review.rulebook.conventions.files import convention_files
+from quorum_review.rulebook.conventions.importer import import_rules, name_some, read_conventions
+from quorum_review.rulebook.formats.markdown_rules import markdown_rules
+from quorum_review.rulebook.formats.yaml_rules import yaml_rules
 from quorum_review.rulebook.rule import ConventionText, Rule, Rulebook
-from quorum_review.rulebook.yaml_file import too_large
-from quorum_review.rulebook.yaml_rules import yaml_rules
+from quorum_review.rulebook.settings.config_file import read_config
+from quorum_review.rulebook.settings.overrides import is_disabled, overridden, unknown_names
+from quorum_review.rulebook.settings.problems import Problem, refuse
+from quorum_review.rulebook.settings.yaml_file import too_large
 from quorum_review.text import decode_document
 
 _RULE_FILE = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?:.+/)?(?!readme\.md$)[^/.][^/]*\.(?:ya?ml|md))")

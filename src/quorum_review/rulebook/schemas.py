@@ -10,7 +10,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from quorum_review.config import Config
-from quorum_review.rulebook.rule_file import RuleFile
+from quorum_review.rulebook.formats.yaml_schema import RuleFile
 
 MODELS: dict[str, type[BaseModel]] = {"config.schema.json": Config, "rules.schema.json": RuleFile}
 

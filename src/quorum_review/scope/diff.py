@@ -12,12 +12,12 @@ from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.scope.change import FileDiff, FileKind, FileStatus, Hunk, Line
-from quorum_review.scope.contents import decoded
-from quorum_review.scope.hunks import between, compose
-from quorum_review.scope.patch_forms import WORD_DIFF, has_word_marks, named_only, refuse_other_forms, split_svn
-from quorum_review.scope.patchfile import clean_patch, kept_bytes
-from quorum_review.scope.trim import DROPPED, trimmed
-from quorum_review.scope.trim import check_size as check_size
+from quorum_review.scope.patch.encodings import decoded
+from quorum_review.scope.patch.hunks import between, compose
+from quorum_review.scope.patch.other_formats import WORD_DIFF, has_word_marks, named_only, refuse_other_forms, split_svn
+from quorum_review.scope.patch.repair import clean_patch, kept_bytes
+from quorum_review.scope.patch.size_limit import DROPPED, trimmed
+from quorum_review.scope.patch.size_limit import check_size as check_size
 from quorum_review.text import decode_source, split_lines
 
 _GIT_FILE = re.compile(r"^(?=diff --git )", re.MULTILINE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from quorum_review.limits import MAX_COMPARED_BYTES, MAX_FILE_BYTES, MAX_NOTEBOOK_BYTES
-from quorum_review.rulebook.path_kinds import has_binary_name, is_notebook, may_be_data
+from quorum_review.path_kinds import has_binary_name, is_notebook, may_be_data
 from quorum_review.scope.change import FileDiff, FileStatus
 from quorum_review.scope.git import blob_sizes, git, git_output
 from quorum_review.text import is_binary

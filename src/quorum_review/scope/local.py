@@ -10,16 +10,16 @@ from pathlib import Path
 
 from quorum_review.errors import UsageError
 from quorum_review.limits import MAX_FILE_BYTES
+from quorum_review.path_kinds import has_binary_name, is_source
 from quorum_review.repository import MemoryRepository, Repository, Wrapper
-from quorum_review.rulebook.path_kinds import has_binary_name, is_source
 from quorum_review.scope.change import Change, FileDiff
-from quorum_review.scope.contents import from_contents
 from quorum_review.scope.diff import parse_diff
 from quorum_review.scope.git import Commit, Index, WorkingTree, git, git_output, resolve
-from quorum_review.scope.hunks import apply, fits, reverse
 from quorum_review.scope.large_files import large_files
-from quorum_review.scope.patchfile import keeping_bytes
-from quorum_review.scope.trim import trimmed
+from quorum_review.scope.patch.encodings import from_contents
+from quorum_review.scope.patch.hunks import apply, fits, reverse
+from quorum_review.scope.patch.repair import keeping_bytes
+from quorum_review.scope.patch.size_limit import trimmed
 from quorum_review.text import decode_source, is_binary, split_lines
 
 # Each of these overrides a git setting that would change the bytes of the diff.

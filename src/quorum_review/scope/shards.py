@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 
 from quorum_review.config import Config
-from quorum_review.rulebook.path_kinds import is_source
+from quorum_review.path_kinds import is_source
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change
-from quorum_review.scope.context import FileView, shown_path
-from quorum_review.scope.selection import priority
+from quorum_review.scope.select.files import priority
 from quorum_review.scope.survey import survey
+from quorum_review.scope.view.file_view import FileView, shown_path
 from quorum_review.text import plural
 
 Shard = tuple[FileView, ...]

@@ -5,17 +5,14 @@ from dataclasses import dataclass, field, replace
 
 from quorum_review.config import Config
 from quorum_review.errors import ServiceError
+from quorum_review.path_kinds import is_notebook
 from quorum_review.report import FileReport
 from quorum_review.repository import MemoryRepository, Repository, Without, searches_every_file
-from quorum_review.rulebook.path_kinds import is_notebook
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change, FileDiff, Hunk
-from quorum_review.scope.contents import is_plain_utf8
-from quorum_review.scope.context import Caller, FileView, known_lines, lines_after, read_after, read_edited, view_of
-from quorum_review.scope.coverage import FileKeys, file_keys
-from quorum_review.scope.notebook import Notebook, read_notebook
-from quorum_review.scope.secrets import hide_secrets
-from quorum_review.scope.selection import (
+from quorum_review.scope.lookup.callers import find_callers
+from quorum_review.scope.patch.encodings import is_plain_utf8
+from quorum_review.scope.select.files import (
     IGNORED,
     KEY_FILE,
     has_edits,
@@ -24,7 +21,18 @@ from quorum_review.scope.selection import (
     left_out_by_content,
     read_attributes,
 )
-from quorum_review.scope.symbols import find_callers
+from quorum_review.scope.select.reviewed_keys import FileKeys, file_keys
+from quorum_review.scope.view.file_view import (
+    Caller,
+    FileView,
+    known_lines,
+    lines_after,
+    read_after,
+    read_edited,
+    view_of,
+)
+from quorum_review.scope.view.notebook import Notebook, read_notebook
+from quorum_review.scope.view.secrets import hide_secrets
 
 NO_MODEL_RULE = "only patterns apply to it"
 NO_CODE_CHANGED = "notebook whose code did not change"

@@ -1,0 +1,1 @@
+"""Verifiers who judge one finding, and critics who judge its fix."""

@@ -1,0 +1,1 @@
+"""The models that read the change: who reads what, and asking them."""

@@ -1,0 +1,1 @@
+"""Handling one event of a workflow."""

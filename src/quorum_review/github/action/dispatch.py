@@ -1,0 +1,159 @@
+"""Doing what an event asks."""
+
+from contextlib import suppress
+from dataclasses import replace
+from urllib.parse import quote
+
+from quorum_review.errors import QuorumError, UsageError
+from quorum_review.github.action.events import Comment, Event, Queued, Skip
+from quorum_review.github.action.objection import finding_in_thread, hear_objection
+from quorum_review.github.action.on_request_only import reason_to_wait, report_on_waiting
+from quorum_review.github.action.review_pull import Caller, count_open, open_pull, recount, review_pull, target_of
+from quorum_review.github.action.settings import fetch_settings, sets_fail_on
+from quorum_review.github.api.address import address_of
+from quorum_review.github.api.client import Client, GitHubError
+from quorum_review.github.comments import reply_text, write
+from quorum_review.github.comments.commit_status import Gate, run_url
+from quorum_review.github.comments.outcome import Outcome
+from quorum_review.github.comments.read import Conversation, Target
+from quorum_review.github.comments.slash_command import Unknown, parse_arguments
+from quorum_review.github.comments.sync import publish_failure
+from quorum_review.github.remote.pull_request import Pull, read_base, read_change, read_header
+from quorum_review.github.remote.repository import GitHubFiles
+from quorum_review.job import PANEL_BUDGET_USD, REVIEW_BUDGET_USD, Job, Options, configure
+from quorum_review.masking import credentials
+from quorum_review.models.gateway import warm_up
+from quorum_review.models.types import Progress
+from quorum_review.pipeline import Focus
+from quorum_review.render.escape import markdown_prose
+from quorum_review.report import Report
+
+_QUEUED = "Pull requests are reviewed before they enter the merge queue."
+_NO_FINDING = "This thread is not about a finding. To review again, comment /review on the pull request."
+_ANSWERED = "Another job answers this comment."
+
+
+def handle(event: Event | Queued, options: Options, progress: Progress | None = None) -> Outcome | Skip:
+    client = Client(address_of(options.environ["GITHUB_REPOSITORY"], options.environ))
+    if not client.address.token:
+        raise UsageError("there is no GitHub token: set the github_token input or GITHUB_TOKEN")
+    if isinstance(event, Queued):
+        return _pass_queue(client, event, options)
+    comment = event.comment
+    if comment and not _may_write(client, comment.author):
+        return Skip("The /review command needs write access to the repository.")
+    header = read_header(client, event.number)
+    if not header.is_open:
+        return Skip("The pull request is closed.")
+    return _respond(Target(client, header, event.name), event, options, progress)
+
+
+def _respond(target: Target, event: Event, options: Options, progress: Progress | None) -> Outcome | Skip:
+    """Whatever stops a review leaves an `error` status, and a mistake in the settings is told on the pull request."""
+    client, header, comment = target.client, target.header, event.comment
+    is_rerun = options.environ.get("GITHUB_RUN_ATTEMPT", "1") != "1"
+    caller = Caller(event.name, event.asked, run_url(client, options.environ), is_rerun)
+    gate = Gate(client, header.commit, options.fail_on not in (None, "never"), event.name, caller.run_url)
+    kind = comment.command.kind if comment else "review"
+    is_quiet_draft = header.draft and not event.asked
+    if not is_quiet_draft:
+        warm_up(options.environ)
+    try:
+        base = read_base(client, header)
+        fetch_settings(base, options)
+        gate = replace(gate, is_on=sets_fail_on(base, options))
+        config = configure(base, options)
+        waiting = None
+        if not event.asked and (reason := reason_to_wait(header, config)):
+            earlier = target.read(reactions=False)
+            waiting = report_on_waiting(reason, config, earlier.state, gate)
+            if not earlier.records:
+                return gate.conclude(Outcome(waiting))
+        pull = read_change(client, header, base)
+        gate = replace(gate, commit=pull.header.commit)
+        budget_usd = PANEL_BUDGET_USD if kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
+        job, conversation = open_pull(pull, options, progress, budget_usd, name=event.name, config=config)
+        if waiting:  # nothing is reviewed or posted, but what is open still counts
+            report = replace(waiting, findings=count_open(pull, job, conversation))
+            return gate.conclude(Outcome(report, summary_url=conversation.summary_url))
+        if comment:
+            return _obey(comment, pull, job, conversation, caller)
+        return review_pull(pull, job, conversation, caller=caller)
+    except BaseException as error:
+        if kind in ("review", "status"):  # an answer that could not be given says nothing of the change
+            gate.abandon()
+        if isinstance(error, UsageError) and not is_quiet_draft:
+            _tell(target, comment, credentials(options.environ)(str(error)))
+        raise
+
+
+def _pass_queue(client: Client, event: Queued, options: Options) -> Outcome:
+    """A broken config must not stall the queue, so the status is set unless the config is known to want none."""
+    try:
+        fail_on = options.fail_on or configure(GitHubFiles(client, event.base_commit, near=()), options).fail_on
+    except QuorumError:
+        fail_on = None
+    gate = Gate(client, event.commit, fail_on != "never", event.name, run_url(client, options.environ))
+    return gate.announce(Outcome(Report("skipped", notes=(_QUEUED,))), "success", f"Review skipped. {_QUEUED}")
+
+
+def _may_write(client: Client, login: str) -> bool:
+    try:
+        return client.get(f"/collaborators/{quote(login, safe='')}/permission")["permission"] in ("admin", "write")
+    except GitHubError as error:
+        if error.status == 404:
+            return False
+        raise
+
+
+def _tell(target: Target, comment: Comment | None, problem: str) -> None:
+    """Few people open a job's log, so a broken config is reported on the pull request too."""
+    with suppress(GitHubError):
+        if comment:
+            write.post_note(target, f"That could not be done: {markdown_prose(problem)}", comment.thread)
+        else:
+            publish_failure(target, problem)
+
+
+def _acknowledge(client: Client, comment: Comment) -> bool:
+    """React with eyes. Returns False if another job did so first, which settles who answers even when they race."""
+    try:
+        return client.create_if_absent(f"{comment.path}/reactions", {"content": "eyes"})
+    except GitHubError:
+        return True
+
+
+def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, caller: Caller) -> Outcome | Skip:
+    command, target = comment.command, target_of(pull, caller)
+    finding_id = finding_in_thread(conversation, comment.thread)
+    if comment.thread and not finding_id and command.kind == "review":
+        return Skip(_NO_FINDING)
+    may_answer = _acknowledge(pull.client, comment) or caller.is_rerun
+    if not may_answer and command.kind in ("decide", "deliberate", "help"):
+        return Skip(_ANSWERED)
+
+    def answer(text: str, report: Report) -> Outcome:
+        outcome = Outcome(replace(report, findings=conversation.open_findings), answer=text)
+        try:
+            write.post_note(target, text, comment.thread)
+        except GitHubError as error:
+            return replace(outcome, error=error)
+        return outcome
+
+    if command.kind == "decide" or command.kind == "deliberate":
+        from quorum_review.github.action import panel_command
+
+        reply = panel_command.answer(job, command.kind, command.text)
+        return answer(reply.markdown, Report(reply.status, usage=job.models.usage()))
+    if command.kind == "help":
+        return answer(reply_text.usage(job.rulebook.groups), Report("skipped"))
+    if command.kind == "status":
+        return recount(pull, job, conversation, caller, waits=reason_to_wait(pull.header, job.config) is not None)
+    if finding_id:
+        return hear_objection(pull, job, conversation, caller, comment, finding_id)
+    arguments = parse_arguments(command.text, job.rulebook.groups, [file.path for file in pull.change.files])
+    if isinstance(arguments, Unknown):
+        usage = reply_text.usage(job.rulebook.groups, arguments)
+        return answer(usage, Report("skipped")) if may_answer else Skip(_ANSWERED)
+    job, focus = job.at_effort(arguments.effort or job.config.effort), Focus(arguments.groups, arguments.paths)
+    return review_pull(pull, job, conversation, again=True, focus=focus, caller=caller)

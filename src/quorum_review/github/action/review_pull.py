@@ -1,0 +1,157 @@
+"""Reviewing a pull request with what earlier runs left on it, and posting the result."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+from quorum_review import pipeline
+from quorum_review.config import Config
+from quorum_review.findings import Finding
+from quorum_review.github.action.settings import fetch_settings
+from quorum_review.github.comments.commit_status import Gate
+from quorum_review.github.comments.outcome import Outcome
+from quorum_review.github.comments.read import Conversation, Target, read_conversation
+from quorum_review.github.comments.sync import publish
+from quorum_review.github.remote.pull_request import Pull, read_pull
+from quorum_review.history import recheck_fixed
+from quorum_review.history.human_comments import find_paraphrases
+from quorum_review.history.records import Amendments, Record, amend
+from quorum_review.history.relocate import Code
+from quorum_review.history.stored_report import report_on_record
+from quorum_review.history.update import follow, is_known, stays_aside, until_read
+from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
+from quorum_review.models.gateway import warm_up
+from quorum_review.models.types import Progress
+from quorum_review.report import Report, failing, noting
+from quorum_review.scope.view.secrets import hide_secrets
+
+_STALE_CHECK = (
+    "This run could not update the pull request's check. If that is out of date, re-run its job, "
+    "or give the workflow the permission statuses: write."
+)
+
+
+@dataclass(frozen=True)
+class Caller:
+    """The job that a review runs in."""
+
+    name: str = ""
+    asked: bool = False  # a person started it with a comment or by hand, so its own result is not the check
+    run_url: str | None = None
+    is_rerun: bool = False  # someone has run the job again for the same event
+
+
+def review_url(url: str, options: Options, progress: Progress | None = None) -> Report:
+    """If posting fails, the report says so and still holds the findings."""
+    warm_up(options.environ)
+    pull = read_pull(url, options.environ)
+    if not pull.header.is_open:
+        return Report("skipped", notes=("The pull request is closed, so nothing is posted; leave out --post.",))
+    job, before = open_pull(pull, options, progress)
+    try:
+        outcome = review_pull(pull, job, before)
+    except BaseException:
+        _gate(pull, job, Caller()).abandon()
+        raise
+    return failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
+
+
+def open_pull(
+    pull: Pull,
+    options: Options,
+    progress: Progress | None = None,
+    budget_usd: float = REVIEW_BUDGET_USD,
+    *,
+    name: str = "",
+    config: Config | None = None,
+) -> tuple[Job, Conversation]:
+    """The rules and the comments are fetched side by side."""
+    with ThreadPoolExecutor() as pool:
+        conversation = pool.submit(read_conversation, pull.client, pull.header.number, name=name)
+        fetch_settings(pull.base, options)
+        job = open_job(pull.change, pull.base, options, config=config, progress=progress, budget_usd=budget_usd)
+        return job, conversation.result()
+
+
+def code_of(job: Job) -> Code:
+    return Code(hide_secrets(job.change, job.rulebook), job.config, job.rulebook.rules)
+
+
+def review_pull(
+    pull: Pull,
+    job: Job,
+    before: Conversation,
+    *,
+    again: bool = False,
+    focus: pipeline.Focus | None = None,
+    caller: Caller = Caller(),
+    amendments: Amendments | None = None,
+) -> Outcome:
+    """Review, ask verifiers about findings that may have been mended, post, and set the status."""
+    focus, amendments = focus or pipeline.Focus(), amendments or {}
+    gate, code = _gate(pull, job, caller), code_of(job)
+    pushed = before.state.commit != pull.header.commit
+    with ThreadPoolExecutor(1) as pool:  # leaving it waits for `pending`, which must not land after the verdict
+        may_set_status = pool.submit(gate.begin)
+        records = follow(amend(before.records, amendments), code)
+        report = pipeline.review(job, _memory(before, records, code, again=again), focus)
+        report, judgements = recheck_fixed.look_again(
+            job, records, report, code, focus if again else None, pushed=pushed
+        )
+    report, paraphrases = find_paraphrases(job, report, before.remarks)
+    if caller.asked and not may_set_status.result():
+        report = noting(report, _STALE_CHECK)
+    target, changes, quiet = target_of(pull, caller), (amendments, judgements), not caller.asked
+    outcome = publish(target, report, code, before, changes, again=again, quiet=quiet, paraphrases=paraphrases)
+    return gate.conclude(_quoted(outcome, code))
+
+
+def recount(pull: Pull, job: Job, before: Conversation, caller: Caller, *, waits: bool) -> Outcome:
+    """Bring the summary and the status up to date with no model call. `waits` is for a draft and its like."""
+    report = report_on_record(job, before.state, pull.header.commit)
+    if report is None:
+        return review_pull(pull, job, before, caller=caller)
+    gate, code = _gate(pull, job, caller), code_of(job)
+    unreviewed = report.status == "skipped" and (not waits or gate.shows_failed_review())
+    report = report if gate.begin() else noting(report, _STALE_CHECK)
+    outcome = publish(target_of(pull, caller), report, code, before)
+    return gate.conclude(_quoted(outcome, code), unreviewed=unreviewed)
+
+
+def count_open(pull: Pull, job: Job, before: Conversation) -> tuple[Finding, ...]:
+    """The findings that are open at the head commit, found with no model call and no write."""
+    code = code_of(job)
+    report = report_on_record(job, before.state, pull.header.commit) or Report("skipped")
+    records = until_read(follow(before.records, code), before.records, report)
+    return tuple(code.quoted(record.finding) for record in records if record.fate == "open")
+
+
+def _gate(pull: Pull, job: Job, caller: Caller) -> Gate:
+    return Gate(pull.client, pull.header.commit, job.config.fail_on != "never", caller.name, caller.run_url)
+
+
+def target_of(pull: Pull, caller: Caller) -> Target:
+    return Target(pull.client, pull.header, caller.name, rules_commit=pull.base.commit)
+
+
+def _memory(before: Conversation, records: Sequence[Record], code: Code, *, again: bool) -> pipeline.Memory:
+    covered, set_aside = before.state.coverage, follow(before.state.voted_down, code)
+    # To reopen a mended finding, a candidate has to pass the editor and the vote like a new one.
+    standing = [record for record in records if not record.mended]
+
+    def knows(finding: Finding) -> bool:
+        return is_known(finding, standing, code) or (not again and stays_aside(finding, set_aside, code))
+
+    still_open = [record for record in records if record.fate == "open" and not record.awaits_comment]
+    dismissed = [record for record in records if record.turned_down and not record.fixed]
+    return pipeline.Memory(
+        reviewed=covered.files | covered.edits,
+        again=again,
+        knows=knows,
+        still_open=tuple(code.quoted(record.finding) for record in still_open),
+        dismissed=tuple(code.quoted(record.finding) for record in dismissed),
+    )
+
+
+def _quoted(outcome: Outcome, code: Code) -> Outcome:
+    return replace(outcome, report=replace(outcome.report, findings=tuple(map(code.quoted, outcome.report.findings))))

@@ -1,0 +1,1 @@
+"""Reading and writing a pull request's comments and its commit status."""

@@ -1,0 +1,202 @@
+"""Bringing a pull request up to date with a review."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+from quorum_review.findings import Finding
+from quorum_review.github.api.client import GitHubError
+from quorum_review.github.comments import write
+from quorum_review.github.comments.markers import room_beside, with_marker
+from quorum_review.github.comments.outcome import Outcome
+from quorum_review.github.comments.read import Conversation, Target
+from quorum_review.history.human_comments import Paraphrases, saying_the_same
+from quorum_review.history.match import recognise
+from quorum_review.history.records import Amendments, Record, amend, pack_state
+from quorum_review.history.relocate import Code
+from quorum_review.history.update import carry_votes, follow, settle, until_read
+from quorum_review.render.comment import comment_body
+from quorum_review.render.links import Links
+from quorum_review.render.markdown import Entry, Ledger, summary_body
+from quorum_review.report import Coverage, Report, failing, noting
+from quorum_review.text import plural
+
+_PUSHED = "The pull request was pushed to during this review, which covers the commit before that push."
+_SUPERSEDED = "A later commit has been reviewed in the meantime, so this run posted nothing."
+_NEWER = "A newer version of quorum-review has commented here. Its comments are left alone, and may be repeated."
+
+
+@dataclass(frozen=True)
+class _Update:
+    """What the pull request should show after this run."""
+
+    target: Target
+    conversation: Conversation
+    report: Report
+    records: Sequence[Record]
+    set_aside: Sequence[Record]
+    news: Mapping[str, Finding] = field(default_factory=dict)  # by the id of each one's record
+    landed: Mapping[str, str] = field(default_factory=dict)  # this run's inline comments' URLs; "" until known
+    error: GitHubError | None = None
+
+
+def publish(
+    target: Target,
+    report: Report,
+    code: Code,
+    before: Conversation,
+    amendments: Sequence[Amendments] = (),
+    *,
+    again: bool = False,
+    quiet: bool = False,
+    paraphrases: Paraphrases = frozenset(),
+) -> Outcome:
+    """With `quiet`, a pull request that has nothing in scope and no summary yet gets no comment.
+
+    The conversation is read afresh, since people and other runs have had the length of a review to add to it.
+    """
+    now, error = before, None
+    try:
+        now = target.read()
+    except GitHubError as failure:
+        error = failure
+    update = replace(_reconcile(target, report, code, now, amendments), error=error)
+    stale = now.head_commit != target.header.commit
+    if not stale:  # GitHub gives the lines of people's comments at the head commit
+        update = _link_remarks(update, paraphrases)
+    if stale and now.state.commit not in (target.header.commit, before.state.commit, ""):
+        return _outcome(replace(update, report=noting(update.report, _SUPERSEDED)))
+    if error or (quiet and report.status == "skipped" and not update.records and now.summary_id is None):
+        return _outcome(update)
+
+    if stale:
+        update = replace(update, report=noting(update.report, _PUSHED))
+    if now.has_newer_markers:
+        update = replace(update, report=noting(update.report, _NEWER))
+    coverage_until_posted = Coverage() if again else now.state.coverage
+    if now.summary_id is None and (comments := _inline_comments(update)):
+        # The review links to the summary, and the summary to the review's threads, so the summary is written twice.
+        announced = replace(update, landed=dict.fromkeys((comment.id for comment in comments), ""))
+        update = _post_summary(update, _summary(announced, coverage_until_posted))
+    has_summary_failed = update.error is not None
+    update = _post_review(update, stale=stale)
+    if not stale:
+        _mark_threads(update)
+    if not has_summary_failed:  # else it may yet appear, and another would double it
+        owing = any(record.owed and record.id in update.news for record in update.records)
+        update = _post_summary(update, _summary(update, coverage_until_posted if owing else update.report.coverage))
+    return _outcome(update)
+
+
+def publish_failure(target: Target, cause: str) -> Outcome:
+    """Say in the summary why there is no review, keeping all that it remembers."""
+    now = target.read()
+    update = _Update(target, now, Report("failed", notes=(cause,)), now.records, now.state.voted_down)
+    stale = now.head_commit != target.header.commit
+    return _outcome(update if stale else _post_summary(update, _summary(update, now.state.coverage)))
+
+
+def _reconcile(
+    target: Target, report: Report, code: Code, now: Conversation, amendments: Sequence[Amendments]
+) -> _Update:
+    commit, stored = target.header.commit, reduce(amend, amendments, now.records)
+    known = follow(stored, code, may_fix=now.head_commit == commit)
+    report, set_aside = carry_votes(report, now.state.voted_down, known, code, commit)
+    if not report.workers:  # nothing was read again, so "No findings" must still own up to these
+        report = replace(report, discarded=now.state.discarded)
+    records, news = settle(known, report, code, commit)
+    records = until_read(records, stored, report)
+    # What is on record is not also listed as set aside, even if GitHub has yet to take its comment.
+    listed = tuple(item for item in report.set_aside if recognise(item.finding, known, code)[1])
+    return _Update(target, now, replace(report, set_aside=listed), records, set_aside, news)
+
+
+def _link_remarks(update: _Update, paraphrases: Paraphrases) -> _Update:
+    """A new finding that a person has already pointed out takes their thread, and gets no comment of its own."""
+
+    def linked(record: Record) -> Record:
+        finding = update.news.get(record.id)
+        remark = saying_the_same(finding, update.conversation.remarks, paraphrases) if finding else None
+        return record.updated(said_in=remark.id, owed=False) if remark else record
+
+    return replace(update, records=list(map(linked, update.records)))
+
+
+def _links(target: Target) -> Links:
+    address, header = target.client.address, target.header
+    return Links(address.server_url, address.repository, header.commit, header.base_commit, target.rules_commit)
+
+
+def _inline_comments(update: _Update) -> list[write.Inline]:
+    by_id, target = {record.id: record for record in update.records}, update.target
+    return [
+        write.Inline(key, new, new.anchor, write.finding_body(target, comment_body(new, _links(target)), by_id[key]))
+        for key, new in update.news.items()
+        if new.anchor and by_id[key].owed
+    ]
+
+
+def _post_review(update: _Update, *, stale: bool) -> _Update:
+    now, report = update.conversation, update.report
+    delivery = write.post_review(update.target, _inline_comments(update), now.threads, now.summary_url)
+    # What a stale run could not place may well have a place in the new commit.
+    finished = delivery.landed.keys() | (set() if stale else delivery.refused)
+    records = [record.updated(owed=False) if record.id in finished else record for record in update.records]
+    if delivery.refused:
+        report = noting(report, f"GitHub refused {plural(len(delivery.refused), 'inline comment')}; see below.")
+    return replace(update, report=report, records=records, landed=delivery.landed, error=update.error or delivery.error)
+
+
+def _mark_threads(update: _Update) -> None:
+    """The summary says the same, so a failure here fails nothing, and the next run tries again."""
+    threads, fixed = update.conversation.thread_of, []
+    with suppress(GitHubError):
+        for record in update.records:
+            thread = threads.get(record.id)
+            if not thread or thread.resolved or record.withdrawn or record.id in update.landed:
+                continue
+            if (record.fixed, record.retired) != (thread.record.fixed, thread.record.retired):
+                write.mark_thread(update.target, thread, record)
+                if record.fixed:
+                    fixed.append(thread)
+    write.resolve_threads(update.target, fixed)
+
+
+def _outcome(update: _Update) -> Outcome:
+    conversation, threads = update.conversation, update.conversation.thread_of
+
+    def entry(record: Record) -> Entry:
+        thread, remark = threads.get(record.id), conversation.remark_for(record)
+        finding, earlier = update.news.get(record.id) or record.finding, record.id not in update.news
+        if remark:
+            return Entry(finding, remark.url, earlier, said_by=remark.author)
+        url = update.landed.get(record.id) or (thread.url if thread else None)
+        return Entry(finding, url, earlier, inline=record.id in update.landed or bool(thread and not thread.resolved))
+
+    still_open, fixed, dismissed = (
+        tuple(entry(record) for record in update.records if record.fate == fate)
+        for fate in ("open", "fixed", "dismissed")
+    )
+    report = replace(update.report, findings=tuple(entry.finding for entry in still_open))
+    ledger = Ledger(update.target.header.commit, still_open, fixed, dismissed, update.target.name)
+    return Outcome(report, _links(update.target), ledger, update.error, summary_url=conversation.summary_url)
+
+
+def _summary(update: _Update, coverage: Coverage) -> str:
+    outcome, target = _outcome(update), update.target
+    report = failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
+    threaded = frozenset(update.conversation.thread_of)
+    state = pack_state(
+        target.header.commit, coverage, update.records, threaded, update.set_aside, report.status, report.discarded
+    )
+    text = summary_body(report, outcome.links, thread_state=outcome.ledger, limit=room_beside(state, target.name))
+    return with_marker(text, "summary", state, target.name)
+
+
+def _post_summary(update: _Update, body: str) -> _Update:
+    try:
+        summary_id, url = write.post_summary(update.target, update.conversation.summary_id, body)
+    except GitHubError as error:
+        return replace(update, error=update.error or error)
+    return replace(update, conversation=replace(update.conversation, summary_id=summary_id, summary_url=url))

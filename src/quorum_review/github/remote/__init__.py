@@ -1,0 +1,1 @@
+"""Reading a pull request and its repository with no checkout."""

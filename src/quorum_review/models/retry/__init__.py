@@ -1,0 +1,1 @@
+"""What happens when a request fails or a reply is unsound."""

@@ -1,0 +1,165 @@
+"""Getting one reply over the network, at the provider's pace and within the budget and the deadline."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from tenacity import Retrying, retry_if_exception
+
+from quorum_review.models.protocol.capabilities import Dialect
+from quorum_review.models.protocol.errors import TEMPORARY, Cause, Fault
+from quorum_review.models.protocol.output_tokens import Room
+from quorum_review.models.protocol.reply import Reply
+from quorum_review.models.retry.give_up import Patience, Suspicion, check_for
+from quorum_review.models.retry.provider_state import Connection
+from quorum_review.models.retry.rate_limit import Hold
+from quorum_review.models.run.budget import Budget, Charge, LimitReached, Meter, most_tokens
+from quorum_review.models.run.call_log import Journal
+from quorum_review.models.run.clock import Clock
+from quorum_review.models.run.prices import ceiling, price
+from quorum_review.models.types import OPTIONAL_ROLES, Request
+
+_TRIES_WHEN_GARBLED = 4  # a 200 that is no reply may be down to the prompt
+_USUAL_CAP = 16_000  # a higher output cap lengthens the timeout in proportion
+
+
+class GaveUp(Exception):
+    """The call waits no longer for its provider, which has this fault."""
+
+    def __init__(self, fault: Fault) -> None:
+        self.fault = fault
+
+
+@dataclass(frozen=True)
+class Caller:
+    connection: Connection
+    budget: Budget
+    meter: Meter
+    clock: Clock
+    journal: Journal
+    call_seconds: float
+
+    def call(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
+        """Raises Fault or LimitReached. The pace does the waiting between tries."""
+        met: Counter[Cause] = Counter()
+        tries_twice = request.patient and request.role not in OPTIONAL_ROLES
+
+        def may_pass(error: BaseException) -> bool:
+            if not isinstance(error, Fault):
+                return False
+            met[error.cause] += 1
+            if error.cause == "timeout":
+                return tries_twice and met["timeout"] == 1
+            patience.faults += error.cause in TEMPORARY
+            return error.cause in TEMPORARY and met["garbled"] < _TRIES_WHEN_GARBLED
+
+        try:
+            return Retrying(retry=retry_if_exception(may_pass))(self._in_turn, request, room, patience)
+        except GaveUp as gave_up:
+            raise replace(gave_up.fault) from None  # a copy, as other threads raise the same one
+
+    def _in_turn(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
+        """A fault that earns the request a strike is kept from the pace, so that it holds up no other call."""
+        suspicion, on_wait = patience.suspicions[request.model], partial(self._while_waiting, request, patience)
+        while True:
+            with self.connection.pace.turn((request.model, request.role), patience.faults, on_wait) as pauses:
+                try:
+                    if suspicion.calls_for_a_check(pauses):
+                        self._send_check(request, suspicion)
+                        continue
+                    reply = self._negotiate(request, room)
+                except Fault as fault:
+                    suspicion.note_failure(fault.cause)
+                    if not suspicion.strikes:
+                        raise
+                    strike = fault
+                else:
+                    suspicion.clear()
+                    return reply
+            if suspicion.is_confirmed(bool(patience.stand_ins)):
+                raise replace(strike, cause="fails_alone")
+            self._pause_alone(request, strike, suspicion.pause_seconds(self.clock.deadline))
+
+    def _while_waiting(self, request: Request[Any], patience: Patience, hold: Hold | None) -> None:
+        if hold:
+            self.connection.note_hold(hold)
+        if outage := self.connection.outage(request.model):
+            raise GaveUp(outage)
+        if hold and patience.runs_out(hold):
+            raise GaveUp(hold.fault)
+        if hold and hold.refused:
+            self.journal.waiting(request.model, hold.fault, hold.until)
+
+    def _send_check(self, suspect: Request[Any], suspicion: Suspicion) -> None:
+        check, started = check_for(suspect), self.clock.now()
+        suspicion.check_passed = False
+        reply = self._negotiate(check, Room(check.max_output_tokens, check.max_output_tokens))
+        self.journal.call(check, "probe", reply, started)
+        suspicion.check_passed = True
+
+    def _pause_alone(self, request: Request[Any], fault: Fault, seconds: float) -> None:
+        until = self.clock.now() + min(max(seconds, fault.retry_after or 0), self._seconds_left())
+        self.journal.waiting(request.model, fault, until)
+        never_notified = self.clock.condition()
+        with never_notified:
+            while self.clock.now() < until:
+                self.clock.pause(never_notified, until)
+
+    def _negotiate(self, request: Request[Any], room: Room) -> Reply:
+        dialect = self.connection.dialect(request.model)
+        while True:
+            sized, started = self._sized(request, room, dialect), self.clock.now()
+            try:
+                return self._pay_for(sized, dialect)
+            except Fault as fault:
+                other = dialect.after(fault, sized)
+                self.journal.fault(request, replace(fault, cause="rejected") if other else fault, started)
+                if not other:
+                    if fault.cause == "timeout":
+                        self._seconds_left()
+                    self.connection.note_fault(request, fault)
+                    raise
+                dialect = other
+
+    def _sized(self, request: Request[Any], room: Room, dialect: Dialect) -> Request[Any]:
+        """Room beyond the least is taken only while that leaves plenty of the budget to other calls."""
+        for tokens in room.choices():
+            sized = replace(request, max_output_tokens=dialect.cap(request, tokens))
+            if tokens == room.least or self.budget.has_ample_room(self._worst_case(sized)):
+                break
+        return sized
+
+    def _pay_for(self, request: Request[Any], dialect: Dialect) -> Reply:
+        reserved, used = self._worst_case(request), Charge()
+        self.budget.reserve(reserved)
+        try:
+            self.connection.open()
+            reply = self.connection.send(request, dialect, self._timeout(request))
+            usd = price(request.model, self.connection.provider, reply.tokens)
+            used = Charge(usd or 0.0, reply.tokens.input)
+            self.meter.billed(reply.tokens, usd)
+            return replace(reply, room=request.max_output_tokens)
+        except Fault as fault:
+            if fault.cause in ("timeout", "oversized"):  # the provider may well bill for a reply that nobody read
+                used = reserved
+            raise
+        finally:
+            self.budget.settle(reserved, used)
+
+    def _worst_case(self, request: Request[Any]) -> Charge:
+        tokens = most_tokens(request)
+        usd = ceiling(request.model, tokens)
+        if usd is None or not self.budget.has_ample_room(Charge(usd)):
+            usd = price(request.model, self.connection.provider, tokens)
+        return Charge(usd or 0.0, tokens.input)
+
+    def _timeout(self, request: Request[Any]) -> float:
+        """Optional work that hangs leaves half of the time to the stages after it."""
+        share = 0.5 if request.role in OPTIONAL_ROLES else 1.0
+        return min(self.call_seconds * max(request.max_output_tokens / _USUAL_CAP, 1), self._seconds_left() * share)
+
+    def _seconds_left(self) -> float:
+        if (left := self.clock.left()) <= 0:
+            raise LimitReached("deadline_seconds")
+        return left

@@ -1,0 +1,1 @@
+"""What one run keeps track of: money, time and replies."""

@@ -1,0 +1,1 @@
+"""The providers' SDKs. Nothing else imports them."""

@@ -1,0 +1,68 @@
+"""What the two SDKs share: their HTTP library and the shape of their errors."""
+
+import os
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from types import ModuleType
+
+import httpx2
+
+from quorum_review.certificates import VARIABLES, add_certificates, certificate_problem
+from quorum_review.errors import UsageError
+from quorum_review.masking import Mask
+from quorum_review.models.protocol.errors import Fault, classify
+
+_CONNECT_SECONDS = 5.0
+_LOGIN_HEADERS = ("authorization", "x-amz-security-token")
+_SHORTEST_TOKEN = 16  # a shorter value is a key, which is masked elsewhere, or a placeholder that must stay readable
+
+
+def http_client(sdk: ModuleType) -> httpx2.Client:
+    """The SDK's usual client, which reads proxies from the environment."""
+    trusted = _trusted_certificates(*map(os.environ.get, (*VARIABLES, "SSL_CERT_DIR")))
+    try:
+        client: httpx2.Client = sdk.DefaultHttpxClient(verify=trusted)
+    except (ImportError, ValueError, httpx2.InvalidURL) as error:  # the message can hold a proxy's password
+        raise UsageError(
+            "cannot use the proxy settings. Check HTTPS_PROXY, HTTP_PROXY, ALL_PROXY and NO_PROXY; "
+            "a SOCKS proxy needs the package socksio"
+        ) from error
+    return client
+
+
+@cache
+def _trusted_certificates(*settings: str | None) -> ssl.SSLContext:
+    """Loading them is slow, so all clients share one context for as long as the settings are the same."""
+    # Left to read the environment, the library would trust SSL_CERT_FILE alone. It still has to read SSL_CERT_DIR.
+    context = httpx2.create_ssl_context(trust_env=not os.environ.get("SSL_CERT_FILE"))
+    add_certificates(context)
+    return context
+
+
+def http_timeout(seconds: float) -> httpx2.Timeout:
+    return httpx2.Timeout(seconds, connect=min(seconds, _CONNECT_SECONDS))
+
+
+@contextmanager
+def faults_of(sdk: ModuleType) -> Iterator[None]:
+    """Raise an SDK's errors as Faults, and also the HTTP library's, which escape while a body is read."""
+    try:
+        yield
+    except sdk.APIStatusError as error:
+        body = _credentials_in(error.response.request)(error.response.text)
+        raise classify(error.status_code, body, error.response.headers) from None
+    except (sdk.APIConnectionError, httpx2.HTTPError) as error:
+        if problem := certificate_problem(error):
+            raise Fault("certificate", problem) from None
+        cause = error if isinstance(error, httpx2.HTTPError) else error.__cause__ or error
+        if isinstance(cause, httpx2.ReadTimeout):
+            raise Fault("timeout") from None
+        raise Fault("connection", str(cause)) from None
+
+
+def _credentials_in(request: httpx2.Request) -> Mask:
+    """The token that a login fetched is in no variable, and an error can repeat it."""
+    sent = (request.headers.get(name, "").rpartition(" ")[2] for name in _LOGIN_HEADERS)
+    return Mask().including(token for token in sent if len(token) >= _SHORTEST_TOKEN)

@@ -1,0 +1,1 @@
+"""Rules from the files that a team wrote for other tools."""

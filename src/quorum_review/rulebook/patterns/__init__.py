@@ -1,0 +1,1 @@
+"""Rules that are checked with no model."""

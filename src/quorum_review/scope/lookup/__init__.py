@@ -1,0 +1,1 @@
+"""Answering a model's requests for more of the repository."""

@@ -1,0 +1,114 @@
+"""Text files laid end to end in a temporary file, so that memory use does not grow with a repository's size."""
+
+import tempfile
+import threading
+import weakref
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from encodings.aliases import aliases
+from functools import cached_property
+from typing import IO
+
+from quorum_review.errors import ServiceError
+from quorum_review.scope.lookup.text_search import matcher_of
+from quorum_review.text import decode_source, is_binary, is_utf8, wide_encoding
+
+_BLOCK_BYTES = 4 * 2**20  # the disk is written and read in such blocks, so a smaller repository never touches it
+
+
+class Texts:
+    """Safe to share between threads."""
+
+    def __init__(self) -> None:
+        self._spans: dict[str, tuple[int, int]] = {}  # where each file starts and ends
+        self._wide: set[str] = set()  # the files in UTF-16 or UTF-32
+        self._left_out: dict[str, bool] = {}  # whether each is binary
+        self._written = 0
+        self._unwritten = bytearray()
+        self._lock = threading.Lock()
+
+    @cached_property
+    def _disk(self) -> IO[bytes]:
+        file = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as this object
+        weakref.finalize(self, file.close)
+        return file
+
+    @property
+    def size(self) -> int:
+        return self._written + len(self._unwritten)
+
+    def __len__(self) -> int:
+        return len(self._spans)
+
+    def has_seen(self, path: str) -> bool:
+        return path in self._spans or path in self._left_out
+
+    def is_binary(self, path: str) -> bool:
+        return self._left_out.get(path, False)
+
+    def leave_out(self, path: str, *, binary: bool) -> None:
+        """Keep only the name of a file that is binary or too large."""
+        self._left_out[path] = binary
+
+    def add(self, path: str, data: bytes) -> None:
+        if is_binary(data):
+            self.leave_out(path, binary=True)
+            return
+        if b"\0" in data and wide_encoding(data):
+            self._wide.add(path)
+        with self._lock:
+            if len(self._unwritten) >= _BLOCK_BYTES:
+                self._write_block()
+            self._spans[path] = self.size, self.size + len(data)
+            self._unwritten += data
+
+    def get(self, path: str) -> bytes | None:
+        return self._read(*self._spans[path]) if path in self._spans else None
+
+    def search(self, words: Collection[str]) -> list[str]:
+        """The files that hold any of the words, in whatever encoding."""
+        holds_utf8 = matcher_of([word.encode(errors="replace") for word in words])
+        other_forms = {form for word in words if not word.isascii() for form in _encoded_every_way(word)}
+
+        def holds(path: str, data: bytes) -> bool:
+            # Decoding is slow, so it is kept for the files where the bytes alone cannot tell.
+            if path in self._wide or (other_forms and not is_utf8(data) and any(form in data for form in other_forms)):
+                text = decode_source(data)
+                return any(word in text for word in words)
+            return holds_utf8(data)
+
+        return sorted(path for path, data in self._contents() if holds(path, data))
+
+    def _contents(self) -> Iterator[tuple[str, bytes]]:
+        with self._lock:
+            spans = list(self._spans.items())
+        offset, block = 0, b""
+        for path, (start, end) in spans:
+            if start < offset or end > offset + len(block):
+                offset, block = start, self._read(start, max(end, start + _BLOCK_BYTES))
+            yield path, block[start - offset : end - offset]
+
+    def _read(self, start: int, end: int) -> bytes:
+        """It stops early where the written part ends, which is never inside a file."""
+        with self._lock:
+            if start >= self._written:
+                return bytes(self._unwritten[start - self._written : end - self._written])
+            self._disk.seek(start)
+            return self._disk.read(min(end, self._written) - start)
+
+    def _write_block(self) -> None:
+        try:
+            self._disk.seek(self._written)
+            self._disk.write(self._unwritten)
+            self._disk.flush()
+        except OSError as error:
+            raise ServiceError(f"The repository's text could not be stored: {error.strerror}.") from error
+        self._written, self._unwritten = self.size, bytearray()
+
+
+def _encoded_every_way(word: str) -> set[bytes]:
+    forms = set()
+    for encoding in set(aliases.values()):
+        with suppress(LookupError, UnicodeError):
+            forms.add(word.encode(encoding))
+    return forms

@@ -1,0 +1,1 @@
+"""Making a patch readable, whatever form it arrives in."""

@@ -1,0 +1,1 @@
+"""Choosing the files and the edits that are reviewed."""

@@ -1,0 +1,1 @@
+"""A changed file as models see it."""

@@ -1,0 +1,352 @@
+"""Random lives of a pull request, judged by a record that shares no code with the product.
+
+QUORUM_REVIEW_HISTORIES sets how many. Each test's id is its seed, and a failure prints the steps that led to it.
+"""
+
+import json
+import math
+import os
+import random
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pytest
+
+from support.action_driver import run_action
+from support.github_pull import ACTIONS_BOT
+from support.github_server import GitHubServer
+from support.history import RULES, SKIP_LABEL, History
+from support.history_models import Cast
+from support.loopback import HANG_UP, Response
+from support.model_server import ModelServer, Says, error
+
+STEPS = 10
+ONCE_FAILED = (475,)  # a finding whose comment GitHub had not taken was also listed as minor
+FAMILIES = ("anthropic", "openai")
+EDITS = (
+    "add_code",
+    "add_twin",
+    "edit",
+    "rename",
+    "remove",
+    "revert",
+    "unguard",
+    *("add_bug", "fix", "guard", "move") * 2,
+)
+ROLES = ("worker", "investigator", "editor", "verifier")
+RELEASED = json.loads((Path(__file__).parents[2] / "samples/release-1/histories.json").read_text(encoding="utf-8"))
+AT_ONCE = {"retry-after-ms": "1"}
+MODEL_FAULTS = {
+    "bad key": error(401, code="authentication_error"),
+    "overloaded": error(529, code="overloaded_error", headers=AT_ONCE),
+    "rate limit": error(429, code="rate_limit_error", headers=AT_ONCE),
+    "prose": "All of this looks fine to me.",
+    "cut off": Says('{"findings": []}', "cut off"),
+    "refusal": Says("", "refused"),
+    "nonsense": {"needs": ["no/such/file.py"], "groups": [{"members": [0, 99], "act": 0}, {"members": [1], "act": -5}]},
+}
+GITHUB_FAULTS = {
+    "502": Response(502, {"message": "Server Error"}),
+    "hang-up": HANG_UP,
+    "rate limit": Response(403, {"message": "You have exceeded a secondary rate limit"}, {"Retry-After": "1"}),
+}
+REQUESTS = (
+    *["POST /pulls/1/reviews"] * 3,
+    "(POST|PATCH) /issues/.*",
+    "(POST|PATCH) /issues/.*",
+    "PATCH /pulls/comments/.*",
+    "POST /graphql mutation",
+    "POST /graphql query",
+    "POST /statuses/.*",
+    "GET .*",
+)
+
+
+@dataclass
+class Job:
+    """One job of the workflow, and the truth about what it has been told and has read."""
+
+    name: str
+    dismissed: set = field(default_factory=set)
+    refused: set = field(default_factory=set)  # bugs whose comment GitHub would not take
+    unedited: set = field(default_factory=set)  # bugs that a run may have met without its investigator or editor
+    failed_on: set = field(default_factory=set)  # commits
+    readers: dict = field(default_factory=lambda: defaultdict(set))
+
+    @property
+    def context(self):
+        return f"quorum-review/{self.name}" if self.name else "quorum-review"
+
+    def own(self, comments):
+        return [comment for comment in comments if f"<!-- {self.context}:1 " in comment.body]
+
+
+class Life:
+    def __init__(self, rng, history, hub, models, names):
+        self.rng, self.history, self.hub, self.pull, self.models = rng, history, hub, hub.pull, models
+        self.jobs, self.bug_of = [Job(name) for name in names], {}
+        self.job = self.jobs[0]  # the one that is running
+        self.status_may_fail, self.read_by_the_release = False, set()
+        models.script = self.cast = Cast(history)
+
+    @property
+    def threads(self):
+        return self.job.own(self.pull.threads)
+
+    def start_from(self, sample):
+        self.pull.add("comments", self.hub.viewer, sample["summary"])
+        for thread in sample["threads"]:
+            self.pull.add("inline", self.hub.viewer, **thread)
+        self.read_by_the_release = {(line, rule) for line in self.history.lines() for rule in RULES}
+        self.check_comments()
+
+    def step(self):
+        steps = {self.push: 9, self.take_base: 3, self.ask: 3, self.dismiss: 2, self.delete_summary: 1}
+        steps |= {self.relabel: 2, self.retitle: 1, self.move_base: 1}
+        (step,) = self.rng.choices(list(steps), list(steps.values()))
+        event = step()
+        for job in self.rng.sample(self.jobs, len(self.jobs)) if event else ():
+            if self.rng.random() < 0.9:  # else its run was cancelled
+                troubles = [None, None, None, self.upset_github, self.upset_models, self.interfere]
+                self.run(job, event, self.rng.choice(troubles))
+
+    def push(self):
+        edits, force = self.rng.sample(EDITS, self.rng.randint(1, 2)), self.rng.random() < 0.3
+        print("force-push" if force else "push", *edits)
+        for edit in edits:
+            getattr(self.history, edit)()
+        self.history.push(force=force)
+        return self.pull.event("synchronize")
+
+    def take_base(self):
+        print(way := self.rng.choice(["rebase", "merge"]))
+        getattr(self.history, way)()
+        return self.pull.event("synchronize")
+
+    def ask(self):
+        print(
+            command := self.rng.choice(["/review", "/review", "/review fixed", "/review low", *["/review status"] * 2])
+        )
+        return self.pull.say(command)
+
+    def relabel(self):
+        label = self.pull.labels[0] if self.pull.labels else self.rng.choice([SKIP_LABEL, "urgent"])
+        print(action := "unlabeled" if self.pull.labels else "labeled", label)
+        self.pull.labels = [] if self.pull.labels else [label]
+        return self.pull.event(action)
+
+    def retitle(self):
+        print("edit the title")
+        self.pull.title += " again"
+        return self.pull.event("edited")
+
+    def move_base(self):
+        print("the base moves on")
+        self.history.advance_base()
+        return self.pull.event(self.rng.choice(["review_requested", "reopened"]))
+
+    def dismiss(self):
+        self.job = self.rng.choice(self.jobs)
+        present = {bug for bug in self.history.present_bugs() if self.history.with_twins(bug) == {bug}}
+        if threads := [t for t in self.threads if self.bug_of[t] in present and not self.marked_fixed(t)]:
+            thread, how = self.rng.choice(threads), self.rng.choice(["resolve", "thumbs-down"])
+            print(how, self.job.name, self.bug_of[thread].line.strip())
+            thread.resolve() if how == "resolve" else thread.react("-1")
+            self.history.dismissed.add(self.bug_of[thread])
+            self.job.dismissed.add(self.bug_of[thread])
+
+    def marked_fixed(self, thread):
+        return thread.resolved_by == self.hub.viewer or "**Fixed**" in thread.body
+
+    def delete_summary(self):
+        print("delete the summary")
+        self.pull.comments[:] = [comment for comment in self.pull.comments if comment.author != self.hub.viewer]
+
+    def upset_github(self):
+        request, fault = self.rng.choice(REQUESTS), self.rng.choice(list(GITHUB_FAULTS))
+        after, times = fault != "rate limit" and self.rng.random() < 0.5, self.rng.choice([1, 2, math.inf])
+        print(f"  GitHub: {fault} {'after' if after else 'before'} {request}, {times} times")
+        self.hub.on(request, lambda _: GITHUB_FAULTS[fault], after=after, times=times)
+        self.status_may_fail = "statuses" in request
+
+    def upset_models(self):
+        fault, families = self.rng.choice(list(MODEL_FAULTS)), self.rng.sample(FAMILIES, self.rng.randint(1, 2))
+        roles = self.rng.choice([ROLES, ROLES, *([role] for role in ROLES[1:])])
+        rule = self.rng.choice(["", *RULES]) if roles == ROLES else ""
+        roles = ROLES[1:3] if fault == "nonsense" else roles  # from the others it would be a usable reply
+        print(f"  models: {fault} from {families} as {roles}", rule and f"when they hold {rule}")
+
+        def reply(call):
+            return call.provider in families and call.role in roles and rule in call.prompt and MODEL_FAULTS[fault]
+
+        self.cast.fault = reply
+
+    def interfere(self):
+        """GitHub refuses one anchor, or someone pushes while the review is being posted."""
+
+        victims = []
+
+        def refuse(request):
+            bugs = [self.bug_at(request.json["commit_id"], c["path"], c["line"]) for c in request.json["comments"]]
+            victims.extend(bugs)
+            self.job.refused |= self.history.with_twins(victims[0])
+            return Response(422, {"message": "Line could not be resolved"}) if victims[0] in bugs else None
+
+        if self.rng.random() < 0.5:
+            print("  GitHub refuses an anchor")
+            self.hub.on("POST /pulls/1/reviews", refuse, times=math.inf)
+        else:
+            print("  during the review:")
+            self.hub.on(self.rng.choice(["GET /pulls/1/comments", "POST /pulls/1/reviews"]), lambda _: self.push())
+
+    def run(self, job, event, trouble=None):
+        self.job, self.status_may_fail = job, False
+        if trouble:
+            trouble()
+        command = event.payload.get("comment", {}).get("body")
+        commit, calls = self.pull.commit, len(self.models.calls)
+        waits = SKIP_LABEL in self.pull.labels and not command
+        is_edited = not self.cast.fault and command != "/review low"
+        job.unedited |= set() if is_edited else self.history.present_bugs()
+        self.cast.begin_run(job.readers, self.may_be_reworded() if is_edited and not trouble else set())
+
+        before = self.pull.status(job.context)["state"]
+        run = run_action(self.hub, event, self.models.environ, fail_on="medium", name=job.name)
+        status, state = run.outputs["status"], self.pull.status(job.context)["state"]
+        print(f"  run {job.name}: exit {run.code}, {status}, {run.outputs['findings']} open, {state}")
+        votes_may_fail, self.cast.fault = bool(self.cast.fault), None
+        self.hub.clear_hooks()
+        self.check_comments()
+        if waits or command == "/review status":
+            assert len(self.models.calls) == calls, "a model was called"
+            assert trouble or not waits or status == "skipped" or commit in job.failed_on, run.log
+        else:
+            assert trouble or status == "complete", run.log
+        assert (run.code == 3) == (status == "failed"), run.log
+        was_red = before in ("error", "pending")
+        if state in ("error", "pending") or status == "failed":
+            job.failed_on.add(commit)
+        if self.pull.commit == commit:
+            assert not (waits and was_red and state == "success"), "a label passed a failed review"
+            self.check_status(
+                run, awaits_review=status == "skipped" and (was_red or SKIP_LABEL not in self.pull.labels)
+            )
+        if self.pull.commit == commit and run.code != 3:
+            self.check_report(run, votes_may_fail or waits or command == "/review status")
+
+    def standing_bugs(self):
+        """Those that are there, are not dismissed, and have a thread that says so."""
+        threads = [thread for thread in self.threads if not thread.resolved_by and not self.marked_fixed(thread)]
+        return ({self.bug_of[thread] for thread in threads} & self.history.present_bugs()) - self.job.dismissed
+
+    def may_be_reworded(self):
+        alone = [bug for bug in self.history.bugs if bug.kind == "plain" and self.history.with_twins(bug) == {bug}]
+        standing = self.standing_bugs()
+        return {bug for bug in alone if bug in standing and self.rng.random() < 0.3}
+
+    def changed_lines(self):
+        patches = [entry.get("patch", "") for entry in self.pull.files()]
+        return sorted(line for patch in patches for line in patch.split("\n") if line.startswith(("+", "-")))
+
+    def bug_at(self, commit, path, line):
+        text = self.hub.git.find(f"{commit}:{path}").data.decode().split("\n")[line - 1]
+        return next((bug for bug in self.history.bugs if bug.line == text), None)
+
+    def check_comments(self):
+        assert not self.hub.rejected
+        assert not self.hub.unserved
+        assert len(self.job.own(self.pull.own_comments)) <= 1, "a second summary"
+        for index, thread in enumerate(self.threads):
+            if thread not in self.bug_of:
+                bug = self.bug_of[thread] = self.bug_at(thread.commit, thread.path, thread.line)
+                assert bug, f"a comment on a line with no bug: {thread}"
+                print("  comment on", bug.line.strip())
+                assert not bug.words or any(word in thread.body for word in bug.words), f"another bug's words: {thread}"
+                assert bug not in self.job.dismissed, f"dismissed, and raised again: {bug}"
+                assert bug.kind != "minor" or bug in self.job.unedited, f"a comment on what is minor: {bug}"
+                # Only a bug that comes back after the bot has resolved its thread gets a second one.
+                earlier = [other for other in self.threads[:index] if self.bug_of[other] == bug]
+                assert all(other.resolved_by == self.hub.viewer for other in earlier), f"a repeated comment: {bug}"
+        assert len(self.bug_of) == len(self.pull.threads), "a comment under another job's name"
+
+    def check_status(self, run, awaits_review):
+        state = self.pull.status(self.job.context)["state"]
+        if self.status_may_fail and run.code == 3:
+            return  # GitHub did not take the status, and the job fails for that
+        assert state != "pending", "left pending"
+        failing = [finding for finding in run.report["findings"] if finding["severity"] != "low"]
+        if failing or any(bug.words and bug.kind != "minor" for bug in self.standing_bugs()):
+            assert state != "success", "success, though a finding at or above fail_on is open"
+        if run.code != 3:
+            assert state == ("failure" if failing else "error" if awaits_review else "success")
+            assert run.code == (1 if failing else 0)
+
+    def check_report(self, run, may_be_unjudged):
+        findings, open_bugs = run.report["findings"], self.history.present_bugs() - self.job.dismissed
+        assert len(findings) == int(run.outputs["findings"])
+        if run.outputs["status"] == "skipped":
+            return
+        # In a file that workers missed, a finding whose code was edited stays open where it last was.
+        partial = run.outputs["status"] == "partial"
+        missed = {file["path"] for file in run.report["files"] if partial and not file["reviewed"]}
+        open_bugs = {bug for bug in open_bugs if self.history.path_of(bug.line) not in missed}
+        reported = []
+        for finding in findings:
+            bugs, guarded = self.bugs_in(finding, missed), self.history.guarded_bugs()
+            # A guarded place stays listed while the finding has another, or while verifiers cannot be asked.
+            assert may_be_unjudged or not bugs or set(bugs) - guarded, f"mended elsewhere, yet open: {finding}"
+            reported += [bug for bug in bugs if bug not in guarded]
+        in_open_threads = {self.bug_of[thread] for thread in self.threads if not thread.resolved_by}
+        assert len(reported) == len(set(reported)), f"counted twice: {findings}"
+        assert set(reported) <= open_bugs, f"fixed, dismissed or misplaced, yet open: {findings}"
+        assert open_bugs & in_open_threads <= set(reported), "a finding with a thread was lost"
+        if run.outputs["status"] == "complete":
+            self.check_complete(run, open_bugs, set(reported), in_open_threads)
+
+    def bugs_in(self, finding, missed=()):
+        places = [place for place in (finding, *finding.get("also", ())) if place["path"] not in missed]
+        return [self.bug_at(self.pull.commit, place["path"], place["line"]) for place in places]
+
+    def check_complete(self, run, open_bugs, reported, in_open_threads):
+        job, minor = self.job, [item for item in run.report["set_aside"] if item["kind"] == "minor"]
+        unread = {(line, rule) for line in self.history.lines() for rule in RULES if len(job.readers[line, rule]) < 2}
+        assert not unread - self.read_by_the_release, "complete, though not read by both families"
+        listed = [bug for item in minor for bug in self.bugs_in(item)]
+        assert len(listed) == len(set(listed) - reported), f"listed twice: {minor}"
+        assert all(bug in open_bugs and bug.kind == "minor" for bug in listed), f"not minor, or gone: {minor}"
+        unseen = {bug for bug in job.unedited - reported if bug.kind == "deep"}
+        assert reported == open_bugs - set(listed) - unseen, "a finding was lost"
+        for bug in reported - job.refused - {bug for bug in job.unedited if bug.kind != "plain"}:
+            assert self.history.with_twins(bug) & in_open_threads, f"a finding has no open thread: {bug}"
+        summary = re.sub(r"<!--.*-->", "", job.own(self.pull.own_comments)[0].body)
+        assert all(item["title"] in summary for item in (*run.report["findings"], *minor)), "not in the summary"
+
+
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("QUORUM_REVIEW_HISTORIES", "3"))), *ONCE_FAILED}))
+def test_history(seed, tmp_path):
+    """Of every five, one starts from comments that the first release wrote, and one has two named jobs."""
+    rng = random.Random(seed)
+    sample = rng.choice(RELEASED) if seed % 5 == 1 else None
+    history = History(tmp_path / "repo", rng, sample)
+    viewer = rng.choice([ACTIONS_BOT, "review-app[bot]", "a-personal-token"])
+    with GitHubServer(history.repo, viewer=viewer) as hub, ModelServer() as models:
+        hub.may_resolve = rng.random() < 0.5
+        print(f"as {viewer}, who may{'' if hub.may_resolve else ' not'} resolve threads")
+        life = Life(
+            rng, history, hub, models, ["", "second"] if seed % 10 == 7 else ["api", "web"] if seed % 5 == 2 else [""]
+        )
+        if sample:
+            life.start_from(sample)
+        for job in () if sample else life.jobs:
+            life.run(job, hub.pull.event("opened"), rng.choice([None, life.upset_github, life.upset_models]))
+        for _ in range(STEPS // len(life.jobs)):
+            life.step()
+        hub.pull.labels = []
+        life.run(life.job, hub.pull.event("synchronize"))
+
+        calls, changed = len(models.calls), life.changed_lines()
+        life.run(life.job, life.take_base())
+        # Where git took a renamed file for a new one, the base's lines join its diff, or git now sees the rename.
+        assert len(models.calls) == calls or life.changed_lines() != changed, "reviewed code was paid for again"
