@@ -29,13 +29,13 @@ _CAUSES = {
 
 
 @dataclass(frozen=True)
-class Attendance:
+class FileReaders:
     """Which workers read which files."""
 
     by_path: Mapping[str, Readings]
 
     @classmethod
-    def of(cls, readings: Readings) -> "Attendance":
+    def of(cls, readings: Readings) -> "FileReaders":
         by_path = defaultdict(list)
         for task, reading in readings:
             for path in dict.fromkeys(view.path for view in task.shard):
@@ -75,9 +75,9 @@ def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequenc
     investigations = [(task, reading) for task, reading in readings if task.is_investigation]
     discarded = dict.fromkeys(discard for _, reading in readings for discard in reading.discarded)
     readings = [(task, reading) for task, reading in readings if not task.is_investigation]
-    attendance, usage, scope = Attendance.of(readings), job.models.usage(), work.scope
-    files = _files(work, {path: attendance.report(path) for path in attendance.by_path}, hits.problems)
-    finished = attendance.finished() - set(hits.problems)
+    readers, usage, scope = FileReaders.of(readings), job.models.usage(), work.scope
+    files = _files(work, {path: readers.report(path) for path in readers.by_path}, hits.problems)
+    finished = readers.finished() - set(hits.problems)
     unused = job.models.notes if readings else ()
     trouble = [*_failure_notes(readings), *_investigator_notes(investigations)]
     notes = [*work.notes, *unused, *trouble, *dict.fromkeys(hits.problems.values()), *notes]
@@ -86,7 +86,7 @@ def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequenc
     if usage.waiting:
         notes.append(f"Waiting for replies: {plural(usage.waiting, 'request')}. Answer them and run again.")
     report = Report(
-        status=_status(work, hits, files, readings, short=finished != set(attendance.by_path) or usage.waiting > 0),
+        status=_status(work, hits, files, readings, short=finished != set(readers.by_path) or usage.waiting > 0),
         files=files,
         workers=tuple(_worker(task, reading) for task, reading in readings),
         usage=usage,

@@ -158,7 +158,47 @@ MOVED = {
 }
 
 # By today's module, the old and the new name. A dot marks a member of a class, under that class's present name.
-RENAMED: dict[str, dict[str, str]] = {}
+RENAMED: dict[str, dict[str, str]] = {
+    "accounting": {"Attendance": "FileReaders"},
+    "ensemble.lookup_rounds": {"Allowance": "LookupLimits", "Inquiry": "LookupResult"},
+    "ensemble.workers.worker": {"sorted_out": "split_discarded"},
+    "github.action.review_pull": {"code_of": "locator_for", "Caller": "Invocation"},
+    "github.comments.commit_status": {"Gate": "CommitStatus"},
+    "history.recheck_fixed": {"look_again": "recheck_findings"},
+    "history.records": {"Stored.but": "updated", "Spot.rival": "closest_copy"},
+    "history.relocate": {"Code": "FindingLocator", "FindingLocator.among_copies": "with_copies_counted"},
+    "history.update": {
+        "until_read": "keep_open_if_file_unreviewed",
+        "carry_votes": "carry_set_aside",
+        "settle": "add_findings",
+    },
+    "models.protocol.capabilities": {"Dialect": "Capabilities", "first_dialect": "assumed_capabilities"},
+    "models.protocol.errors": {"PASSING": "TEMPORARY"},
+    "models.protocol.output_tokens": {"Room": "OutputCap"},
+    "models.providers.lineup": {"Roster": "AvailableModels"},
+    "models.retry.bad_replies": {"Asker": "ReplyRetrier"},
+    "models.retry.failed_requests": {"Caller": "RequestRetrier", "RequestRetrier.journal": "call_log"},
+    "models.retry.give_up": {
+        "Suspicion": "FailureHistory",
+        "check_for": "health_check_for",
+        "Patience": "WaitLimit",
+        "FailureHistory.calls_for_a_check": "needs_health_check",
+        "WaitLimit.runs_out": "is_reached",
+    },
+    "models.retry.provider_state": {
+        "Connection": "ProviderState",
+        "ProviderState.dialect": "capabilities",
+        "ProviderState.note_hold": "note_delay",
+    },
+    "models.retry.rate_limit": {"Pace": "RateLimiter", "Hold": "Delay"},
+    "models.retry.refusals": {"Rejections": "RefusalHistory"},
+    "models.run.call_log": {"Journal": "CallLog"},
+    "models.run.stored_replies": {"Slot": "ReplyFiles"},
+    "panel.sitting": {"Sitting": "PanelRun", "Conduct": "RunSummary"},
+    "rulebook.settings.config_file": {"ConfigFile.sheet": "document"},
+    "rulebook.settings.yaml_file": {"Sheet": "YamlDocument", "read_sheets": "read_documents"},
+    "scope.view.file_view": {"Caller": "CallSite"},
+}
 
 
 def install() -> None:
@@ -208,7 +248,9 @@ class _Member:
         self._name = name
 
     def __get__(self, instance: object, owner: type) -> Any:
-        return getattr(owner if instance is None else instance, self._name)
+        if instance is None:
+            return getattr(owner, self._name, self)  # a field has no value on its class
+        return getattr(instance, self._name)
 
 
 def _old_name(module: ModuleType, short: str, name: str) -> Any:

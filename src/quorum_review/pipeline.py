@@ -3,7 +3,7 @@
 import time
 from dataclasses import replace
 
-from quorum_review.accounting import Attendance, Readings, account, dry_run_report
+from quorum_review.accounting import FileReaders, Readings, account, dry_run_report
 from quorum_review.ensemble.merge.draft import Draft, Memory
 from quorum_review.ensemble.merge.editor import edit
 from quorum_review.ensemble.merge.filters import above, as_ignored, cap_comments, split_suppressed
@@ -49,14 +49,14 @@ def _read(job: Job, work: Work) -> tuple[Hits, Readings]:
 
 def first_draft(job: Job, work: Work, hits: Hits, readings: Readings, memory: Memory) -> Draft:
     was_read = any(reading.answered for _, reading in readings)
-    readers = Attendance.of(readings).readers
+    readers = FileReaders.of(readings).readers
     return Draft(job, work.scope, memory, readers, was_read, corroborate(job, work, hits, readings))
 
 
 def corroborate(job: Job, work: Work, hits: Hits, readings: Readings) -> Reduction:
     observed = [*hits.observations, *(seen for _, reading in readings for seen in reading.observations)]
     rules = {rule.id: rule for rule in work.rules}
-    readers = Attendance.of(readings).readers
+    readers = FileReaders.of(readings).readers
     active, suppressed = split_suppressed(work.scope, [seen for seen in observed if seen.rule in rules])
     reduction = above(reduce(active, readers, rules, job.config.quorum), job.config.min_severity)
     ignored = reduce(suppressed, readers, rules, job.config.quorum).kept

@@ -6,8 +6,8 @@ import pytest
 
 from quorum_review.config import Config
 from quorum_review.findings import Anchor, Finding, Place, Support
-from quorum_review.history.relocate import Code
-from quorum_review.history.update import follow, is_known, settle
+from quorum_review.history.relocate import FindingLocator
+from quorum_review.history.update import add_findings, follow, is_known
 from quorum_review.report import Report
 from quorum_review.repository import MemoryRepository
 from quorum_review.scope.change import Change, FileDiff
@@ -26,7 +26,9 @@ def code(files, base=None, config=None, **fields):
     base = base or {}
     diffs = [FileDiff(path, hunks=hunks_between(base.get(path, ""), text)) for path, text in files.items()]
     head = MemoryRepository({path: text.encode() for path, text in files.items()})
-    return Code(replace(Change(tuple(diff for diff in diffs if diff.hunks), head), **fields), Config(**config or {}))
+    return FindingLocator(
+        replace(Change(tuple(diff for diff in diffs if diff.hunks), head), **fields), Config(**config or {})
+    )
 
 
 def finding(*lines, path="a.py", side="RIGHT", **fields):
@@ -39,7 +41,9 @@ def finding(*lines, path="a.py", side="RIGHT", **fields):
 
 def run(records, version, *findings):
     """The records once all that is new has been posted, and what was new."""
-    records, news = settle(follow(records, version), Report("complete", findings), version, f"commit {len(records)}")
+    records, news = add_findings(
+        follow(records, version), Report("complete", findings), version, f"commit {len(records)}"
+    )
     return [record.updated(owed=False) for record in records], list(news.values())
 
 
@@ -102,7 +106,7 @@ def test_the_same_line_in_unchanged_code_does_not_keep_it_open():
 
 def test_code_that_cannot_be_seen_is_not_called_fixed():
     records = posted({"a.py": FIRST}, finding(2))
-    unreadable = Code(Change((FileDiff("a.py", unreadable="too large"),), MemoryRepository()), Config())
+    unreadable = FindingLocator(Change((FileDiff("a.py", unreadable="too large"),), MemoryRepository()), Config())
     assert whereabouts(records, unreadable) == whereabouts(records, code({}, unlisted=1)) == ["a.py:2"]
 
 

@@ -100,7 +100,7 @@ def simulate(stages, providers, deadline=600.0, concurrency=16, progress=None):
         def __init__(self, settings):
             self._provider = by_name[settings.name]
 
-        def send(self, asked, dialect, seconds):
+        def send(self, asked, capabilities, seconds):
             task, is_check = tasks[int(asked.seat)], asked.schema is not request(FIRST).schema
             if is_check:
                 task = Task(task.role, min(task.tokens, 50), 1.0)

@@ -21,7 +21,7 @@ _LAST_WORD = "\nNothing more can be read. Leave `needs` empty and give your answ
 
 
 @dataclass(frozen=True)
-class Allowance:
+class LookupLimits:
     """How much one model may look up."""
 
     lookup: Lookup | None  # None allows nothing
@@ -32,7 +32,7 @@ class Allowance:
 
 
 @dataclass(frozen=True)
-class Inquiry(Generic[R]):
+class LookupResult(Generic[R]):
     result: Answer[R] | Failure
     read: str = ""  # the answers to its look-ups
     got_around: tuple[Failure, ...] = ()  # failures of models that another stood in for
@@ -41,19 +41,19 @@ class Inquiry(Generic[R]):
 def ask_with_lookups(
     job: Job,
     request: Request[R],
-    allowance: Allowance,
+    limits: LookupLimits,
     *,
     stand_ins: Sequence[Model] = (),
     place: Place | None = None,
     check: Callable[[R, str], str | None] = lambda reply, read: None,
-) -> Inquiry[R]:
+) -> LookupResult[R]:
     """`check` names a red flag in a final reply, given what was read. `place` is what it is about, for the trace."""
     text, read, cached, seconds = request.prompt, "", 0, 0.0
     asked: set[str] = set()
     got_around: tuple[Failure, ...] = ()
-    rounds_left = allowance.rounds if allowance.lookup else 0
+    rounds_left = limits.rounds if limits.lookup else 0
     while True:
-        worth_caching = rounds_left > 0 and allowance.usually_asks
+        worth_caching = rounds_left > 0 and limits.usually_asks
 
         def check_if_final(reply: R, read: str = read, may_ask: bool = rounds_left > 0) -> str | None:
             return None if may_ask and reply.needs else check(reply, read)
@@ -68,15 +68,15 @@ def ask_with_lookups(
         result, passed = job.models.ask_any(this_round, stand_ins)
         got_around += passed
         if isinstance(result, Failure):
-            return Inquiry(result, read, got_around)
+            return LookupResult(result, read, got_around)
         seconds += result.seconds
-        if not (result.value.needs and rounds_left and allowance.lookup):
-            return Inquiry(replace(result, seconds=seconds), read, got_around)
+        if not (result.value.needs and rounds_left and limits.lookup):
+            return LookupResult(replace(result, seconds=seconds), read, got_around)
 
         needs = [need for need in result.value.needs if need not in asked]
-        found = allowance.lookup.read(needs, allowance.needs) if needs else "You have been given all of that above."
+        found = limits.lookup.read(needs, limits.needs) if needs else "You have been given all of that above."
         job.trace.write("context", place=place, seat=request.seat, needs=result.value.needs, answer=found)
-        asked.update(needs[: allowance.needs])
-        rounds_left = rounds_left - 1 if needs and allowance.may_go_on() else 0
+        asked.update(needs[: limits.needs])
+        rounds_left = rounds_left - 1 if needs and limits.may_go_on() else 0
         request, cached = replace(request, model=result.model), this_round.cached_prefix
         text, read = f"{text}\n{data_block('requested_code', found)}", f"{read}\n{found}"

@@ -11,7 +11,7 @@ from quorum_review.errors import ServiceError
 from quorum_review.findings import Finding, Vote
 from quorum_review.history.match import recognise
 from quorum_review.history.records import Amendments, Record, amend
-from quorum_review.history.relocate import Code
+from quorum_review.history.relocate import FindingLocator
 from quorum_review.job import Job
 from quorum_review.pipeline import Focus
 from quorum_review.report import Report, noting
@@ -20,8 +20,14 @@ from quorum_review.text import plural
 _UNKNOWN = "?"  # a context that is equal to none
 
 
-def look_again(
-    job: Job, records: Sequence[Record], report: Report, code: Code, asked_for: Focus | None, *, pushed: bool
+def recheck_findings(
+    job: Job,
+    records: Sequence[Record],
+    report: Report,
+    locator: FindingLocator,
+    asked_for: Focus | None,
+    *,
+    pushed: bool,
 ) -> tuple[Report, Amendments]:
     """Have verifiers judge the findings that may have been mended. `asked_for` is given after `/review`.
 
@@ -31,15 +37,15 @@ def look_again(
     # A record from before contexts were stored takes the present one, unless there is new code.
     has_new_code = pushed and bool(report.workers or report.patterns_only)
     changes: dict[str, Mapping[str, Any]] = {
-        record.id: {"stood_in": _UNKNOWN if has_new_code else code.context(record)}
+        record.id: {"stood_in": _UNKNOWN if has_new_code else locator.context(record)}
         for record in records
         if not record.stood_in
     }
-    doubted = _in_doubt(amend(records, changes), report, code, asked_for) if job.models.lineup.verifiers else []
+    doubted = _in_doubt(amend(records, changes), report, locator, asked_for) if job.models.lineup.verifiers else []
     if not doubted:
         return report, changes
-    votes = _vote_on(job, doubted, code)
-    judged = {record.id: change for record in doubted if (change := after_votes(record, votes[record.id], code))}
+    votes = _vote_on(job, doubted, locator)
+    judged = {record.id: change for record in doubted if (change := after_votes(record, votes[record.id], locator))}
     if unjudged := len(doubted) - len(judged):
         kept = plural(unjudged, "earlier finding")
         report = noting(
@@ -50,14 +56,16 @@ def look_again(
     return replace(report, usage=job.models.usage(), seconds=seconds), changes
 
 
-def _in_doubt(records: Sequence[Record], report: Report, code: Code, asked_for: Focus | None) -> list[Record]:
+def _in_doubt(
+    records: Sequence[Record], report: Report, locator: FindingLocator, asked_for: Focus | None
+) -> list[Record]:
     """The findings that this review did not raise again, and whose context has changed since they were last judged.
 
     After `/review` the context does not matter.
     """
     if report.status == "failed":
         return []
-    raised = {key for finding in report.findings for key in recognise(finding, records, code)[0]}
+    raised = {key for finding in report.findings for key in recognise(finding, records, locator)[0]}
     unread = {file.path for file in report.files if not file.reviewed}
 
     def is_in_doubt(record: Record) -> bool:
@@ -65,17 +73,17 @@ def _in_doubt(records: Sequence[Record], report: Report, code: Code, asked_for: 
         if record.fate != "open" or record.id in raised or unread.intersection(paths):
             return False
         if asked_for is None:
-            return record.stood_in != code.context(record) or bool(record.mended_by)
+            return record.stood_in != locator.context(record) or bool(record.mended_by)
         in_groups = not asked_for.groups or record.finding.group in asked_for.groups
         return in_groups and all(map(asked_for.includes, paths))
 
     return list(filter(is_in_doubt, records))
 
 
-def _vote_on(job: Job, records: Sequence[Record], code: Code) -> dict[str, list[Vote]]:
+def _vote_on(job: Job, records: Sequence[Record], locator: FindingLocator) -> dict[str, list[Vote]]:
     """A finding is mended only if it is at all of its places, so the others are judged only once the first is."""
-    load_cited(records, code)
-    claims = {record.id: [code.quoted(claim) for claim in _one_for_each_place(record.finding)] for record in records}
+    load_cited(records, locator)
+    claims = {record.id: [locator.quoted(claim) for claim in _one_for_each_place(record.finding)] for record in records}
     first_votes = recheck(job, [first for first, *_ in claims.values()])
     votes = {key: [vote] for key, vote in zip(claims, first_votes, strict=True)}
     others = [(key, claim) for key in claims if votes[key][0].outcome == "REFUTED" for claim in claims[key][1:]]
@@ -84,22 +92,22 @@ def _vote_on(job: Job, records: Sequence[Record], code: Code) -> dict[str, list[
     return votes
 
 
-def load_cited(records: Sequence[Record], code: Code) -> None:
+def load_cited(records: Sequence[Record], locator: FindingLocator) -> None:
     """Verifiers are shown the code that a finding cites. If GitHub fails, they can do without."""
     with suppress(ServiceError):
-        code.load({spot.path for record in records for spot in record.outside})
+        locator.load({spot.path for record in records for spot in record.outside})
 
 
-def after_votes(record: Record, votes: Sequence[Vote], code: Code) -> Mapping[str, Any]:
+def after_votes(record: Record, votes: Sequence[Vote], locator: FindingLocator) -> Mapping[str, Any]:
     """What these votes change in the record: nothing if one could not be held."""
     outcomes = {vote.outcome for vote in votes}
     if outcomes == {"REFUTED"}:
         evidence = "\n".join(ballot.evidence for vote in votes for ballot in vote.ballots)
-        files = code.files_quoted(evidence, record)
-        return {"mended_in": code.context(record, files), "mended_by": files}
+        files = locator.files_quoted(evidence, record)
+        return {"mended_in": locator.context(record, files), "mended_by": files}
     if outcomes <= {"REFUTED", "failed"}:
         return {}
-    return {"stood_in": code.context(record), "mended_in": "", "mended_by": ()}
+    return {"stood_in": locator.context(record), "mended_in": "", "mended_by": ()}
 
 
 def _one_for_each_place(finding: Finding) -> list[Finding]:

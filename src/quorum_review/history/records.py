@@ -115,7 +115,7 @@ class Record(Stored):
     aside_as: Literal["minor", "repeat"] | None = None  # how the editor set it aside
     aside_reason: str = ""
 
-    # A context is a digest of the pull request's edits around a finding: see `Code.context`.
+    # A context is a digest of the pull request's edits around a finding: see `FindingLocator.context`.
     stood_in: str = ""  # the context in which it was last raised or upheld
     mended_in: str = ""  # the context in which verifiers found the problem gone
     mended_by: tuple[str, ...] = ()  # other files that they quoted, which are part of that context

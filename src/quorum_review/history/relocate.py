@@ -81,8 +81,8 @@ def _shared(a: tuple[str, ...], b: tuple[str, ...]) -> int:
     return (Counter(a) & Counter(b)).total()
 
 
-class Code:
-    """A change whose secrets are masked, as quotes are."""
+class FindingLocator:
+    """Finds a recorded finding's lines in the current commit. The change must have its secrets masked."""
 
     def __init__(self, change: Change, config: Config, rules: Iterable[Rule] = ()) -> None:
         self._change, self._config = change, config

@@ -7,7 +7,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from quorum_review.ensemble.lookup_rounds import Allowance, ask_with_lookups
+from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
 from quorum_review.ensemble.schemas import MayAsk
 from quorum_review.ensemble.workers.worker import describe_purpose
 from quorum_review.fields import AnyCase
@@ -74,15 +74,15 @@ def rate(job: Job, judge: Model, case_id: str, reviews: Reviews) -> Rated | str:
 
     scope = reviews.scope
     lookup = Lookup(scope.change.head, job.rulebook, list(scope.keys)) if job.config.context else None
-    inquiry = ask_with_lookups(
+    looked_up = ask_with_lookups(
         job,
         _request(judge, reviews, comments, may_ask=lookup is not None),
-        Allowance(lookup, _ROUNDS, _NEEDS_A_ROUND, usually_asks=True),
+        LookupLimits(lookup, _ROUNDS, _NEEDS_A_ROUND, usually_asks=True),
         check=lambda reply, read: _unrated(reply, len(comments)),
     )
-    if isinstance(inquiry.result, Failure):
-        return WAITING if inquiry.result.kind == "waiting" else inquiry.result.message
-    problems = tuple(problem for problem in inquiry.result.value.problems if problem.comments)
+    if isinstance(looked_up.result, Failure):
+        return WAITING if looked_up.result.kind == "waiting" else looked_up.result.message
+    problems = tuple(problem for problem in looked_up.result.value.problems if problem.comments)
     numbers = {comments[number - 1]: index for index, problem in enumerate(problems) for number in problem.comments}
     return Rated(case_id, reviews, problems, {origin: numbers[said[origin]] for origin in leads})
 

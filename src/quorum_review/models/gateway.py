@@ -14,16 +14,16 @@ from quorum_review.models.protocol.output_tokens import level_for, typical_outpu
 from quorum_review.models.protocol.reply import Tokens
 from quorum_review.models.protocol.validate_reply import RedFlag, read_reply
 from quorum_review.models.providers.endpoints import read_providers, vendors_with_keys
-from quorum_review.models.providers.lineup import Roster
-from quorum_review.models.retry.bad_replies import Asker
-from quorum_review.models.retry.failed_requests import Caller
-from quorum_review.models.retry.give_up import Patience
-from quorum_review.models.retry.provider_state import Connection
+from quorum_review.models.providers.lineup import AvailableModels
+from quorum_review.models.retry.bad_replies import ReplyRetrier
+from quorum_review.models.retry.failed_requests import RequestRetrier
+from quorum_review.models.retry.give_up import WaitLimit
+from quorum_review.models.retry.provider_state import ProviderState
 from quorum_review.models.run.budget import Budget, Charge, Limit, LimitReached, Meter
-from quorum_review.models.run.call_log import Journal
+from quorum_review.models.run.call_log import CallLog
 from quorum_review.models.run.clock import Clock
 from quorum_review.models.run.prices import ceiling, price
-from quorum_review.models.run.stored_replies import Slot
+from quorum_review.models.run.stored_replies import ReplyFiles
 from quorum_review.models.sdk.preload import load_in_background
 from quorum_review.models.types import Answer, Failure, Model, Progress, Request, Role, T
 from quorum_review.report import Usage
@@ -39,43 +39,43 @@ class Gateway:
 
     def __init__(
         self,
-        roster: Roster,
+        available: AvailableModels,
         mask: Mask,
         replies: Path | None,
         budget_usd: float,
         trace: Trace,
         progress: Progress | None,
     ) -> None:
-        config = roster.config
-        self.lineup, self.notes = roster.lineup()
-        self._roster, self._mask, self._replies = roster, mask, replies
+        config = available.config
+        self.lineup, self.notes = available.lineup()
+        self._available, self._mask, self._replies = available, mask, replies
         self._clock = clock = Clock(config.deadline_seconds)
         self._budget, self._meter = Budget(Charge(budget_usd, config.max_input_tokens), clock), Meter()
-        self._journal = Journal(trace, progress, mask, roster.providers, clock)
+        self._call_log = CallLog(trace, progress, mask, available.providers, clock)
         call_seconds = max(CALL_TIMEOUT_SECONDS, config.deadline_seconds * CALL_SHARE_OF_DEADLINE)
-        self._askers: dict[str, Asker] = {}
-        for name, provider in roster.providers.items():
-            connection = Connection(provider, clock, config.concurrency, config.reasoning is not None)
-            self._askers[name] = Asker(
-                Caller(connection, self._budget, self._meter, clock, self._journal, call_seconds)
+        self._retriers: dict[str, ReplyRetrier] = {}
+        for name, provider in available.providers.items():
+            connection = ProviderState(provider, clock, config.concurrency, config.reasoning is not None)
+            self._retriers[name] = ReplyRetrier(
+                RequestRetrier(connection, self._budget, self._meter, clock, self._call_log, call_seconds)
             )
 
     def at_effort(self, effort: Effort) -> "Gateway":
         """A gateway that reasons as that effort asks. It shares this one's budget, deadline and usage."""
         other = copy.copy(self)
-        other._roster = replace(self._roster, config=self._roster.config.model_copy(update={"effort": effort}))
+        other._available = replace(self._available, config=self._available.config.model_copy(update={"effort": effort}))
         return other
 
     def typical_output(self, role: Role) -> int:
         """Tokens in a typical reply, reasoning included."""
-        return typical_output(role, self._roster.config)
+        return typical_output(role, self._available.config)
 
     def ask(self, request: Request[T], stand_ins: Sequence[Model] = ()) -> Answer[T] | Failure:
         """Blocks until there is a sound reply or a reason why not. A model's fault is never raised.
 
         A busy provider is waited for until the deadline, or less if one of the stand-ins could take the request.
         """
-        return self._ask(request, self._patience(request), stand_ins)
+        return self._ask(request, self._wait_limit(request), stand_ins)
 
     def ask_any(self, request: Request[T], models: Sequence[Model]) -> tuple[Answer[T] | Failure, tuple[Failure, ...]]:
         """Ask the request's model and, while that is unavailable, too busy or refuses, the others.
@@ -83,12 +83,12 @@ class Gateway:
         Also returns the failures that it got around. Moving work from a busy model that answers other calls is not
         one. If no model answers and one refused, the refusal is the result, as a part of the prompt may still pass.
         """
-        model, patience = request.model, self._patience(request)
+        model, wait_limit = request.model, self._wait_limit(request)
         other_providers_first = sorted(models, key=lambda other: other.provider == request.model.provider)
         candidates = list(dict.fromkeys((model, *other_providers_first)))
         failures: dict[Model, Failure] = {}
         while True:
-            result = self._ask(replace(request, model=model), patience, candidates)
+            result = self._ask(replace(request, model=model), wait_limit, candidates)
             failures.pop(model, None)
             if isinstance(result, Answer) or result.kind == "waiting":
                 only_busy = [other for other in candidates if str(other) in self.usage().models]
@@ -97,36 +97,36 @@ class Gateway:
             if result.kind == "refused" and is_only_worker_model:  # as with one key: a verifier's model stands in
                 candidates += [other for other in self.lineup.verifiers if other != model][:1]
             failures[model] = result
-            if not patience.moved_to:  # a model that was only busy may be asked again
+            if not wait_limit.moved_to:  # a model that was only busy may be asked again
                 candidates.remove(model)
             if not candidates or result.kind not in ("unavailable", "refused"):
                 final = next((failure for failure in failures.values() if failure.kind == "refused"), result)
                 return final, tuple(failure for failure in failures.values() if failure is not final)
-            model = patience.moved_to or candidates[0]
+            model = wait_limit.moved_to or candidates[0]
 
     @property
     def calls_at_once(self) -> int:
         """How many calls can be in flight, and so how many threads are worth starting."""
         providers = {model.provider for model in (*self.lineup.workers, *self.lineup.verifiers, *self.lineup.panel)}
-        return self._roster.config.concurrency * max(len(providers), 1)
+        return self._available.config.concurrency * max(len(providers), 1)
 
     def usage(self) -> Usage:
         return self._meter.usage
 
     def at_tier(self, model: Model, tier: Tier) -> Model:
         """The same provider's model of at least that tier; the model itself if its tier is unknown."""
-        return self._roster.at_tier(model, tier)
+        return self._available.at_tier(model, tier)
 
     def is_down(self, model: Model) -> bool:
-        if not self._roster.can_call(model):
+        if not self._available.can_call(model):
             return self._replies is None
-        return self._askers[model.provider].connection.outage(model) is not None
+        return self._retriers[model.provider].connection.outage(model) is not None
 
     def resolve(self, text: str) -> Model:
         """The model written `provider:model`. It is a UsageError if nothing could answer for it."""
-        model = self._roster.parse(text)
-        if not (self._replies or self._roster.can_call(model)):
-            raise UsageError(self._roster.missing_key(model))
+        model = self._available.parse(text)
+        if not (self._replies or self._available.can_call(model)):
+            raise UsageError(self._available.missing_key(model))
         return model
 
     def estimate(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
@@ -141,76 +141,76 @@ class Gateway:
         """Start importing what the lineup needs. With stored replies that may be nothing."""
         models = (*self.lineup.workers, *self.lineup.verifiers, *self.lineup.panel)
         if not self._replies:
-            callable_models = filter(self._roster.can_call, models)
-            load_in_background(self._roster.providers[model.provider].api for model in callable_models)
+            callable_models = filter(self._available.can_call, models)
+            load_in_background(self._available.providers[model.provider].api for model in callable_models)
 
     def connect(self, models: Iterable[Model]) -> None:
         """Wait until calls to these models can be sent at once. Stored replies may make that needless."""
         for model in models:
-            if not self._replies and self._roster.can_call(model):
-                self._askers[model.provider].connection.open()
+            if not self._replies and self._available.can_call(model):
+                self._retriers[model.provider].connection.open()
 
-    def _patience(self, request: Request[Any]) -> Patience:
+    def _wait_limit(self, request: Request[Any]) -> WaitLimit:
         def next_start(model: Model) -> float:
-            return self._askers[model.provider].connection.pace.next_start((model, request.role))
+            return self._retriers[model.provider].connection.limiter.next_start((model, request.role))
 
-        return Patience(request, self._clock, next_start)
+        return WaitLimit(request, self._clock, next_start)
 
-    def _ask(self, request: Request[T], patience: Patience, stand_ins: Sequence[Model]) -> Answer[T] | Failure:
-        usable = (model for model in stand_ins if self._roster.can_call(model) and not self.is_down(model))
-        patience.stand_ins, patience.moved_to = [model for model in usable if model != request.model], None
-        self._journal.started(request)
+    def _ask(self, request: Request[T], wait_limit: WaitLimit, stand_ins: Sequence[Model]) -> Answer[T] | Failure:
+        usable = (model for model in stand_ins if self._available.can_call(model) and not self.is_down(model))
+        wait_limit.stand_ins, wait_limit.moved_to = [model for model in usable if model != request.model], None
+        self._call_log.started(request)
         started = self._clock.now()
-        result = self._obtain(self._without_keys(request), patience)
-        self._journal.finished(request, result if isinstance(result, Failure) else None)
+        result = self._obtain(self._without_keys(request), wait_limit)
+        self._call_log.finished(request, result if isinstance(result, Failure) else None)
         if isinstance(result, Failure):
             return result
         self._meter.answered(request.model)
         return Answer(result, request.model, self._clock.now() - started)
 
-    def _obtain(self, request: Request[T], patience: Patience) -> T | Failure:
+    def _obtain(self, request: Request[T], wait_limit: WaitLimit) -> T | Failure:
         model = request.model
-        slot = Slot.of(self._replies, request) if self._replies else None
-        if slot and (path := slot.find()):
-            return self._replay(request, slot, path)
-        if self._roster.can_call(model):
+        files = ReplyFiles.of(self._replies, request) if self._replies else None
+        if files and (path := files.find()):
+            return self._replay(request, files, path)
+        if self._available.can_call(model):
             try:
-                return self._call(request, slot, patience)
+                return self._call(request, files, wait_limit)
             except RedFlag as flag:
                 return Failure("red_flag", f"{model} gave no usable reply {flag}.", model)
             except Fault as fault:
-                if patience.moved_to:
+                if wait_limit.moved_to:
                     return Failure("unavailable", f"{model} is {describe_wait(fault)}, so work was moved.", model)
-                return self._journal.explain(fault, model)
+                return self._call_log.explain(fault, model)
             except LimitReached as reached:
                 return self._stopped(reached.limit, model)
-        if not slot:
-            return Failure("unavailable", self._roster.missing_key(model), model)
-        slot.wait()
-        self._meter.waiting(slot.key)
-        self._journal.call(request, "waiting", file=slot.waiting)
-        return Failure("waiting", f"A request for {model} waits for an answer in {slot.folder / 'waiting'}.", model)
+        if not files:
+            return Failure("unavailable", self._available.missing_key(model), model)
+        files.wait()
+        self._meter.waiting(files.key)
+        self._call_log.call(request, "waiting", file=files.waiting)
+        return Failure("waiting", f"A request for {model} waits for an answer in {files.folder / 'waiting'}.", model)
 
-    def _replay(self, request: Request[T], slot: Slot, path: Path) -> T | Failure:
+    def _replay(self, request: Request[T], files: ReplyFiles, path: Path) -> T | Failure:
         try:
-            reply = slot.read(path)
+            reply = files.read(path)
             value = read_reply(self._mask(reply.text), request)
         except RedFlag as flag:
-            self._journal.call(request, "red_flag", problem=str(flag), file=path)
+            self._call_log.call(request, "red_flag", problem=str(flag), file=path)
             message = f"The reply of {request.model} in {path} cannot be used: {flag}. Correct or delete that file."
             return Failure("red_flag", self._mask(message), request.model)
-        slot.stop_waiting()
+        files.stop_waiting()
         self._meter.replayed(self._price(request.model, reply.tokens))
-        self._journal.call(request, "replayed", reply, file=path)
+        self._call_log.call(request, "replayed", reply, file=path)
         return value
 
-    def _call(self, request: Request[T], slot: Slot | None, patience: Patience) -> T:
-        if slot:
-            slot.prepare()
-        reasoning = level_for(request.role, self._roster.config)
-        value, reply = self._askers[request.model.provider].ask(replace(request, reasoning=reasoning), patience)
-        if slot:
-            slot.store(reply)
+    def _call(self, request: Request[T], files: ReplyFiles | None, wait_limit: WaitLimit) -> T:
+        if files:
+            files.prepare()
+        reasoning = level_for(request.role, self._available.config)
+        value, reply = self._retriers[request.model.provider].ask(replace(request, reasoning=reasoning), wait_limit)
+        if files:
+            files.store(reply)
         return value
 
     def _without_keys(self, request: Request[T]) -> Request[T]:
@@ -226,11 +226,11 @@ class Gateway:
         )
 
     def _price(self, model: Model, tokens: Tokens) -> float | None:
-        return price(model, self._roster.providers[model.provider], tokens)
+        return price(model, self._available.providers[model.provider], tokens)
 
     def _stopped(self, limit: Limit, model: Model) -> Failure:
         if limit == "deadline_seconds":
-            seconds = self._roster.config.deadline_seconds
+            seconds = self._available.config.deadline_seconds
             return Failure("deadline", f"{model} had not answered by the deadline (`{limit}`: {seconds:g}).", model)
         amount = f"${self._budget.limit.usd:g}" if limit == "max_cost_usd" else f"{self._budget.limit.input_tokens:,}"
         return Failure(
@@ -251,8 +251,8 @@ def open_gateway(
     """The run's deadline starts now. No SDK is imported until a call needs it."""
     if replies and replies.exists() and not replies.is_dir():
         raise UsageError(f"--replies needs a folder, and {replies} is a file")
-    roster = Roster(config, read_providers(environ, providers), stored_replies=replies is not None)
-    return Gateway(roster, credentials(environ), replies, budget_usd, trace, progress)
+    available = AvailableModels(config, read_providers(environ, providers), stored_replies=replies is not None)
+    return Gateway(available, credentials(environ), replies, budget_usd, trace, progress)
 
 
 def warm_up(environ: Mapping[str, str]) -> None:

@@ -11,7 +11,7 @@ from quorum_review.panel import choice
 from quorum_review.panel.choice import LONGEST_OPTION, Count, Round, RoundKind, Stance
 from quorum_review.panel.material import MOST_NEEDS, Material, blocks, joined
 from quorum_review.panel.schemas import BriefReply, Confidence, RawRole, RecordReply, StanceReply
-from quorum_review.panel.sitting import Conduct, Sitting, request
+from quorum_review.panel.sitting import PanelRun, RunSummary, request
 from quorum_review.panel.statements import distinct, meant, tidy, wording
 from quorum_review.prompts import prompt
 
@@ -54,7 +54,7 @@ class Decision:
     rounds: tuple[Round, ...]
     count: Count
     record: Record
-    conduct: Conduct
+    conduct: RunSummary
 
     @property
     def converged(self) -> bool:
@@ -73,7 +73,7 @@ def decide(job: Job, question: str, options: Sequence[str] = ()) -> Decision:
     if len(options) > MOST_OPTIONS or any(len(option) > LONGEST_OPTION for option in options):
         raise UsageError(f"a panel takes at most {MOST_OPTIONS} options of {LONGEST_OPTION} characters each")
     material = Material(job, question, options)
-    sitting = Sitting(job)
+    sitting = PanelRun(job)
     given = joined(material.opening(), material.documents())
     slate = choice.widened(material.options)
     brief = _frame(job, sitting, joined(given, _options(slate), material.listing()))
@@ -101,7 +101,7 @@ def decide(job: Job, question: str, options: Sequence[str] = ()) -> Decision:
     return Decision(material.question, context, slate, members, tuple(rounds), count, record, sitting.conduct())
 
 
-def _frame(job: Job, sitting: Sitting, shown: str) -> BriefReply:
+def _frame(job: Job, sitting: PanelRun, shown: str) -> BriefReply:
     most = _MOST_MEMBERS[job.config.effort]
     system = prompt(
         "decide_brief", language=job.config.language, most_roles=most, most_needs=MOST_NEEDS, forms=prompt("needs")
@@ -110,7 +110,7 @@ def _frame(job: Job, sitting: Sitting, shown: str) -> BriefReply:
     return brief or BriefReply(context="", options=[], roles=[], needs=[])
 
 
-def _seat(job: Job, sitting: Sitting, proposed: Sequence[RawRole]) -> tuple[Member, ...]:
+def _seat(job: Job, sitting: PanelRun, proposed: Sequence[RawRole]) -> tuple[Member, ...]:
     roles = {wording(role.title): role for role in proposed if wording(role.title)}
     for role in _USUAL_ROLES:
         if len(roles) < _FEWEST_MEMBERS:
@@ -178,7 +178,7 @@ def _round(
 
 
 def _write_up(
-    job: Job, sitting: Sitting, members: Sequence[Member], brief: str, slate: Sequence[str], count: Count
+    job: Job, sitting: PanelRun, members: Sequence[Member], brief: str, slate: Sequence[str], count: Count
 ) -> RecordReply | None:
     if not count.choice:
         return None

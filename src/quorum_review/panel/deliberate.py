@@ -26,7 +26,7 @@ from quorum_review.panel.ledger import (
 from quorum_review.panel.material import MOST_NEEDS, Material, blocks, joined
 from quorum_review.panel.schemas import ArtifactReply, ClosingReply, Confidence, DriftReply, LeadReply, SubjectReply
 from quorum_review.panel.signals import Round
-from quorum_review.panel.sitting import ATTEMPTS, MOST_CALLS, Conduct, Sitting, request, value_of
+from quorum_review.panel.sitting import ATTEMPTS, MOST_CALLS, PanelRun, RunSummary, request, value_of
 from quorum_review.panel.statements import distinct, tidy
 from quorum_review.prompts import prompt
 from quorum_review.text import clip
@@ -56,7 +56,7 @@ class Deliberation:
     rounds: tuple[Round, ...]
     ending: Ending
     closing: Closing
-    conduct: Conduct
+    conduct: RunSummary
 
     @property
     def provisional(self) -> bool:
@@ -78,7 +78,7 @@ def deliberate(
     if most_rounds < 1:
         raise UsageError("--rounds must be 1 or more")
     material = Material(job, question)
-    table = _Table(job, Sitting(job), material)
+    table = _Table(job, PanelRun(job), material)
     while not (ending := table.ending(most_rounds, stress=stress)):
         table.hold_round(stress=stress)
         if table.rounds:
@@ -102,7 +102,7 @@ def closing_from(reply: ClosingReply, ledger: Ledger) -> Closing | None:
 class _Table:
     """A deliberation under way. It opens by framing the question."""
 
-    def __init__(self, job: Job, sitting: Sitting, material: Material) -> None:
+    def __init__(self, job: Job, sitting: PanelRun, material: Material) -> None:
         self.sitting, self.ledger = sitting, Ledger()
         self.rounds: list[Round] = []
         self._job, self._material = job, material

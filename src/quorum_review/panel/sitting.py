@@ -18,7 +18,7 @@ ATTEMPTS = 2
 
 
 @dataclass(frozen=True)
-class Conduct:
+class RunSummary:
     """How a sitting went, whatever it concluded."""
 
     status: Status = "complete"
@@ -32,7 +32,7 @@ class Conduct:
         return 3 if self.status == "failed" else 0
 
 
-class Sitting:
+class PanelRun:
     """Once `halted`, no further call is made: what a later wave would ask depends on replies that are missing."""
 
     def __init__(self, job: Job) -> None:
@@ -87,14 +87,14 @@ class Sitting:
             self.note(why)
         self.halted = True
 
-    def conduct(self) -> Conduct:
+    def conduct(self) -> RunSummary:
         usage, notes = self._models.usage(), [*self._notes]
         if usage.waiting:
             waiting = f"{plural(usage.waiting, 'request')} {'waits' if usage.waiting == 1 else 'wait'}"
             notes.append(f"{waiting} for an answer in the replies folder, under waiting/. Answer, then run again.")
         status: Status = "failed" if not (self._answered or usage.waiting) else "partial" if notes else "complete"
         seconds = time.monotonic() - self._started
-        return Conduct(status, self.halted or self._lost_a_model, tuple(notes), usage, seconds)
+        return RunSummary(status, self.halted or self._lost_a_model, tuple(notes), usage, seconds)
 
     def _attempts(self, calls: int) -> int:
         if self.calls_left < calls:

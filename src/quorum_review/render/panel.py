@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from quorum_review.panel.sitting import Conduct
+from quorum_review.panel.sitting import RunSummary
 from quorum_review.render.escape import json_text, log_text, markdown_text, one_line
 from quorum_review.render.json_report import usage_json
 from quorum_review.render.markdown import usage_line
@@ -34,7 +34,7 @@ class Page:
     answer: Sequence[tuple[str, str]]  # at most four labelled lines
     parts: Sequence[Part]
     notes: Sequence[str]
-    conduct: Conduct
+    conduct: RunSummary
 
 
 def print_result(page: Page, fields: dict[str, Any], format: str) -> None:
@@ -82,7 +82,7 @@ def as_text(page: Page, width: int | None = None) -> str:
     return log_text("\n\n".join(map("\n".join, blocks)))
 
 
-def as_json(panel: str, conduct: Conduct, **fields: Any) -> dict[str, Any]:
+def as_json(panel: str, conduct: RunSummary, **fields: Any) -> dict[str, Any]:
     head = {"version": PANEL_VERSION, "panel": panel, "status": conduct.status}
     return {
         **head,

@@ -59,7 +59,7 @@ def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rul
     config_problems = len(problems)
     loaded = _all_rules(repo, found.config, problems)
     if len(problems) == config_problems:  # a rule that failed to load would look like an unknown name
-        problems += [found.sheet.problem(*unknown) for unknown in unknown_names(loaded.nameable, found.config)]
+        problems += [found.document.problem(*unknown) for unknown in unknown_names(loaded.nameable, found.config)]
     refuse(problems)
     return _in_force(loaded, found.config)
 

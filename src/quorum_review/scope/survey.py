@@ -23,7 +23,7 @@ from quorum_review.scope.select.files import (
 )
 from quorum_review.scope.select.reviewed_keys import FileKeys, file_keys
 from quorum_review.scope.view.file_view import (
-    Caller,
+    CallSite,
     FileView,
     known_lines,
     lines_after,
@@ -46,7 +46,7 @@ class Scope:
     after: Mapping[str, tuple[str, ...]]  # their new lines, where known in full
     plain_lines: Mapping[str, Mapping[int, str]]
     keys: Mapping[str, FileKeys]  # for those that models read
-    callers: Mapping[str, tuple[Caller, ...]] = field(default_factory=dict)  # by the file whose signatures they use
+    callers: Mapping[str, tuple[CallSite, ...]] = field(default_factory=dict)  # by the file whose signatures they use
     secrets_only: frozenset[str] = frozenset()  # those of `files` that are left out, and checked only for secrets
     plain_diffs: Mapping[str, FileDiff] = field(default_factory=dict)  # of every changed file
     notebooks: Mapping[str, Notebook] = field(default_factory=dict)

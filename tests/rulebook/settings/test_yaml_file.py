@@ -4,33 +4,37 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quorum_review.limits import MAX_CONFIG_BYTES
-from quorum_review.rulebook.settings.yaml_file import read_sheets
+from quorum_review.rulebook.settings.yaml_file import read_documents
 
 
 def read(text):
     problems = []
-    return read_sheets("a.yml", text.encode() if isinstance(text, str) else text, problems), problems
+    return read_documents("a.yml", text.encode() if isinstance(text, str) else text, problems), problems
 
 
 def test_scalars_stay_text_and_empty_values_are_left_out():
-    (sheet,), _ = read("a: no\nb: 1.10\nc:\nd: [on, ~, '']\n")
-    assert sheet.value == {"a": "no", "b": "1.10", "d": ["on", ""]}
+    (document,), _ = read("a: no\nb: 1.10\nc:\nd: [on, ~, '']\n")
+    assert document.value == {"a": "no", "b": "1.10", "d": ["on", ""]}
 
 
 def test_values_keep_their_lines_across_documents():
-    (_, sheet), _ = read("a: 1\n---\n---\nrules:\n  -\n  - id: x\n    check: y\n")
-    assert [sheet.line("rules", 0), sheet.line("rules", 0, "check"), sheet.line("rules", 0, "absent")] == [6, 7, 6]
+    (_, document), _ = read("a: 1\n---\n---\nrules:\n  -\n  - id: x\n    check: y\n")
+    assert [document.line("rules", 0), document.line("rules", 0, "check"), document.line("rules", 0, "absent")] == [
+        6,
+        7,
+        6,
+    ]
 
 
 def test_aliases_and_merges_work():
-    (sheet,), problems = read("a: &base {x: 1, y: 2}\nb: {<<: *base, y: 3}\n")
-    assert (sheet.value["b"], problems) == ({"x": "1", "y": "3"}, [])
+    (document,), problems = read("a: &base {x: 1, y: 2}\nb: {<<: *base, y: 3}\n")
+    assert (document.value["b"], problems) == ({"x": "1", "y": "3"}, [])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_any_encoding_with_crlf(encoding):
-    (sheet,), _ = read("a: |\r\n  Café – crème\r\nb: 2\r\n".encode(encoding))
-    assert (sheet.value["a"], sheet.line("b")) == ("Café – crème\n", 3)
+    (document,), _ = read("a: |\r\n  Café – crème\r\nb: 2\r\n".encode(encoding))
+    assert (document.value["a"], document.line("b")) == ("Café – crème\n", 3)
 
 
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(30))
@@ -77,5 +81,5 @@ VALUES = st.recursive(WORDS, lambda inner: st.lists(inner, max_size=3) | st.dict
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)
 @given(VALUES)
 def test_what_pyyaml_writes_reads_back(value):
-    (sheet,), problems = read(yaml.safe_dump(value))
-    assert (sheet.value, problems) == (value, [])
+    (document,), problems = read(yaml.safe_dump(value))
+    assert (document.value, problems) == (value, [])

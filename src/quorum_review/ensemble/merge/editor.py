@@ -1,4 +1,4 @@
-"""The editor's one call: it groups the candidates by cause and rates each group. `grouping` acts on its reply."""
+"""The editor's one call: it groups the candidates by cause and rates each group. `apply_edits` acts on its reply."""
 
 import json
 from collections.abc import Sequence

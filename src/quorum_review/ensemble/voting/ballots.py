@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from quorum_review.ensemble.lookup_rounds import Allowance, ask_with_lookups
+from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
 from quorum_review.ensemble.observe.anchor import without_gutter
 from quorum_review.ensemble.observe.suggestion import tidy
 from quorum_review.ensemble.schemas import VerifierReply
@@ -122,20 +122,20 @@ def _ballot(job: Job, case: _Case, number: int, model: Model) -> Ballot | Failur
         needs = prompt("verifier_needs", most=MOST_NEEDS, forms=prompt("needs"))
     system = prompt("verifier", framing=framings[number % len(framings)], language=job.config.language, needs=needs)
     request = Request("verifier", f"v{number}", model, system, case.text, VerifierReply, 4000, attempts=1)
-    allowance = Allowance(case.lookup, LOOKUP_TURNS, MOST_NEEDS, usually_asks=False)
-    inquiry = ask_with_lookups(
+    limits = LookupLimits(case.lookup, LOOKUP_TURNS, MOST_NEEDS, usually_asks=False)
+    looked_up = ask_with_lookups(
         job,
         request,
-        allowance,
+        limits,
         stand_ins=job.models.lineup.verifiers,
         place=case.finding.place,
         check=lambda reply, read: _red_flag(reply, case.code + read),
     )
-    if isinstance(inquiry.result, Failure):
-        return inquiry.result
-    reply, model = inquiry.result.value, inquiry.result.model
+    if isinstance(looked_up.result, Failure):
+        return looked_up.result
+    reply, model = looked_up.result.value, looked_up.result.model
     reason, evidence = clip(reply.reason.strip(), _LONGEST_REASON), clip(reply.evidence, _LONGEST_REASON)
-    quoted = _quotes(evidence, case.code + inquiry.read)
+    quoted = _quotes(evidence, case.code + looked_up.read)
     return Ballot(reply.verdict, reason, evidence if quoted else "", str(model), model.family)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from quorum_review.ensemble.lookup_rounds import Allowance, ask_with_lookups
+from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
 from quorum_review.ensemble.observe.anchor import find_quote, place_of, quote_forms
 from quorum_review.ensemble.schemas import InvestigatorReply, RawCitedFinding, RawQuote
 from quorum_review.ensemble.workers.assign import Assignment
 from quorum_review.ensemble.workers.reading import Reading, read_in_parts
-from quorum_review.ensemble.workers.worker import describe_change, describe_rule, observed, sorted_out, unfounded
+from quorum_review.ensemble.workers.worker import describe_change, describe_rule, observed, split_discarded, unfounded
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Observation, Place
 from quorum_review.job import Job
@@ -60,26 +60,26 @@ def _read_whole(started: float, job: Job, change: Change, assignment: Assignment
 
     paths = [view.path for view in shard]
     lookup = Lookup(change.head, job.rulebook, paths) if job.config.context else None
-    inquiry = ask_with_lookups(
+    looked_up = ask_with_lookups(
         job,
         investigator_request(job, change, assignment, shard),
-        Allowance(lookup, ROUNDS, NEEDS_A_ROUND, usually_asks=True, may_go_on=may_go_on),
+        LookupLimits(lookup, ROUNDS, NEEDS_A_ROUND, usually_asks=True, may_go_on=may_go_on),
         stand_ins=job.models.lineup.verifiers,
         check=lambda reply, read: unfounded(reply.findings, shard, assignment.rules),
     )
-    result = inquiry.result
+    result = looked_up.result
     if isinstance(result, Answer) and result.value.needs and not result.value.findings:
         result = Failure("red_flag", f"{result.model} kept asking to read more and gave no answer.", result.model)
     if isinstance(result, Failure):
-        return Reading(assignment, result.model, (), frozenset(paths), (*inquiry.got_around, result))
+        return Reading(assignment, result.model, (), frozenset(paths), (*looked_up.got_around, result))
 
     def checked(raw: RawCitedFinding) -> Observation | str:
         seen = observed(job, raw, assignment.name, result.model.family, shard)
         return seen if isinstance(seen, str) else _with_citations(job, seen, raw.outside, shard, lookup)
 
-    observations, discarded = sorted_out(job, assignment, [(raw, checked(raw)) for raw in result.value.findings])
+    observations, discarded = split_discarded(job, assignment, [(raw, checked(raw)) for raw in result.value.findings])
     return Reading(
-        assignment, result.model, observations, frozenset(), inquiry.got_around, True, result.seconds, discarded
+        assignment, result.model, observations, frozenset(), looked_up.got_around, True, result.seconds, discarded
     )
 
 

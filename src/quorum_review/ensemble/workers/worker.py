@@ -105,7 +105,7 @@ def _read_whole(job: Job, change: Change, assignment: Assignment, shard: Shard) 
         return Reading(assignment, result.model, (), frozenset(view.path for view in shard), (*passed, result))
     family = result.model.family
     outcomes = [(raw, observed(job, raw, assignment.name, family, shard)) for raw in result.value.findings]
-    observations, discarded = sorted_out(job, assignment, outcomes)
+    observations, discarded = split_discarded(job, assignment, outcomes)
     return Reading(assignment, result.model, observations, frozenset(), passed, True, result.seconds, discarded)
 
 
@@ -115,7 +115,7 @@ def observed(job: Job, raw: RawFinding, worker: str, family: str, shard: Shard) 
     return observe(raw, worker, family, shard, rules, limited=(*job.config.disable, *job.config.paths))
 
 
-def sorted_out(
+def split_discarded(
     job: Job, assignment: Assignment, outcomes: Sequence[tuple[RawFinding, Observation | str]]
 ) -> tuple[tuple[Observation, ...], tuple[Discard, ...]]:
     observations, discarded = [], []

@@ -8,12 +8,12 @@ from quorum_review.errors import QuorumError, UsageError
 from quorum_review.github.action.events import Comment, Event, Queued, Skip
 from quorum_review.github.action.objection import finding_in_thread, hear_objection
 from quorum_review.github.action.on_request_only import reason_to_wait, report_on_waiting
-from quorum_review.github.action.review_pull import Caller, count_open, open_pull, recount, review_pull, target_of
+from quorum_review.github.action.review_pull import Invocation, count_open, open_pull, recount, review_pull, target_of
 from quorum_review.github.action.settings import fetch_settings, sets_fail_on
 from quorum_review.github.api.address import address_of
 from quorum_review.github.api.client import Client, GitHubError
 from quorum_review.github.comments import reply_text, write
-from quorum_review.github.comments.commit_status import Gate, run_url
+from quorum_review.github.comments.commit_status import CommitStatus, run_url
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation, Target
 from quorum_review.github.comments.slash_command import Unknown, parse_arguments
@@ -52,8 +52,8 @@ def _respond(target: Target, event: Event, options: Options, progress: Progress 
     """Whatever stops a review leaves an `error` status, and a mistake in the settings is told on the pull request."""
     client, header, comment = target.client, target.header, event.comment
     is_rerun = options.environ.get("GITHUB_RUN_ATTEMPT", "1") != "1"
-    caller = Caller(event.name, event.asked, run_url(client, options.environ), is_rerun)
-    gate = Gate(client, header.commit, options.fail_on not in (None, "never"), event.name, caller.run_url)
+    invocation = Invocation(event.name, event.asked, run_url(client, options.environ), is_rerun)
+    gate = CommitStatus(client, header.commit, options.fail_on not in (None, "never"), event.name, invocation.run_url)
     kind = comment.command.kind if comment else "review"
     is_quiet_draft = header.draft and not event.asked
     if not is_quiet_draft:
@@ -77,8 +77,8 @@ def _respond(target: Target, event: Event, options: Options, progress: Progress 
             report = replace(waiting, findings=count_open(pull, job, conversation))
             return gate.conclude(Outcome(report, summary_url=conversation.summary_url))
         if comment:
-            return _obey(comment, pull, job, conversation, caller)
-        return review_pull(pull, job, conversation, caller=caller)
+            return _obey(comment, pull, job, conversation, invocation)
+        return review_pull(pull, job, conversation, invocation=invocation)
     except BaseException as error:
         if kind in ("review", "status"):  # an answer that could not be given says nothing of the change
             gate.abandon()
@@ -93,7 +93,7 @@ def _pass_queue(client: Client, event: Queued, options: Options) -> Outcome:
         fail_on = options.fail_on or configure(GitHubFiles(client, event.base_commit, near=()), options).fail_on
     except QuorumError:
         fail_on = None
-    gate = Gate(client, event.commit, fail_on != "never", event.name, run_url(client, options.environ))
+    gate = CommitStatus(client, event.commit, fail_on != "never", event.name, run_url(client, options.environ))
     return gate.announce(Outcome(Report("skipped", notes=(_QUEUED,))), "success", f"Review skipped. {_QUEUED}")
 
 
@@ -123,12 +123,12 @@ def _acknowledge(client: Client, comment: Comment) -> bool:
         return True
 
 
-def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, caller: Caller) -> Outcome | Skip:
-    command, target = comment.command, target_of(pull, caller)
+def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, invocation: Invocation) -> Outcome | Skip:
+    command, target = comment.command, target_of(pull, invocation)
     finding_id = finding_in_thread(conversation, comment.thread)
     if comment.thread and not finding_id and command.kind == "review":
         return Skip(_NO_FINDING)
-    may_answer = _acknowledge(pull.client, comment) or caller.is_rerun
+    may_answer = _acknowledge(pull.client, comment) or invocation.is_rerun
     if not may_answer and command.kind in ("decide", "deliberate", "help"):
         return Skip(_ANSWERED)
 
@@ -148,12 +148,12 @@ def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, ca
     if command.kind == "help":
         return answer(reply_text.usage(job.rulebook.groups), Report("skipped"))
     if command.kind == "status":
-        return recount(pull, job, conversation, caller, waits=reason_to_wait(pull.header, job.config) is not None)
+        return recount(pull, job, conversation, invocation, waits=reason_to_wait(pull.header, job.config) is not None)
     if finding_id:
-        return hear_objection(pull, job, conversation, caller, comment, finding_id)
+        return hear_objection(pull, job, conversation, invocation, comment, finding_id)
     arguments = parse_arguments(command.text, job.rulebook.groups, [file.path for file in pull.change.files])
     if isinstance(arguments, Unknown):
         usage = reply_text.usage(job.rulebook.groups, arguments)
         return answer(usage, Report("skipped")) if may_answer else Skip(_ANSWERED)
     job, focus = job.at_effort(arguments.effort or job.config.effort), Focus(arguments.groups, arguments.paths)
-    return review_pull(pull, job, conversation, again=True, focus=focus, caller=caller)
+    return review_pull(pull, job, conversation, again=True, focus=focus, invocation=invocation)

@@ -7,7 +7,7 @@ from typing import Any
 from quorum_review.ensemble.voting.ballots import reconsider
 from quorum_review.findings import Vote
 from quorum_review.github.action.events import Comment
-from quorum_review.github.action.review_pull import Caller, code_of, review_pull, target_of
+from quorum_review.github.action.review_pull import Invocation, locator_for, review_pull, target_of
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments import reply_text, write
 from quorum_review.github.comments.outcome import Outcome
@@ -15,7 +15,7 @@ from quorum_review.github.comments.read import Conversation
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.history import recheck_fixed
 from quorum_review.history.records import Record
-from quorum_review.history.relocate import Code
+from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.update import follow
 from quorum_review.job import Job
 
@@ -28,11 +28,11 @@ def finding_in_thread(conversation: Conversation, thread_id: int | None) -> str 
 
 
 def hear_objection(
-    pull: Pull, job: Job, conversation: Conversation, caller: Caller, comment: Comment, finding_id: str
+    pull: Pull, job: Job, conversation: Conversation, invocation: Invocation, comment: Comment, finding_id: str
 ) -> Outcome:
     """Vote again and answer in the thread. The review after it brings the summary and the status up to date."""
-    code, target = code_of(job), target_of(pull, caller)
-    record = next(record for record in follow(conversation.records, code) if record.id == finding_id)
+    locator, target = locator_for(job), target_of(pull, invocation)
+    record = next(record for record in follow(conversation.records, locator) if record.id == finding_id)
     thread = next((thread for thread in conversation.threads if thread.comment_id == comment.thread), None)
     vote, changes, error = None, {}, None
     if record.withdrawn or record.fixed:
@@ -41,9 +41,9 @@ def hear_objection(
         text, vote = reply_text.NO_VERIFIER, Vote("failed")
     else:
         said = thread.replies if thread else [r.text for r in conversation.remarks if r.thread == comment.thread]
-        recheck_fixed.load_cited([record], code)
-        vote = reconsider(job, code.quoted(record.finding), list(dict.fromkeys([*said, comment.body])))
-        changes = dict(_after_objection(record, vote, code))
+        recheck_fixed.load_cited([record], locator)
+        vote = reconsider(job, locator.quoted(record.finding), list(dict.fromkeys([*said, comment.body])))
+        changes = dict(_after_objection(record, vote, locator))
         text = reply_text.verdict(vote, dismissed=record.fate == "dismissed", mended="mended_in" in changes)
     try:
         if thread and ("withdrawn" in changes or "vote" in changes):
@@ -53,19 +53,19 @@ def hear_objection(
             write.resolve_threads(target, [thread])
     except GitHubError as failure:
         error = failure
-    outcome = review_pull(pull, job, conversation, caller=caller, amendments={record.id: changes})
+    outcome = review_pull(pull, job, conversation, invocation=invocation, amendments={record.id: changes})
     if vote and vote.outcome == "failed" and outcome.report.status == "complete":
         outcome = replace(outcome, report=replace(outcome.report, status="partial"))
     return replace(outcome, error=outcome.error or error)
 
 
-def _after_objection(record: Record, vote: Vote, code: Code) -> Mapping[str, Any]:
+def _after_objection(record: Record, vote: Vote, locator: FindingLocator) -> Mapping[str, Any]:
     """What the vote changes in the record. A refuted finding keeps its first vote, since `stats` judges k by that."""
     if vote.outcome == "failed":
         return {}
     if vote.outcome == "REFUTED":
         # If the code around it has changed since it last stood, the finding was not wrong: it has been mended.
-        was_mended = record.stood_in not in ("", code.context(record)) and not record.finding.also
-        return recheck_fixed.after_votes(record, [vote], code) if was_mended else {"withdrawn": True}
+        was_mended = record.stood_in not in ("", locator.context(record)) and not record.finding.also
+        return recheck_fixed.after_votes(record, [vote], locator) if was_mended else {"withdrawn": True}
     settled = {"vote": vote.outcome, "ballots": ()} if vote.outcome == "CONFIRMED" and record.finding.disputed else {}
-    return {"stood_in": code.context(record), **settled}
+    return {"stood_in": locator.context(record), **settled}

@@ -1,7 +1,7 @@
 """Pull requests that are reviewed only when someone asks."""
 
 from quorum_review.config import Config
-from quorum_review.github.comments.commit_status import Gate
+from quorum_review.github.comments.commit_status import CommitStatus
 from quorum_review.github.remote.pull_request import Header
 from quorum_review.history.records import State
 from quorum_review.report import Report
@@ -24,7 +24,7 @@ def reason_to_wait(header: Header, config: Config) -> str | None:
     return None
 
 
-def report_on_waiting(reason: str, config: Config, state: State, gate: Gate) -> Report:
+def report_on_waiting(reason: str, config: Config, state: State, gate: CommitStatus) -> Report:
     """A label, a title or a return to draft must not turn a failed review into a pass."""
     if (state.commit, state.status) == (gate.commit, "failed") or gate.shows_failed_review():
         return Report("failed", notes=(_STILL_FAILED, reason), fail_on=config.fail_on)

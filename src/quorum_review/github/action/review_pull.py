@@ -8,7 +8,7 @@ from quorum_review import pipeline
 from quorum_review.config import Config
 from quorum_review.findings import Finding
 from quorum_review.github.action.settings import fetch_settings
-from quorum_review.github.comments.commit_status import Gate
+from quorum_review.github.comments.commit_status import CommitStatus
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation, Target, read_conversation
 from quorum_review.github.comments.sync import publish
@@ -16,9 +16,9 @@ from quorum_review.github.remote.pull_request import Pull, read_pull
 from quorum_review.history import recheck_fixed
 from quorum_review.history.human_comments import find_paraphrases
 from quorum_review.history.records import Amendments, Record, amend
-from quorum_review.history.relocate import Code
+from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.stored_report import report_on_record
-from quorum_review.history.update import follow, is_known, stays_aside, until_read
+from quorum_review.history.update import follow, is_known, keep_open_if_file_unreviewed, stays_aside
 from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
 from quorum_review.models.gateway import warm_up
 from quorum_review.models.types import Progress
@@ -32,7 +32,7 @@ _STALE_CHECK = (
 
 
 @dataclass(frozen=True)
-class Caller:
+class Invocation:
     """The job that a review runs in."""
 
     name: str = ""
@@ -51,7 +51,7 @@ def review_url(url: str, options: Options, progress: Progress | None = None) -> 
     try:
         outcome = review_pull(pull, job, before)
     except BaseException:
-        _gate(pull, job, Caller()).abandon()
+        _gate(pull, job, Invocation()).abandon()
         raise
     return failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
 
@@ -73,8 +73,8 @@ def open_pull(
         return job, conversation.result()
 
 
-def code_of(job: Job) -> Code:
-    return Code(hide_secrets(job.change, job.rulebook), job.config, job.rulebook.rules)
+def locator_for(job: Job) -> FindingLocator:
+    return FindingLocator(hide_secrets(job.change, job.rulebook), job.config, job.rulebook.rules)
 
 
 def review_pull(
@@ -84,63 +84,67 @@ def review_pull(
     *,
     again: bool = False,
     focus: pipeline.Focus | None = None,
-    caller: Caller = Caller(),
+    invocation: Invocation = Invocation(),
     amendments: Amendments | None = None,
 ) -> Outcome:
     """Review, ask verifiers about findings that may have been mended, post, and set the status."""
     focus, amendments = focus or pipeline.Focus(), amendments or {}
-    gate, code = _gate(pull, job, caller), code_of(job)
+    gate, locator = _gate(pull, job, invocation), locator_for(job)
     pushed = before.state.commit != pull.header.commit
     with ThreadPoolExecutor(1) as pool:  # leaving it waits for `pending`, which must not land after the verdict
         may_set_status = pool.submit(gate.begin)
-        records = follow(amend(before.records, amendments), code)
-        report = pipeline.review(job, _memory(before, records, code, again=again), focus)
-        report, judgements = recheck_fixed.look_again(
-            job, records, report, code, focus if again else None, pushed=pushed
+        records = follow(amend(before.records, amendments), locator)
+        report = pipeline.review(job, _memory(before, records, locator, again=again), focus)
+        report, judgements = recheck_fixed.recheck_findings(
+            job, records, report, locator, focus if again else None, pushed=pushed
         )
     report, paraphrases = find_paraphrases(job, report, before.remarks)
-    if caller.asked and not may_set_status.result():
+    if invocation.asked and not may_set_status.result():
         report = noting(report, _STALE_CHECK)
-    target, changes, quiet = target_of(pull, caller), (amendments, judgements), not caller.asked
-    outcome = publish(target, report, code, before, changes, again=again, quiet=quiet, paraphrases=paraphrases)
-    return gate.conclude(_quoted(outcome, code))
+    target, changes, quiet = target_of(pull, invocation), (amendments, judgements), not invocation.asked
+    outcome = publish(target, report, locator, before, changes, again=again, quiet=quiet, paraphrases=paraphrases)
+    return gate.conclude(_quoted(outcome, locator))
 
 
-def recount(pull: Pull, job: Job, before: Conversation, caller: Caller, *, waits: bool) -> Outcome:
+def recount(pull: Pull, job: Job, before: Conversation, invocation: Invocation, *, waits: bool) -> Outcome:
     """Bring the summary and the status up to date with no model call. `waits` is for a draft and its like."""
     report = report_on_record(job, before.state, pull.header.commit)
     if report is None:
-        return review_pull(pull, job, before, caller=caller)
-    gate, code = _gate(pull, job, caller), code_of(job)
+        return review_pull(pull, job, before, invocation=invocation)
+    gate, locator = _gate(pull, job, invocation), locator_for(job)
     unreviewed = report.status == "skipped" and (not waits or gate.shows_failed_review())
     report = report if gate.begin() else noting(report, _STALE_CHECK)
-    outcome = publish(target_of(pull, caller), report, code, before)
-    return gate.conclude(_quoted(outcome, code), unreviewed=unreviewed)
+    outcome = publish(target_of(pull, invocation), report, locator, before)
+    return gate.conclude(_quoted(outcome, locator), unreviewed=unreviewed)
 
 
 def count_open(pull: Pull, job: Job, before: Conversation) -> tuple[Finding, ...]:
     """The findings that are open at the head commit, found with no model call and no write."""
-    code = code_of(job)
+    locator = locator_for(job)
     report = report_on_record(job, before.state, pull.header.commit) or Report("skipped")
-    records = until_read(follow(before.records, code), before.records, report)
-    return tuple(code.quoted(record.finding) for record in records if record.fate == "open")
+    records = keep_open_if_file_unreviewed(follow(before.records, locator), before.records, report)
+    return tuple(locator.quoted(record.finding) for record in records if record.fate == "open")
 
 
-def _gate(pull: Pull, job: Job, caller: Caller) -> Gate:
-    return Gate(pull.client, pull.header.commit, job.config.fail_on != "never", caller.name, caller.run_url)
+def _gate(pull: Pull, job: Job, invocation: Invocation) -> CommitStatus:
+    return CommitStatus(
+        pull.client, pull.header.commit, job.config.fail_on != "never", invocation.name, invocation.run_url
+    )
 
 
-def target_of(pull: Pull, caller: Caller) -> Target:
-    return Target(pull.client, pull.header, caller.name, rules_commit=pull.base.commit)
+def target_of(pull: Pull, invocation: Invocation) -> Target:
+    return Target(pull.client, pull.header, invocation.name, rules_commit=pull.base.commit)
 
 
-def _memory(before: Conversation, records: Sequence[Record], code: Code, *, again: bool) -> pipeline.Memory:
-    covered, set_aside = before.state.coverage, follow(before.state.voted_down, code)
+def _memory(
+    before: Conversation, records: Sequence[Record], locator: FindingLocator, *, again: bool
+) -> pipeline.Memory:
+    covered, set_aside = before.state.coverage, follow(before.state.voted_down, locator)
     # To reopen a mended finding, a candidate has to pass the editor and the vote like a new one.
     standing = [record for record in records if not record.mended]
 
     def knows(finding: Finding) -> bool:
-        return is_known(finding, standing, code) or (not again and stays_aside(finding, set_aside, code))
+        return is_known(finding, standing, locator) or (not again and stays_aside(finding, set_aside, locator))
 
     still_open = [record for record in records if record.fate == "open" and not record.awaits_comment]
     dismissed = [record for record in records if record.turned_down and not record.fixed]
@@ -148,10 +152,12 @@ def _memory(before: Conversation, records: Sequence[Record], code: Code, *, agai
         reviewed=covered.files | covered.edits,
         again=again,
         knows=knows,
-        still_open=tuple(code.quoted(record.finding) for record in still_open),
-        dismissed=tuple(code.quoted(record.finding) for record in dismissed),
+        still_open=tuple(locator.quoted(record.finding) for record in still_open),
+        dismissed=tuple(locator.quoted(record.finding) for record in dismissed),
     )
 
 
-def _quoted(outcome: Outcome, code: Code) -> Outcome:
-    return replace(outcome, report=replace(outcome.report, findings=tuple(map(code.quoted, outcome.report.findings))))
+def _quoted(outcome: Outcome, locator: FindingLocator) -> Outcome:
+    return replace(
+        outcome, report=replace(outcome.report, findings=tuple(map(locator.quoted, outcome.report.findings)))
+    )

@@ -48,5 +48,5 @@ def sets_fail_on(base: Repository, options: Options) -> bool:
     """Whether a status is wanted. A config with a mistake in it still says so, and its failure must show there."""
     if options.fail_on:
         return options.fail_on != "never"
-    written = read_config(base, options.config, options.config_file, problems=[]).sheet.value
+    written = read_config(base, options.config, options.config_file, problems=[]).document.value
     return isinstance(written, dict) and str(written.get("fail_on") or "never").strip().lower() != "never"

@@ -25,7 +25,7 @@ _SHORTFALLS = {
 
 
 @dataclass(frozen=True)
-class Gate:
+class CommitStatus:
     """One job's status on one commit."""
 
     client: Client

@@ -14,8 +14,8 @@ from quorum_review.github.comments.read import Conversation, Target
 from quorum_review.history.human_comments import Paraphrases, saying_the_same
 from quorum_review.history.match import recognise
 from quorum_review.history.records import Amendments, Record, amend, pack_state
-from quorum_review.history.relocate import Code
-from quorum_review.history.update import carry_votes, follow, settle, until_read
+from quorum_review.history.relocate import FindingLocator
+from quorum_review.history.update import add_findings, carry_set_aside, follow, keep_open_if_file_unreviewed
 from quorum_review.render.comment import comment_body
 from quorum_review.render.links import Links
 from quorum_review.render.markdown import Entry, Ledger, summary_body
@@ -44,7 +44,7 @@ class _Update:
 def publish(
     target: Target,
     report: Report,
-    code: Code,
+    locator: FindingLocator,
     before: Conversation,
     amendments: Sequence[Amendments] = (),
     *,
@@ -61,7 +61,7 @@ def publish(
         now = target.read()
     except GitHubError as failure:
         error = failure
-    update = replace(_reconcile(target, report, code, now, amendments), error=error)
+    update = replace(_reconcile(target, report, locator, now, amendments), error=error)
     stale = now.head_commit != target.header.commit
     if not stale:  # GitHub gives the lines of people's comments at the head commit
         update = _link_remarks(update, paraphrases)
@@ -98,17 +98,17 @@ def publish_failure(target: Target, cause: str) -> Outcome:
 
 
 def _reconcile(
-    target: Target, report: Report, code: Code, now: Conversation, amendments: Sequence[Amendments]
+    target: Target, report: Report, locator: FindingLocator, now: Conversation, amendments: Sequence[Amendments]
 ) -> _Update:
     commit, stored = target.header.commit, reduce(amend, amendments, now.records)
-    known = follow(stored, code, may_fix=now.head_commit == commit)
-    report, set_aside = carry_votes(report, now.state.voted_down, known, code, commit)
+    known = follow(stored, locator, may_fix=now.head_commit == commit)
+    report, set_aside = carry_set_aside(report, now.state.voted_down, known, locator, commit)
     if not report.workers:  # nothing was read again, so "No findings" must still own up to these
         report = replace(report, discarded=now.state.discarded)
-    records, news = settle(known, report, code, commit)
-    records = until_read(records, stored, report)
+    records, news = add_findings(known, report, locator, commit)
+    records = keep_open_if_file_unreviewed(records, stored, report)
     # What is on record is not also listed as set aside, even if GitHub has yet to take its comment.
-    listed = tuple(item for item in report.set_aside if recognise(item.finding, known, code)[1])
+    listed = tuple(item for item in report.set_aside if recognise(item.finding, known, locator)[1])
     return _Update(target, now, replace(report, set_aside=listed), records, set_aside, news)
 
 

@@ -44,7 +44,7 @@ _MOST_NEEDED_PARAMETERS = 3
 
 
 @dataclass(frozen=True)
-class Dialect:
+class Capabilities:
     forms: tuple[Form, ...]  # ways to ask for structured output: the one in use, then those left to try
     cap_fields: tuple[str, ...] = ("max_tokens",)  # likewise, names of the limit on output tokens
     most_output_tokens: int | None = None
@@ -65,8 +65,8 @@ class Dialect:
     def reasoning(self, request: Request[Any]) -> Reasoning | None:
         return min(request.reasoning, self.most_reasoning, key=_LEVELS.index) if self.most_reasoning else None
 
-    def after(self, fault: Fault, sent: Request[Any]) -> "Dialect | None":
-        """A dialect that avoids what the server objects to. Each step uses something up, so steps end."""
+    def after(self, fault: Fault, sent: Request[Any]) -> "Capabilities | None":
+        """Capabilities that avoid what the server objects to. Each step uses something up, so steps end."""
         if fault.cause not in ("rejected", "server", "model", "overflow", "credit"):
             return None
         words = fault.detail.lower()
@@ -89,7 +89,7 @@ class Dialect:
             return replace(self, forms=self.forms[1:])
         return None
 
-    def _with_lower_cap(self, fault: Fault, sent: Request[Any]) -> "Dialect | None":
+    def _with_lower_cap(self, fault: Fault, sent: Request[Any]) -> "Capabilities | None":
         """The limit is the context's or the model's. Where the message gives no figure, the cap is halved."""
         cap, words = sent.max_output_tokens, re.sub(r"(?<=\d),(?=\d{3}\b)", "", fault.detail.lower())
         if fault.cause == "overflow":
@@ -106,16 +106,16 @@ class Dialect:
         return not taken and len(self.needed) < _MOST_NEEDED_PARAMETERS
 
 
-def first_dialect(model: Model, provider: Provider, reasoning_is_set: bool) -> Dialect:
+def assumed_capabilities(model: Model, provider: Provider, reasoning_is_set: bool) -> Capabilities:
     """Only the vendors' recent models are known to take a reasoning level. Others get one if the config sets it."""
     by_vendor, version = is_vendor_model(model.name), generation(model.name)
     reasoning: Reasoning | None = "max" if version >= (5, 0) or reasoning_is_set else None
     if provider.api == "anthropic":
         no_schemas = (provider.name == "bedrock" or is_bedrock_id(model.name)) and version >= (5, 0)
         forms: tuple[Form, ...] = ("plain",) if no_schemas else ("json_schema", "plain")
-        return Dialect(forms, most_reasoning=reasoning, cache_marks=True, trusted=by_vendor)
+        return Capabilities(forms, most_reasoning=reasoning, cache_marks=True, trusted=by_vendor)
     by_openai = by_vendor and not (is_claude(model.name) or has_maker_prefix(model.name))
-    return Dialect(
+    return Capabilities(
         ("json_schema", "json_object_with_schema", "json_object", "plain"),
         # Ollama ignores the newer name without a word, while OpenAI rejects the older one.
         ("max_completion_tokens", "max_tokens") if by_openai else ("max_tokens", "max_completion_tokens"),

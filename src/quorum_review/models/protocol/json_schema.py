@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from quorum_review.models.protocol.capabilities import Dialect
+from quorum_review.models.protocol.capabilities import Capabilities
 from quorum_review.models.types import Request
 from quorum_review.prompts import prompt
 
@@ -26,9 +26,9 @@ def _plain_schema(shape: type[BaseModel]) -> Schema:
     return shape.model_json_schema()
 
 
-def system_prompt(request: Request[Any], dialect: Dialect) -> str:
+def system_prompt(request: Request[Any], capabilities: Capabilities) -> str:
     """Servers other than the vendors' may accept a schema and ignore it, so their models are shown it as well."""
-    if dialect.trusted and dialect.forms[0] == "json_schema":
+    if capabilities.trusted and capabilities.forms[0] == "json_schema":
         return request.system
     return f"{request.system}\n\n{prompt('reply_schema', schema=json.dumps(strict_schema(request.schema)))}"
 

@@ -42,12 +42,12 @@ def typical_output(role: Role, config: Config) -> int:
 
 
 @dataclass(frozen=True)
-class Room:
+class OutputCap:
     wanted: int
     least: int  # worth asking with when the budget is tight
 
     @classmethod
-    def after(cls, cut_off: Reply) -> "Room":
+    def after(cls, cut_off: Reply) -> "OutputCap":
         return cls(min(cut_off.room * _GROWTH, MOST_ROOM), min(cut_off.room * 3 // 2, MOST_ROOM))
 
     def choices(self) -> list[int]:

@@ -9,7 +9,7 @@ from typing import Any, Literal, Protocol, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from quorum_review.limits import MAX_RESPONSE_BYTES
-from quorum_review.models.protocol.capabilities import Dialect
+from quorum_review.models.protocol.capabilities import Capabilities
 from quorum_review.models.protocol.errors import Fault, classify
 from quorum_review.models.types import Request
 from quorum_review.text import estimate_tokens, squash
@@ -51,7 +51,7 @@ class Reply:
 
 
 class Adapter(Protocol):
-    def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
+    def send(self, request: Request[Any], capabilities: Capabilities, seconds: float) -> Reply:
         """Make one HTTP request, or raise a Fault."""
 
 

@@ -22,7 +22,7 @@ _WHOLE_RANGE = (*VENDOR_URLS, "vertex")  # providers that serve every tier under
 
 
 @dataclass(frozen=True)
-class Roster:
+class AvailableModels:
     """The models that this run's providers and config make available."""
 
     config: Config

@@ -7,15 +7,15 @@ from typing import Any
 
 from tenacity import Retrying, retry_if_exception
 
-from quorum_review.models.protocol.capabilities import Dialect
+from quorum_review.models.protocol.capabilities import Capabilities
 from quorum_review.models.protocol.errors import TEMPORARY, Cause, Fault
-from quorum_review.models.protocol.output_tokens import Room
+from quorum_review.models.protocol.output_tokens import OutputCap
 from quorum_review.models.protocol.reply import Reply
-from quorum_review.models.retry.give_up import Patience, Suspicion, check_for
-from quorum_review.models.retry.provider_state import Connection
-from quorum_review.models.retry.rate_limit import Hold
+from quorum_review.models.retry.give_up import FailureHistory, WaitLimit, health_check_for
+from quorum_review.models.retry.provider_state import ProviderState
+from quorum_review.models.retry.rate_limit import Delay
 from quorum_review.models.run.budget import Budget, Charge, LimitReached, Meter, most_tokens
-from quorum_review.models.run.call_log import Journal
+from quorum_review.models.run.call_log import CallLog
 from quorum_review.models.run.clock import Clock
 from quorum_review.models.run.prices import ceiling, price
 from quorum_review.models.types import OPTIONAL_ROLES, Request
@@ -32,15 +32,15 @@ class GaveUp(Exception):
 
 
 @dataclass(frozen=True)
-class Caller:
-    connection: Connection
+class RequestRetrier:
+    connection: ProviderState
     budget: Budget
     meter: Meter
     clock: Clock
-    journal: Journal
+    call_log: CallLog
     call_seconds: float
 
-    def call(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
+    def call(self, request: Request[Any], room: OutputCap, wait_limit: WaitLimit) -> Reply:
         """Raises Fault or LimitReached. The pace does the waiting between tries."""
         met: Counter[Cause] = Counter()
         tries_twice = request.patient and request.role not in OPTIONAL_ROLES
@@ -51,91 +51,91 @@ class Caller:
             met[error.cause] += 1
             if error.cause == "timeout":
                 return tries_twice and met["timeout"] == 1
-            patience.faults += error.cause in TEMPORARY
+            wait_limit.faults += error.cause in TEMPORARY
             return error.cause in TEMPORARY and met["garbled"] < _TRIES_WHEN_GARBLED
 
         try:
-            return Retrying(retry=retry_if_exception(may_pass))(self._in_turn, request, room, patience)
+            return Retrying(retry=retry_if_exception(may_pass))(self._in_turn, request, room, wait_limit)
         except GaveUp as gave_up:
             raise replace(gave_up.fault) from None  # a copy, as other threads raise the same one
 
-    def _in_turn(self, request: Request[Any], room: Room, patience: Patience) -> Reply:
+    def _in_turn(self, request: Request[Any], room: OutputCap, wait_limit: WaitLimit) -> Reply:
         """A fault that earns the request a strike is kept from the pace, so that it holds up no other call."""
-        suspicion, on_wait = patience.suspicions[request.model], partial(self._while_waiting, request, patience)
+        history, on_wait = wait_limit.histories[request.model], partial(self._while_waiting, request, wait_limit)
         while True:
-            with self.connection.pace.turn((request.model, request.role), patience.faults, on_wait) as pauses:
+            with self.connection.limiter.turn((request.model, request.role), wait_limit.faults, on_wait) as pauses:
                 try:
-                    if suspicion.calls_for_a_check(pauses):
-                        self._send_check(request, suspicion)
+                    if history.needs_health_check(pauses):
+                        self._send_check(request, history)
                         continue
                     reply = self._negotiate(request, room)
                 except Fault as fault:
-                    suspicion.note_failure(fault.cause)
-                    if not suspicion.strikes:
+                    history.note_failure(fault.cause)
+                    if not history.strikes:
                         raise
                     strike = fault
                 else:
-                    suspicion.clear()
+                    history.clear()
                     return reply
-            if suspicion.is_confirmed(bool(patience.stand_ins)):
+            if history.is_confirmed(bool(wait_limit.stand_ins)):
                 raise replace(strike, cause="fails_alone")
-            self._pause_alone(request, strike, suspicion.pause_seconds(self.clock.deadline))
+            self._pause_alone(request, strike, history.pause_seconds(self.clock.deadline))
 
-    def _while_waiting(self, request: Request[Any], patience: Patience, hold: Hold | None) -> None:
-        if hold:
-            self.connection.note_hold(hold)
+    def _while_waiting(self, request: Request[Any], wait_limit: WaitLimit, delay: Delay | None) -> None:
+        if delay:
+            self.connection.note_delay(delay)
         if outage := self.connection.outage(request.model):
             raise GaveUp(outage)
-        if hold and patience.runs_out(hold):
-            raise GaveUp(hold.fault)
-        if hold and hold.refused:
-            self.journal.waiting(request.model, hold.fault, hold.until)
+        if delay and wait_limit.is_reached(delay):
+            raise GaveUp(delay.fault)
+        if delay and delay.refused:
+            self.call_log.waiting(request.model, delay.fault, delay.until)
 
-    def _send_check(self, suspect: Request[Any], suspicion: Suspicion) -> None:
-        check, started = check_for(suspect), self.clock.now()
-        suspicion.check_passed = False
-        reply = self._negotiate(check, Room(check.max_output_tokens, check.max_output_tokens))
-        self.journal.call(check, "probe", reply, started)
-        suspicion.check_passed = True
+    def _send_check(self, suspect: Request[Any], history: FailureHistory) -> None:
+        check, started = health_check_for(suspect), self.clock.now()
+        history.check_passed = False
+        reply = self._negotiate(check, OutputCap(check.max_output_tokens, check.max_output_tokens))
+        self.call_log.call(check, "probe", reply, started)
+        history.check_passed = True
 
     def _pause_alone(self, request: Request[Any], fault: Fault, seconds: float) -> None:
         until = self.clock.now() + min(max(seconds, fault.retry_after or 0), self._seconds_left())
-        self.journal.waiting(request.model, fault, until)
+        self.call_log.waiting(request.model, fault, until)
         never_notified = self.clock.condition()
         with never_notified:
             while self.clock.now() < until:
                 self.clock.pause(never_notified, until)
 
-    def _negotiate(self, request: Request[Any], room: Room) -> Reply:
-        dialect = self.connection.dialect(request.model)
+    def _negotiate(self, request: Request[Any], room: OutputCap) -> Reply:
+        capabilities = self.connection.capabilities(request.model)
         while True:
-            sized, started = self._sized(request, room, dialect), self.clock.now()
+            sized, started = self._sized(request, room, capabilities), self.clock.now()
             try:
-                return self._pay_for(sized, dialect)
+                return self._pay_for(sized, capabilities)
             except Fault as fault:
-                other = dialect.after(fault, sized)
-                self.journal.fault(request, replace(fault, cause="rejected") if other else fault, started)
+                other = capabilities.after(fault, sized)
+                self.call_log.fault(request, replace(fault, cause="rejected") if other else fault, started)
                 if not other:
                     if fault.cause == "timeout":
                         self._seconds_left()
                     self.connection.note_fault(request, fault)
                     raise
-                dialect = other
+                capabilities = other
 
-    def _sized(self, request: Request[Any], room: Room, dialect: Dialect) -> Request[Any]:
+    def _sized(self, request: Request[Any], room: OutputCap, capabilities: Capabilities) -> Request[Any]:
         """Room beyond the least is taken only while that leaves plenty of the budget to other calls."""
         for tokens in room.choices():
-            sized = replace(request, max_output_tokens=dialect.cap(request, tokens))
+            sized = replace(request, max_output_tokens=capabilities.cap(request, tokens))
             if tokens == room.least or self.budget.has_ample_room(self._worst_case(sized)):
                 break
         return sized
 
-    def _pay_for(self, request: Request[Any], dialect: Dialect) -> Reply:
+    def _pay_for(self, request: Request[Any], capabilities: Capabilities) -> Reply:
         reserved, used = self._worst_case(request), Charge()
         self.budget.reserve(reserved)
         try:
             self.connection.open()
-            reply = self.connection.send(request, dialect, self._timeout(request))
+            reply = self.connection.send(request, capabilities, self._timeout(request))
             usd = price(request.model, self.connection.provider, reply.tokens)
             used = Charge(usd or 0.0, reply.tokens.input)
             self.meter.billed(reply.tokens, usd)

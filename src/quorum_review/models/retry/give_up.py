@@ -14,7 +14,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from quorum_review.models.protocol.errors import Cause
-from quorum_review.models.retry.rate_limit import Hold
+from quorum_review.models.retry.rate_limit import Delay
 from quorum_review.models.run.clock import Clock
 from quorum_review.models.types import OPTIONAL_ROLES, Model, Request
 
@@ -30,24 +30,24 @@ _SHARE_FOR_OPTIONAL_WORK = 2 / 3  # of the time that is left
 _SECONDS_WHEN_IMPATIENT = 2.0
 
 
-class _SignOfLife(BaseModel):
+class _HealthReply(BaseModel):
     ok: bool
 
 
-def check_for(suspect: Request[Any]) -> Request[Any]:
+def health_check_for(suspect: Request[Any]) -> Request[Any]:
     """It shares only the model with the suspect, whose instructions or schema may be what fails."""
-    return Request(suspect.role, suspect.seat, suspect.model, "Set `ok` to true.", "Reply now.", _SignOfLife, 1024)
+    return Request(suspect.role, suspect.seat, suspect.model, "Set `ok` to true.", "Reply now.", _HealthReply, 1024)
 
 
 @dataclass
-class Suspicion:
+class FailureHistory:
     """What the failures of one request on one model say about it."""
 
     failures: int = 0
     strikes: int = 0
     check_passed: bool = False  # since its last failure
 
-    def calls_for_a_check(self, pauses_in_a_row: int) -> bool:
+    def needs_health_check(self, pauses_in_a_row: int) -> bool:
         """The provider's pauses count too, as many failing requests take turns and so each is seldom tried.
 
         After that many pauses, an earlier check proves nothing.
@@ -74,7 +74,7 @@ class Suspicion:
         return min(_FIRST_PAUSE_SECONDS, deadline * _FIRST_PAUSE_SHARE) * 2.0 ** (self.strikes - 1)
 
 
-class Patience:
+class WaitLimit:
     """Work waits until the deadline, unless another model can take it or the review can do without it.
 
     It lasts while the work moves from model to model.
@@ -85,29 +85,29 @@ class Patience:
         self.stand_ins: Sequence[Model] = ()
         self.moved_to: Model | None = None  # the stand-in for which it last stopped waiting
         self.faults = 0
-        self.suspicions: dict[Model, Suspicion] = defaultdict(Suspicion)
+        self.histories: dict[Model, FailureHistory] = defaultdict(FailureHistory)
         self._held_since = self._refused_alone_since = math.inf
 
-    def runs_out(self, hold: Hold) -> bool:
+    def is_reached(self, delay: Delay) -> bool:
         now = self._clock.now()
-        self._held_since = min(self._held_since, hold.since)
+        self._held_since = min(self._held_since, delay.since)
         if not self._request.patient:
-            return self.faults > 1 or hold.until - now > _SECONDS_WHEN_IMPATIENT
-        if hold.until >= self._clock.deadline or self._holds_up_the_review(hold, now):
+            return self.faults > 1 or delay.until - now > _SECONDS_WHEN_IMPATIENT
+        if delay.until >= self._clock.deadline or self._holds_up_the_review(delay, now):
             return True
         seconds = min(_SECONDS_WITH_STAND_IN, self._clock.deadline * _SHARE_WITH_STAND_IN)
-        if self.stand_ins and hold.until > self._held_since + seconds:
+        if self.stand_ins and delay.until > self._held_since + seconds:
             soonest = min(self.stand_ins, key=lambda model: max(self._next_start(model), now))
-            self.moved_to = soonest if self._next_start(soonest) < hold.until else None
+            self.moved_to = soonest if self._next_start(soonest) < delay.until else None
         return self.moved_to is not None
 
-    def _holds_up_the_review(self, hold: Hold, now: float) -> bool:
+    def _holds_up_the_review(self, delay: Delay, now: float) -> bool:
         """Optional work waits as long as other work has to. Alone, it leaves time for the stages after it."""
-        roles = {role for _, role in hold.refused}
+        roles = {role for _, role in delay.refused}
         if self._request.role not in OPTIONAL_ROLES or not roles:
             return False
         if not roles <= set(OPTIONAL_ROLES):
             self._refused_alone_since = math.inf
             return False
         since = self._refused_alone_since = min(self._refused_alone_since, now)
-        return hold.until > since + (self._clock.deadline - since) * _SHARE_FOR_OPTIONAL_WORK
+        return delay.until > since + (self._clock.deadline - since) * _SHARE_FOR_OPTIONAL_WORK

@@ -32,7 +32,7 @@ _SPEED_UP = 0.9  # the nth request after a trial shortens the gap by at most thi
 
 
 @dataclass(frozen=True)
-class Hold:
+class Delay:
     """Why a call may not start yet."""
 
     fault: Fault  # the provider's latest
@@ -55,7 +55,7 @@ class _Start:
     gap: float = 0.0  # of a trial: between starts, if it gets through
 
 
-class Pace:
+class RateLimiter:
     """Safe to share between threads. It also keeps the calls in flight within `concurrency`."""
 
     def __init__(self, clock: Clock, concurrency: int) -> None:
@@ -81,7 +81,7 @@ class Pace:
         return max(self._next_start, self._pause_ends if refused else 0.0)
 
     @contextmanager
-    def turn(self, work: Work, faults: int, on_wait: Callable[[Hold | None], None]) -> Iterator[int]:
+    def turn(self, work: Work, faults: int, on_wait: Callable[[Delay | None], None]) -> Iterator[int]:
         """Waits for a turn to send, and gives the number of pauses in a row before it.
 
         Calls that have met fewer faults go first. `on_wait` may raise to give up.
@@ -102,18 +102,18 @@ class Pace:
                     self._recover(start)
                 self._changed.notify_all()
 
-    def _wait(self, waiter: _Waiter, on_wait: Callable[[Hold | None], None]) -> _Start:
+    def _wait(self, waiter: _Waiter, on_wait: Callable[[Delay | None], None]) -> _Start:
         with self._changed:
             self._waiting.append(waiter)
             try:
                 while True:
                     now = self._clock.now()
-                    hold = self._hold(waiter.work, now)
-                    on_wait(hold)
+                    delay = self._hold(waiter.work, now)
+                    on_wait(delay)
                     if now >= self._clock.deadline:
                         raise LimitReached("deadline_seconds")
-                    if hold:
-                        self._clock.pause(self._changed, min(hold.until, self._clock.deadline))
+                    if delay:
+                        self._clock.pause(self._changed, min(delay.until, self._clock.deadline))
                     elif self._free and waiter is self._first(now):
                         return self._start(now)
                     else:
@@ -122,11 +122,11 @@ class Pace:
                 self._waiting.remove(waiter)
                 self._changed.notify_all()
 
-    def _hold(self, work: Work, now: float) -> Hold | None:
+    def _hold(self, work: Work, now: float) -> Delay | None:
         if not self._fault or (until := self.next_start(work)) <= now:
             return None
         since = self._streak_began if self._streak and not self._trial else now
-        return Hold(self._fault, until, since, max(self._streak - 1, 0), frozenset() if self._trial else self._refused)
+        return Delay(self._fault, until, since, max(self._streak - 1, 0), frozenset() if self._trial else self._refused)
 
     def _first(self, now: float) -> _Waiter:
         ready = (waiter for waiter in self._waiting if self.next_start(waiter.work) <= now)
@@ -159,7 +159,7 @@ class Pace:
         return self._clock.left() / (len(self._waiting) + _CALLS_TO_COME)
 
     def _gap_after_pause(self, now: float) -> float:
-        """A limit was reached at both ends of the count, so what was admitted in between gives its rate."""
+        """Estimate the allowed rate from the requests accepted between two 429s."""
         nothing_admitted_yet = not self._counted_from and self._admitted <= 1
         if not self._at_rate_limit() or nothing_admitted_yet:
             return self._gap / 2

@@ -18,7 +18,7 @@ _FAILED_PROBES = 2  # with different system prompts, after which the model is of
 Group = tuple[object, ...]
 
 
-class Rejections:
+class RefusalHistory:
     """A refusal or an overflow makes the caller halve its code, which never ends if the code is not the cause.
 
     So a model that has only rejected is probed: it is sent the same instructions with no code.

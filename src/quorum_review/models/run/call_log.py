@@ -15,7 +15,7 @@ from quorum_review.trace import Trace
 
 
 @dataclass(frozen=True)
-class Journal:
+class CallLog:
     trace: Trace
     progress: Progress | None
     mask: Mask

@@ -31,7 +31,7 @@ class _Stored(BaseModel):
 
 
 @dataclass(frozen=True)
-class Slot:
+class ReplyFiles:
     """One request's files."""
 
     folder: Path
@@ -39,7 +39,7 @@ class Slot:
     key: str
 
     @classmethod
-    def of(cls, folder: Path, request: Request[Any]) -> "Slot":
+    def of(cls, folder: Path, request: Request[Any]) -> "ReplyFiles":
         identity = json.dumps(_identity(request), sort_keys=True)
         return cls(folder, request, hashlib.sha256(identity.encode()).hexdigest()[:32])
 

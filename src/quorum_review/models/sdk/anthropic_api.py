@@ -5,7 +5,7 @@ from typing import Any
 import anthropic
 from pydantic import BaseModel, NonNegativeInt
 
-from quorum_review.models.protocol.capabilities import Dialect
+from quorum_review.models.protocol.capabilities import Capabilities
 from quorum_review.models.protocol.errors import name_categories
 from quorum_review.models.protocol.json_schema import strict_schema, system_prompt
 from quorum_review.models.protocol.prompt_cache import prompt_content
@@ -51,32 +51,32 @@ class Client:
     def __init__(self, provider: Provider) -> None:
         self._create = anthropic_messages(provider).with_streaming_response.create  # one reply, read in counted chunks
 
-    def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
-        parameters = _parameters(request, dialect)
+    def send(self, request: Request[Any], capabilities: Capabilities, seconds: float) -> Reply:
+        parameters = _parameters(request, capabilities)
         with faults_of(anthropic), self._create(**parameters, timeout=http_timeout(seconds)) as response:
             message = read_body(response.iter_bytes(), _Message, seconds)
         text = "".join(block.text or "" for block in message.content if block.type == "text")
         tokens = _tokens(message.usage or _Usage(), estimated_tokens(request, text))
         ending = _ENDINGS.get(message.stop_reason, "done")
         counted = tokens.input if message.usage and message.usage.input_tokens else 0
-        if not dialect.trusted and was_truncated(parameters["system"] + request.prompt, counted):
+        if not capabilities.trusted and was_truncated(parameters["system"] + request.prompt, counted):
             ending = "truncated prompt"
         category = message.stop_details.category if message.stop_details else None
         return Reply(text, ending, tokens, name_categories([category] if category else []))
 
 
-def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
-    output: dict[str, Any] = {"effort": level} if (level := dialect.reasoning(request)) else {}
-    if dialect.forms[0] == "json_schema":
+def _parameters(request: Request[Any], capabilities: Capabilities) -> dict[str, Any]:
+    output: dict[str, Any] = {"effort": level} if (level := capabilities.reasoning(request)) else {}
+    if capabilities.forms[0] == "json_schema":
         output["format"] = {"type": "json_schema", "schema": strict_schema(request.schema)}
-    content = prompt_content(request, _CACHE_MARK if dialect.cache_marks else None)
+    content = prompt_content(request, _CACHE_MARK if capabilities.cache_marks else None)
     return {
         "model": request.model.name,
         "max_tokens": request.max_output_tokens,
-        "system": system_prompt(request, dialect),
+        "system": system_prompt(request, capabilities),
         "messages": [{"role": "user", "content": content}],
         "output_config": output or anthropic.omit,
-        "extra_body": dict(dialect.needed),
+        "extra_body": dict(capabilities.needed),
     }
 
 

@@ -5,7 +5,7 @@ from typing import Any, Self
 import openai
 from pydantic import BaseModel, Field, NonNegativeInt, model_validator
 
-from quorum_review.models.protocol.capabilities import Dialect
+from quorum_review.models.protocol.capabilities import Capabilities
 from quorum_review.models.protocol.errors import filtered_categories, name_categories
 from quorum_review.models.protocol.json_schema import strict_schema, system_prompt
 from quorum_review.models.protocol.prompt_cache import prompt_content
@@ -68,8 +68,8 @@ class Client:
         completions, self._headers = openai_completions(provider)
         self._create = completions.with_streaming_response.create  # one whole reply, read in counted chunks
 
-    def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
-        parameters = {**_parameters(request, dialect), "extra_headers": self._headers}
+    def send(self, request: Request[Any], capabilities: Capabilities, seconds: float) -> Reply:
+        parameters = {**_parameters(request, capabilities), "extra_headers": self._headers}
         with faults_of(openai), self._create(**parameters, timeout=http_timeout(seconds)) as response:
             completion = read_body(response.iter_bytes(), _Completion, seconds)
         choice, usage = completion.choices[0], completion.usage or _Usage()
@@ -77,8 +77,8 @@ class Client:
         content = message.content or ""
         text = content if isinstance(content, str) else "".join(p.text or "" for p in content if p.type == "text")
         ending = "refused" if message.refusal or choice.filtered else _ENDINGS.get(choice.finish_reason, "done")
-        sent = system_prompt(request, dialect) + request.prompt
-        if not dialect.trusted and was_truncated(sent, usage.prompt_tokens or 0):
+        sent = system_prompt(request, capabilities) + request.prompt
+        if not capabilities.trusted and was_truncated(sent, usage.prompt_tokens or 0):
             ending = "truncated prompt"
         return Reply(text, ending, _tokens(usage, estimated_tokens(request, text)), _refusal(choice))
 
@@ -91,7 +91,7 @@ def _refusal(choice: _Choice) -> str:
     return name_categories([named] if named else filtered_categories(choice.content_filter_results)) or "content filter"
 
 
-def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
+def _parameters(request: Request[Any], capabilities: Capabilities) -> dict[str, Any]:
     schema = strict_schema(request.schema)
     forms = {
         "json_schema": {"type": "json_schema", "json_schema": {"name": "reply", "schema": schema, "strict": True}},
@@ -99,19 +99,19 @@ def _parameters(request: Request[Any], dialect: Dialect) -> dict[str, Any]:
         "json_object": {"type": "json_object"},
         "plain": openai.omit,
     }
-    content = prompt_content(request, _CACHE_MARK if dialect.cache_marks else None)
+    content = prompt_content(request, _CACHE_MARK if capabilities.cache_marks else None)
     return {
         "model": request.model.name,
         "messages": [
-            {"role": "system", "content": system_prompt(request, dialect)},
+            {"role": "system", "content": system_prompt(request, capabilities)},
             {"role": "user", "content": content},
         ],
-        "response_format": forms[dialect.forms[0]],
-        dialect.cap_fields[0]: request.max_output_tokens,
-        "reasoning_effort": dialect.reasoning(request) or openai.omit,
-        "extra_body": dict(dialect.needed),
+        "response_format": forms[capabilities.forms[0]],
+        capabilities.cap_fields[0]: request.max_output_tokens,
+        "reasoning_effort": capabilities.reasoning(request) or openai.omit,
+        "extra_body": dict(capabilities.needed),
         # Left to itself OpenAI writes every prompt to its cache, at 1.25 times the price.
-        "prompt_cache_options": {"mode": "explicit"} if dialect.cache_marks else openai.omit,
+        "prompt_cache_options": {"mode": "explicit"} if capabilities.cache_marks else openai.omit,
     }
 
 

@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from quorum_review import lazy_sdk
-from quorum_review.models.protocol.capabilities import Dialect
+from quorum_review.models.protocol.capabilities import Capabilities
 from quorum_review.models.protocol.reply import Adapter, Reply
 from quorum_review.models.providers.endpoints import Provider
 from quorum_review.models.types import Request
@@ -50,9 +50,9 @@ class _Watched:
 
     adapter: Adapter
 
-    def send(self, request: Request[Any], dialect: Dialect, seconds: float) -> Reply:
+    def send(self, request: Request[Any], capabilities: Capabilities, seconds: float) -> Reply:
         _calls_began.set()
-        return self.adapter.send(request, dialect, seconds)
+        return self.adapter.send(request, capabilities, seconds)
 
 
 def load_in_background(apis: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from quorum_review.rulebook.rule import ConventionText
 from quorum_review.rulebook.settings.path_globs import as_scopes, read_globs
 from quorum_review.rulebook.settings.problems import Problem
-from quorum_review.rulebook.settings.yaml_file import read_sheets
+from quorum_review.rulebook.settings.yaml_file import read_documents
 
 _LOCATION = ("reviews", "path_instructions")
 _ALTERNATIVES = re.compile(r"[@+]?\(([^()]*\|[^()]*)\)")  # minimatch's `@(ts|js)`
@@ -16,16 +16,16 @@ _BLOCK_HEADER = re.compile(r": +[|>][-+\d]*\s*(#.*)?$")
 def path_instructions(path: str, text: str, notes: list[str]) -> Iterator[ConventionText]:
     """Each entry's instructions, scoped by its glob. The file's other settings are not read."""
     problems: list[Problem] = []
-    sheets = read_sheets(path, text.encode(), problems)
-    if not sheets:
+    documents = read_documents(path, text.encode(), problems)
+    if not documents:
         notes += [f"{path} was not imported: line {problem.line}: {problem.message}." for problem in problems[-1:]]
         return
-    entries = sheets[0].value
+    entries = documents[0].value
     for key in _LOCATION:
         entries = entries.get(key, []) if isinstance(entries, dict) else []
     lines = text.split("\n")
     for index, entry in enumerate(entries if isinstance(entries, list) else [entries]):
-        line = sheets[0].line(*_LOCATION, index, "instructions")
+        line = documents[0].line(*_LOCATION, index, "instructions")
         try:
             globs, instructions = _read_entry(entry)
         except ValueError as error:

@@ -1,4 +1,4 @@
-"""The words by which `prose` tells a rule from a chore, a blurb or an order to an agent.
+"""The words by which `classify` tells a rule from a chore, a blurb or an order to an agent.
 
 They are matched against text in which each code span has become `code`, `command` or `page`.
 """

@@ -12,7 +12,7 @@ from quorum_review.rulebook.rule import Rule, file_group, slug
 from quorum_review.rulebook.settings.path_globs import as_scopes
 from quorum_review.rulebook.settings.problems import Problem
 from quorum_review.rulebook.settings.validation import validate
-from quorum_review.rulebook.settings.yaml_file import read_sheets, too_large
+from quorum_review.rulebook.settings.yaml_file import read_documents, too_large
 from quorum_review.text import decode_document
 
 LINK_TARGET = re.compile(r"[\w./-]+\.mdc?")  # all that a symbolic link to a Markdown file holds
@@ -46,8 +46,8 @@ def markdown_rules(path: str, data: bytes, problems: list[Problem]) -> list[Rule
         problems.append(Problem(path, 1, "the front matter is never closed; end it with a line of ---"))
     if LINK_TARGET.fullmatch(text):
         problems.append(Problem(path, 1, "a symbolic link is not followed here; move the file into this folder"))
-    sheets = read_sheets(path, matter.encode(), problems)
-    front = (validate(FrontMatter, sheets[0], problems) if sheets else None) or FrontMatter()
+    documents = read_documents(path, matter.encode(), problems)
+    front = (validate(FrontMatter, documents[0], problems) if documents else None) or FrontMatter()
     rules: dict[str, Rule] = {}
     for passage in (passage for passage in passages(body) if not _LABEL.fullmatch(passage.text)):
         group = slug(passage.headings[-1]) if passage.headings else ""

@@ -12,7 +12,7 @@ from quorum_review.rulebook.rule import Pattern, Rule, file_group, slug
 from quorum_review.rulebook.settings.path_globs import as_scopes
 from quorum_review.rulebook.settings.problems import Problem, quoted
 from quorum_review.rulebook.settings.validation import validate
-from quorum_review.rulebook.settings.yaml_file import Sheet, read_sheets
+from quorum_review.rulebook.settings.yaml_file import YamlDocument, read_documents
 from quorum_review.syntax import LANGUAGES, language_of
 
 _NAME = re.compile(r"\w[\w.-]*")
@@ -22,23 +22,23 @@ _NUMBER_KEYS = ("nthChild", "position", "line", "column")
 
 def yaml_rules(path: str, data: bytes, problems: list[Problem], *, builtin: bool = False) -> list[Rule]:
     """The valid rules of a file. Built-in patterns are not compiled here: the tests have run them."""
-    return [rule for sheet in read_sheets(path, data, problems) for rule in _group(sheet, problems, builtin)]
+    return [rule for document in read_documents(path, data, problems) for rule in _group(document, problems, builtin)]
 
 
-def _group(sheet: Sheet, problems: list[Problem], builtin: bool) -> list[Rule]:
-    entries = sheet.value.get("rules") if isinstance(sheet.value, dict) else None
+def _group(document: YamlDocument, problems: list[Problem], builtin: bool) -> list[Rule]:
+    entries = document.value.get("rules") if isinstance(document.value, dict) else None
     if isinstance(entries, list):  # each is validated alone, so that one mistake hides no other
-        head = validate(RuleFile, replace(sheet, value={**sheet.value, "rules": []}), problems)
+        head = validate(RuleFile, replace(document, value={**document.value, "rules": []}), problems)
     else:
-        head, entries = validate(RuleFile, sheet, problems), []
+        head, entries = validate(RuleFile, document, problems), []
     head = head or RuleFile()
-    group = slug(head.group or "") or file_group(sheet.path)
+    group = slug(head.group or "") or file_group(document.path)
     rules = []
     for index in range(len(entries)):
-        if entry := validate(RuleEntry, sheet, problems, at=("rules", index)):
-            rule = _rule(group, head, entry, RuleSource(sheet.path, sheet.line("rules", index), builtin))
+        if entry := validate(RuleEntry, document, problems, at=("rules", index)):
+            rule = _rule(group, head, entry, RuleSource(document.path, document.line("rules", index), builtin))
             faults = {} if builtin else _faults(rule, entry)
-            problems += [sheet.problem(("rules", index, key), message) for key, message in faults.items()]
+            problems += [document.problem(("rules", index, key), message) for key, message in faults.items()]
             rules.append(rule)
     return rules
 

@@ -13,7 +13,7 @@ from quorum_review.rulebook.rule import slug
 from quorum_review.rulebook.settings.path_globs import read_globs
 from quorum_review.rulebook.settings.problems import Problem, quoted
 from quorum_review.rulebook.settings.validation import validate
-from quorum_review.rulebook.settings.yaml_file import Sheet, read_sheets, too_large
+from quorum_review.rulebook.settings.yaml_file import YamlDocument, read_documents, too_large
 
 CONFIG_PATHS = (CONFIG_PATH, CONFIG_PATH.replace(".yml", ".yaml"))
 
@@ -28,15 +28,17 @@ _MODEL_LISTS = ("models", "verifier_models", "panel_models")
 @dataclass(frozen=True)
 class ConfigFile:
     config: Config  # the defaults if there is no file, or if it is not valid
-    sheet: Sheet
+    document: YamlDocument
 
 
 def read_config(repo: Repository, path: str | None, file: Path | None, problems: list[Problem]) -> ConfigFile:
     name, data = (str(file), _read_local(file)) if file else _read_committed(repo, path, problems)
-    sheets = read_sheets(name, data, problems)
-    problems += [extra.problem((), "a config is one YAML document; remove the `---` above") for extra in sheets[1:]]
-    sheet = _with_plain_numbers(_without_connections(sheets[0], problems)) if sheets else Sheet(name, {}, {})
-    return ConfigFile(_tidy(validate(Config, sheet, problems) or Config(), sheet, problems), sheet)
+    documents = read_documents(name, data, problems)
+    problems += [extra.problem((), "a config is one YAML document; remove the `---` above") for extra in documents[1:]]
+    document = (
+        _with_plain_numbers(_without_connections(documents[0], problems)) if documents else YamlDocument(name, {}, {})
+    )
+    return ConfigFile(_tidy(validate(Config, document, problems) or Config(), document, problems), document)
 
 
 def _read_local(file: Path) -> bytes:
@@ -62,31 +64,31 @@ def _read_committed(repo: Repository, path: str | None, problems: list[Problem])
     return names[0], b""
 
 
-def _without_connections(sheet: Sheet, problems: list[Problem]) -> Sheet:
-    if not isinstance(sheet.value, dict):
-        return sheet
-    refused = [key for key in sheet.value if key not in Config.model_fields and _CONNECTION_KEY.search(key)]
+def _without_connections(document: YamlDocument, problems: list[Problem]) -> YamlDocument:
+    if not isinstance(document.value, dict):
+        return document
+    refused = [key for key in document.value if key not in Config.model_fields and _CONNECTION_KEY.search(key)]
     reason = (
         "cannot be set here: whoever can edit a repository file could send your code and keys to another server. "
         "Give endpoints and keys as action inputs, flags or environment variables"
     )
-    problems += [sheet.problem((key,), f"{quoted(key)} {reason}") for key in refused]
-    return replace(sheet, value={key: value for key, value in sheet.value.items() if key not in refused})
+    problems += [document.problem((key,), f"{quoted(key)} {reason}") for key in refused]
+    return replace(document, value={key: value for key, value in document.value.items() if key not in refused})
 
 
-def _with_plain_numbers(sheet: Sheet) -> Sheet:
+def _with_plain_numbers(document: YamlDocument) -> YamlDocument:
     """`4,000,000` as `4000000`. Money is left to be refused: in much of the world `1,500` is one and a half."""
-    if not isinstance(sheet.value, dict):
-        return sheet
+    if not isinstance(document.value, dict):
+        return document
     numbers = {
         key: re.sub(r"\D", "", value)
-        for key, value in sheet.value.items()
+        for key, value in document.value.items()
         if key != "max_cost_usd" and isinstance(value, str) and _GROUPED_DIGITS.fullmatch(value)
     }
-    return replace(sheet, value=sheet.value | numbers)
+    return replace(document, value=document.value | numbers)
 
 
-def _tidy(config: Config, sheet: Sheet, problems: list[Problem]) -> Config:
+def _tidy(config: Config, document: YamlDocument, problems: list[Problem]) -> Config:
     """The config with its globs, lists and group names in the one form that the rest of the program expects."""
 
     def globs(written: tuple[str, ...], *location: str) -> tuple[str, ...]:
@@ -95,14 +97,14 @@ def _tidy(config: Config, sheet: Sheet, problems: list[Problem]) -> Config:
             try:
                 found += read_globs([text])
             except ValueError as error:
-                problems.append(sheet.problem((*location, index), str(error)))
+                problems.append(document.problem((*location, index), str(error)))
         return tuple(found)
 
     def models(key: str) -> tuple[str, ...]:
         for index, text in enumerate(getattr(config, key)):
             for name in listed(text):
                 if not _MODEL.fullmatch(name):
-                    problems.append(sheet.problem((key, index), f"{quoted(name)} must be written `provider:model`"))
+                    problems.append(document.problem((key, index), f"{quoted(name)} must be written `provider:model`"))
         return listed(*getattr(config, key))
 
     tidied = {

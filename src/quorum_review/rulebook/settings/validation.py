@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from quorum_review.rulebook.settings.problems import Problem, nearest, quoted
-from quorum_review.rulebook.settings.yaml_file import Location, Sheet
+from quorum_review.rulebook.settings.yaml_file import Location, YamlDocument
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -23,9 +23,9 @@ _EXPECTED = {
 }
 
 
-def validate(model: type[M], sheet: Sheet, problems: list[Problem], at: Location = ()) -> M | None:
+def validate(model: type[M], document: YamlDocument, problems: list[Problem], at: Location = ()) -> M | None:
     """The value at `at` as a model, or None with its mistakes added to `problems`."""
-    value = sheet.value
+    value = document.value
     for step in at:
         value = value[step]
     try:
@@ -36,7 +36,7 @@ def validate(model: type[M], sheet: Sheet, problems: list[Problem], at: Location
     for error, message in zip(errors, messages, strict=True):
         misspelt = error["type"] == "missing" and any(f"mean `{error['loc'][-1]}`" in other for other in messages)
         if not misspelt:
-            problems.append(sheet.problem((*at, *error["loc"]), message))
+            problems.append(document.problem((*at, *error["loc"]), message))
     return None
 
 

@@ -30,7 +30,7 @@ _NEEDS_QUOTES = re.compile(r"""(?::|^\s*-|[\[,])\s*[*@`%]|:\s+[^\s"'{\[].*:(\s|$
 
 
 @dataclass(frozen=True)
-class Sheet:
+class YamlDocument:
     """One YAML document."""
 
     path: str
@@ -56,7 +56,7 @@ def too_large(path: str) -> Problem:
     return Problem(path, 1, f"the file is larger than the limit of {MAX_CONFIG_BYTES // 2**20} MiB")
 
 
-def read_sheets(path: str, data: bytes, problems: list[Problem]) -> list[Sheet]:
+def read_documents(path: str, data: bytes, problems: list[Problem]) -> list[YamlDocument]:
     """The documents of a file that are not empty. What is wrong with it is added to `problems`."""
     if len(data) > MAX_CONFIG_BYTES:
         problems.append(too_large(path))
@@ -70,7 +70,7 @@ def read_sheets(path: str, data: bytes, problems: list[Problem]) -> list[Sheet]:
         problems.append(Problem(path, line, f"YAML does not allow the control character U+{ord(control[0]):04X}"))
         return []
     try:
-        return [sheet for sheet in _Builder(path, text, problems).sheets() if sheet.value is not None]
+        return [document for document in _Builder(path, text, problems).documents() if document.value is not None]
     except _UnreadableError as error:
         problems.append(Problem(path, error.line, error.message))
     except yaml.MarkedYAMLError as error:
@@ -123,11 +123,11 @@ class _Builder:
         self._lines: dict[Location, int] = {}
         self._nodes = self._deepest = 0
 
-    def sheets(self) -> Iterator[Sheet]:
+    def documents(self) -> Iterator[YamlDocument]:
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
                 self._lines = {}
-                yield Sheet(self._path, self._node(event, ()), self._lines)
+                yield YamlDocument(self._path, self._node(event, ()), self._lines)
 
     def _node(self, event: Any, location: Location) -> Any:
         line, end, depth = event.start_mark.line + 1, event.end_mark.index, len(location)

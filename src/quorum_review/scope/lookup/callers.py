@@ -11,7 +11,7 @@ from quorum_review.repository import Repository
 from quorum_review.scope.change import Line
 from quorum_review.scope.patch.hunks import unapply
 from quorum_review.scope.select.files import is_key_file, priority
-from quorum_review.scope.view.file_view import Caller, FileView, context_block
+from quorum_review.scope.view.file_view import CallSite, FileView, context_block
 from quorum_review.syntax import Function, functions, language_of
 from quorum_review.text import decode_source, is_binary, split_lines, squash
 
@@ -70,20 +70,20 @@ def uses(name: str, files: Mapping[str, Sequence[str]]) -> Iterator[Site]:
                 yield path, number
 
 
-def find_callers(views: Sequence[FileView], head: Repository) -> dict[str, tuple[Caller, ...]]:
+def find_callers(views: Sequence[FileView], head: Repository) -> dict[str, tuple[CallSite, ...]]:
     """For each file, the code outside the shown lines that uses a signature it alters or removes."""
     altered = [(view.path, name, line) for view in views for name, line in _altered_signatures(view).items()]
     altered = sorted(altered, key=lambda item: priority(item[0]))[:_MOST_SYMBOLS]
     if not altered:
         return {}
     shown = {(view.path, line.new) for view in views for block in view.blocks for line in block}
-    callers: dict[str, list[Caller]] = {}
+    callers: dict[str, list[CallSite]] = {}
     for path, name, changed_line in altered:
         files = files_naming(head, [name], [path])
         related = {other: lines for other, lines in files.items() if _kin(other) == _kin(path)}
         sites = [site for site in uses(name, related) if site not in shown]
         callers.setdefault(path, []).extend(
-            Caller(name, other, number, context_block(files[other], number - 2, number + 3), changed_line)
+            CallSite(name, other, number, context_block(files[other], number - 2, number + 3), changed_line)
             for other, number in sorted(_most_telling(name, sites, files)[:_MOST_CALLERS])
         )
     return {path: tuple(found) for path, found in callers.items()}

@@ -20,7 +20,7 @@ Block = tuple[Line, ...]
 
 
 @dataclass(frozen=True)
-class Caller:
+class CallSite:
     """Code outside the diff that uses a function whose signature the change alters or removes."""
 
     symbol: str
@@ -36,7 +36,7 @@ class FileView:
     blocks: tuple[Block, ...]  # runs of consecutive lines, in file order
     after: tuple[str, ...] | None = None  # the whole new file, if it could be read
     functions: tuple[Function, ...] = ()
-    callers: tuple[Caller, ...] = ()
+    callers: tuple[CallSite, ...] = ()
 
     @property
     def path(self) -> str:
