@@ -203,3 +203,11 @@ def test_threads_get_their_own_replies(serve):
     client = Client(address_of(hub.name, hub.environment()))
     ids = [hub.pull.add("comments", "someone", "x").id for _ in range(12)]
     assert in_parallel(lambda number: client.get(f"/issues/comments/{number}")["id"], ids) == ids
+
+
+def test_a_create_is_looked_for_after_every_send_and_waits_as_long_as_it_is_told(github, client, pauses):
+    github.post(url(COMMENTS), **said(503, "Busy", **{"Retry-After": "20"}))
+    sends_at_each_look = []
+    error = failure(client.create_once, COMMENTS, {}, lambda: sends_at_each_look.append(len(github.calls)))
+    assert (error.status, sends_at_each_look) == (503, [1, 1, 1, 2, 2, 2, 3, 3, 3])
+    assert pauses == [1, 2, 4, 20, 1, 2, 4, 20, 1, 2, 4]

@@ -1,13 +1,16 @@
 """Requests to GitHub. Rate limits are waited out and reads are retried; nothing is ever created twice."""
 
 import json
+import math
 import time
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
+
+from tenacity import RetryCallState, Retrying, retry_if_result
 
 from quorum_review import __version__, lazy_sdk
 from quorum_review.certificates import certificate_problem, requests_verify
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 PAGE_SIZE = 100
 RETRY_PAUSES = (1.0, 2.0, 4.0)
 _LIMIT_PAUSES = (5.0, 15.0, 60.0, 60.0)  # for a rate limit that does not say when it ends
+_RESEND_PAUSES = (0.0, 0.0)  # `create_once` has already waited, between its looks
 _LONGEST_WAIT = 150.0
 _TIMEOUT = 30
 _CHUNK_BYTES = 2**16
@@ -70,7 +74,7 @@ class Client:
         self._idle: SimpleQueue[Requester] = SimpleQueue()
 
     def get(self, path: str, **parameters: str | int) -> Any:
-        return self._request("GET", self._root + path, parameters, None, repeatable=True)
+        return self._request("GET", path, parameters, None, RETRY_PAUSES)
 
     def pages(self, path: str, **parameters: str | int) -> Iterator[Any]:
         """The items of a list, fetched a page at a time as they are used."""
@@ -80,8 +84,26 @@ class Client:
             page += 1
         yield from items
 
-    def create(self, path: str, body: Mapping[str, Any]) -> Any:
-        return self._request("POST", self._root + path, {}, body, repeatable=False)
+    def create(self, path: str, body: Mapping[str, Any], *, repeatable: bool = False) -> Any:
+        return self._request("POST", path, {}, body, RETRY_PAUSES if repeatable else ())
+
+    def create_once(self, path: str, body: Mapping[str, Any], find: Callable[[], Any]) -> Any:
+        """GitHub can answer with a 5xx and still create the thing, so `find` looks for it before it is sent again.
+
+        The looks come after 1, 3 and 7 seconds. Only what appears later than that can be doubled.
+        """
+        request = f"POST {self._root}{path}"
+
+        def send() -> _Reply:
+            reply = self._send("POST", self._root + path, {}, body)
+            if reply.problem and _error(request, reply).uncertain:
+                for wait in RETRY_PAUSES:
+                    pause(wait)
+                    if found := find():
+                        return _Reply(200, {}, found)
+            return reply
+
+        return _persist(request, send, _RESEND_PAUSES)
 
     def create_if_absent(self, path: str, body: Mapping[str, Any]) -> bool:
         """Returns whether it is new. For what exists only once, such as a reaction, GitHub answers 200 and not 201."""
@@ -90,10 +112,10 @@ class Client:
             reply = self._send("POST", self._root + path, {}, body)
             return replace(reply, body=reply.status != 200)
 
-        return bool(_persist(f"POST {self._root}{path}", send, repeatable=False))
+        return bool(_persist(f"POST {self._root}{path}", send, ()))
 
     def edit(self, path: str, body: Mapping[str, Any]) -> Any:
-        return self._request("PATCH", self._root + path, {}, body, repeatable=True)
+        return self._request("PATCH", path, {}, body, RETRY_PAUSES)
 
     def graphql(self, document: str, **variables: Any) -> Any:
         """Run a query, or a mutation that does no harm when repeated."""
@@ -105,7 +127,7 @@ class Client:
             has_data = isinstance(reply.body, dict) and reply.body.get("data")
             return reply if reply.problem or has_data else _Reply(502, reply.headers, problem="the reply has no data")
 
-        return _persist(f"POST {url}", send, repeatable=True)["data"]
+        return _persist(f"POST {url}", send, RETRY_PAUSES)["data"]
 
     def query(self, selection: str, **variables: str | None) -> Any:
         """Select fields of the repository. Every variable is a string."""
@@ -116,7 +138,7 @@ class Client:
 
     def download(self, path: str) -> Generator[bytes, None, None]:
         """A reply of any size, in chunks as they arrive. PyGithub would not follow it to the host that serves it."""
-        with _persist(f"GET {self._root}{path}", partial(self._open_download, path), repeatable=True) as response:
+        with _persist(f"GET {self._root}{path}", partial(self._open_download, path), RETRY_PAUSES) as response:
             try:
                 yield from response.iter_content(_CHUNK_BYTES)
             except OSError as error:
@@ -138,8 +160,9 @@ class Client:
         except OSError as error:
             return self._unanswered(error)
 
-    def _request(self, method: str, url: str, parameters: Mapping[str, Any], body: Any, *, repeatable: bool) -> Any:
-        return _persist(f"{method} {url}", partial(self._send, method, url, parameters, body), repeatable=repeatable)
+    def _request(self, method: str, path: str, query: Mapping[str, Any], body: Any, pauses: Sequence[float]) -> Any:
+        url = self._root + path
+        return _persist(f"{method} {url}", partial(self._send, method, url, query, body), pauses)
 
     def _send(self, method: str, url: str, parameters: Mapping[str, Any], body: Any) -> _Reply:
         try:
@@ -179,17 +202,30 @@ class Client:
         self._idle.put(requester)
 
 
-def _persist(request: str, send: Callable[[], _Reply], *, repeatable: bool) -> Any:
-    """The body of the first good reply. A request that may have taken effect is sent again only if `repeatable`."""
-    retries, limits, waited = iter(RETRY_PAUSES if repeatable else ()), iter(_LIMIT_PAUSES), 0.0
-    while (reply := send()).problem:
-        error = _error(request, reply)
+def _persist(request: str, send: Callable[[], _Reply], pauses: Sequence[float]) -> Any:
+    """The body of the first good reply. A request that may have taken effect is sent again after each of `pauses`."""
+    retries, limits = iter(pauses), iter(_LIMIT_PAUSES)
+
+    def wait(state: RetryCallState) -> float:
+        """Endless if the request must not be sent again."""
+        error = _error(request, reply := _last_reply(state))
         usual = next(limits, None) if error.status == 429 else next(retries, None) if error.uncertain else None
-        if usual is None or waited + (wait := _stated_wait(reply.headers) or usual) > _LONGEST_WAIT:
-            raise error
-        pause(wait)
-        waited += wait
+        return math.inf if usual is None else _stated_wait(reply.headers) or usual
+
+    reply = Retrying(
+        retry=retry_if_result(lambda reply: bool(reply.problem)),
+        wait=wait,
+        stop=lambda state: state.idle_for + state.upcoming_sleep > _LONGEST_WAIT,
+        sleep=pause,
+        retry_error_callback=_last_reply,
+    )(send)
+    if reply.problem:
+        raise _error(request, reply)
     return reply.body
+
+
+def _last_reply(state: RetryCallState) -> Any:
+    return state.outcome and state.outcome.result()
 
 
 def _name_of(error: Exception) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from quorum_review.github.api import client as api
 from quorum_review.github.api.client import Client, GitHubError
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.render import wording
@@ -80,16 +79,11 @@ class CommitStatus:
             return None
         url = url or self.run_url
         body = {"state": state, "context": self.context, "description": description, "target_url": url}
-        pauses = list(api.RETRY_PAUSES) if retry else []
-        while True:
-            try:
-                self.client.create(f"/statuses/{self.commit}", body)
-            except GitHubError as error:
-                if not (error.uncertain and pauses):
-                    return error
-                api.pause(pauses.pop(0))
-            else:
-                return None
+        try:
+            self.client.create(f"/statuses/{self.commit}", body, repeatable=retry)
+        except GitHubError as error:
+            return error
+        return None
 
 
 def run_url(client: Client, environ: Mapping[str, str]) -> str | None:

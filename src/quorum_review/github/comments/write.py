@@ -2,13 +2,12 @@
 
 import re
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from quorum_review.findings import Anchor, Finding
-from quorum_review.github.api import client as api
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments.markers import Kind, room_beside, with_marker
 from quorum_review.github.comments.read import Target, Thread
@@ -17,7 +16,6 @@ from quorum_review.render.escape import fit
 from quorum_review.render.markdown import review_body
 
 _MOST_ATTEMPTS = 75  # enough to sort any 25 comments; GitHub allows 80 writes a minute
-_MOST_SENDS = 3
 _BANNER = re.compile(r"\A> \*\*(Fixed|Withdrawn|Upheld|Closed)\*\*.*\s*")
 _RESOLVE = "mutation($id: ID!) { resolveReviewThread(input: {threadId: $id}) { thread { id } } }"
 
@@ -38,27 +36,6 @@ class Delivery:
     refused: set[str] = field(default_factory=set)
     error: GitHubError | None = None
     attempts: int = 0
-
-
-def _create_once(target: Target, path: str, body: Mapping[str, Any], find: Callable[[], Any]) -> Any:
-    """GitHub can answer with a 5xx and still create the thing, so look for it before sending it again.
-
-    The looks come after 1, 3 and 7 seconds. Only what appears later than that can be doubled.
-    """
-    sent = 0
-    while True:
-        sent += 1
-        try:
-            return target.client.create(path, body)
-        except GitHubError as error:
-            if not error.uncertain:
-                raise
-            for wait in api.RETRY_PAUSES:
-                api.pause(wait)
-                if found := find():
-                    return found
-            if sent == _MOST_SENDS:
-                raise
 
 
 def post_review(
@@ -118,7 +95,7 @@ def _send_review(
         "comments": [_placed(comment) for comment in comments],
     }
     try:
-        return str(_create_once(target, f"/pulls/{number}/reviews", review, find)["html_url"])
+        return str(target.client.create_once(f"/pulls/{number}/reviews", review, find)["html_url"])
     except GitHubError as error:
         if error.status != 422 or "pending review" in str(error).lower():
             raise
@@ -150,7 +127,7 @@ def post_summary(target: Target, summary_id: int | None, body: str) -> tuple[int
         now = target.read(reactions=False)
         return None if now.summary_id in (None, summary_id) else {"id": now.summary_id, "html_url": now.summary_url}
 
-    created = _create_once(target, f"/issues/{target.header.number}/comments", {"body": body}, find)
+    created = target.client.create_once(f"/issues/{target.header.number}/comments", {"body": body}, find)
     return created["id"], created["html_url"]
 
 
@@ -159,7 +136,7 @@ def post_note(target: Target, text: str, thread: int | None = None) -> None:
     number, nonce = target.header.number, secrets.token_hex(6)
     path = f"/pulls/{number}/comments/{thread}/replies" if thread else f"/issues/{number}/comments"
     body = _marked(target, text, "note", pack(nonce))
-    _create_once(target, path, {"body": body}, lambda: nonce.encode() in target.read(reactions=False).notes)
+    target.client.create_once(path, {"body": body}, lambda: nonce.encode() in target.read(reactions=False).notes)
 
 
 def finding_body(target: Target, text: str, record: Record) -> str:
