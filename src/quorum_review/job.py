@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from quorum_review.config import Config, Effort, FailOn
@@ -13,6 +14,7 @@ from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.rulebook.load import load_config, load_rulebook
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change
+from quorum_review.scope.survey import Scope, survey
 from quorum_review.trace import Trace
 
 REVIEW_BUDGET_USD = 2.0
@@ -43,6 +45,10 @@ class Job:
     trace: Trace
     rules_from: Repository = field(default_factory=MemoryRepository)
     budget_usd: float = REVIEW_BUDGET_USD
+
+    @cached_property
+    def scope(self) -> Scope:
+        return survey(self.change, self.rulebook, self.config, self.rules_from)
 
     def at_effort(self, effort: Effort) -> "Job":
         """The same run, with the same budget and deadline, at another effort."""

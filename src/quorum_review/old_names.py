@@ -11,7 +11,7 @@ _PACKAGE = "quorum_review."
 
 # A module of a release, and the modules that now hold its names. The old module may still exist beside them.
 MOVED = {
-    "ensemble.anchor": "ensemble.observe.anchor",
+    "ensemble.anchor": "ensemble.observe.anchor scope.view.diff_anchors",
     "ensemble.claim": "ensemble.voting.claim",
     "ensemble.draft": "ensemble.merge.draft",
     "ensemble.editor": "ensemble.merge.editor",
@@ -45,7 +45,7 @@ MOVED = {
     "github.conversation": "github.comments.read",
     "github.events": "github.action.events",
     "github.files": "github.remote.repository",
-    "github.flow": "github.action.review_pull",
+    "github.flow": "github.action.review_pull history.reconcile",
     "github.handler": "github.action.dispatch",
     "github.inputs": "github.action.settings",
     "github.markers": "github.comments.markers history.records",
@@ -162,9 +162,10 @@ RENAMED: dict[str, dict[str, str]] = {
     "accounting": {"Attendance": "FileReaders"},
     "ensemble.lookup_rounds": {"Allowance": "LookupLimits", "Inquiry": "LookupResult"},
     "ensemble.workers.worker": {"sorted_out": "split_discarded"},
-    "github.action.review_pull": {"code_of": "locator_for", "Caller": "Invocation"},
+    "github.action.review_pull": {"Caller": "Invocation"},
     "github.comments.commit_status": {"Gate": "CommitStatus"},
     "history.recheck_fixed": {"look_again": "recheck_findings"},
+    "history.reconcile": {"code_of": "locator_for"},
     "history.records": {"Stored.but": "updated", "Spot.rival": "closest_copy"},
     "history.relocate": {"Code": "FindingLocator", "FindingLocator.among_copies": "with_copies_counted"},
     "history.update": {

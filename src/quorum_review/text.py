@@ -3,8 +3,10 @@
 import codecs
 import math
 import re
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import accumulate
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -172,6 +174,17 @@ def split_lines(text: str) -> list[str]:
 def squash(text: str) -> str:
     """Code without its white space, for comparing quotes."""
     return "".join(text.replace("\ufeff", "").split())
+
+
+def lines_holding(quote: str, lines: Sequence[str]) -> Iterator[slice]:
+    """Each run of lines that holds the quote, white space aside."""
+    wanted, texts = squash(quote), list(map(squash, lines))
+    joined, ends = "".join(texts), list(accumulate(map(len, texts)))
+    start = joined.find(wanted) if wanted else -1
+    while start >= 0:
+        first = bisect_right(ends, start)
+        yield slice(first, bisect_right(ends, start + len(wanted) - 1) + 1)
+        start = joined.find(wanted, ends[first])
 
 
 def estimate_tokens(text: str) -> int:

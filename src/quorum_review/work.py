@@ -9,7 +9,7 @@ from quorum_review.globs import matches
 from quorum_review.job import Job
 from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.rulebook.rule import Rule
-from quorum_review.scope.survey import Scope, survey, with_callers
+from quorum_review.scope.survey import Scope, with_callers
 from quorum_review.text import plural
 
 
@@ -40,7 +40,7 @@ class Work:
 
 
 def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
-    scope = survey(job.change, job.rulebook, job.config, job.rules_from)
+    scope = job.scope
     rules = tuple(rule for rule in job.rulebook.rules if not focus.groups or rule.group in focus.groups)
     owed = [path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], memory.reviewed)]
     wanted = [path for path in (scope.keys if memory.again else owed) if focus.includes(path)]

@@ -4,7 +4,6 @@ from quorum_review.ensemble.merge.filters import added_suppressions
 from quorum_review.history.records import State
 from quorum_review.job import Job
 from quorum_review.report import FileReport, Report, Status
-from quorum_review.scope.survey import survey
 
 _NOTES = {
     "complete": (),
@@ -16,7 +15,7 @@ _NOTES = {
 
 def report_on_record(job: Job, state: State, commit: str) -> Report | None:
     """A report with no findings of its own, `skipped` if the commit is unreviewed. None if nothing is in scope."""
-    scope = survey(job.change, job.rulebook, job.config, job.rules_from)
+    scope = job.scope
     if scope.secrets_only.issuperset(scope.files):
         return None
     covered = state.coverage.files | state.coverage.edits

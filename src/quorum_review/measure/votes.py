@@ -12,7 +12,7 @@ from quorum_review.findings import Finding, Place, Support
 from quorum_review.job import Job
 from quorum_review.measure.cases import Case, Label
 from quorum_review.parallel import in_parallel
-from quorum_review.scope.survey import Scope, survey
+from quorum_review.scope.survey import Scope
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Result:
 
 def vote_on_labels(job: Job, case: Case) -> list[Result] | str:
     """Each label that has a place in reviewed code, once with context on demand and once without."""
-    scope = survey(job.change, job.rulebook, job.config, job.rules_from)
+    scope = job.scope
     labels = [(label, True) for label in case.issues] + [(label, False) for label in case.rejected]
     findings = [(finding, accepted) for label, accepted in labels if (finding := _as_finding(label, scope))]
 

@@ -1,28 +1,17 @@
 """Fixing a finding's place from the code that it quotes, and the line of the diff that can carry its comment."""
 
 import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, groupby
-from operator import attrgetter
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from quorum_review.ensemble.observe.suggestion import tidy
 from quorum_review.findings import Anchor, Place, Side
-from quorum_review.scope.change import FileDiff, Line
+from quorum_review.scope.change import Line
 from quorum_review.scope.view.file_view import Block, FileView, new_positions
-from quorum_review.text import squash
+from quorum_review.text import lines_holding, squash
 
 _GUTTER = re.compile(r"^ *(?:\d* ?[-+ ]?\||\d* ?[-+])", re.MULTILINE)
 _ELISION = re.compile(r"^\s*(?:#|//)?\s*(?:\.\.\.|…)\s*$", re.MULTILINE)
 _OLD_SIDE_PENALTY = 3  # lines; a quote that fits both sides is about the new code unless its number says otherwise
-_LONGEST_ANCHOR = 12
-
-
-class _Row(NamedTuple):
-    number: int
-    hunk: int
-    edited: bool
 
 
 def without_gutter(text: str) -> str:
@@ -58,17 +47,8 @@ def _best_match(blocks: Sequence[Block], quote: str, near: int) -> tuple[Line, .
 
     # A quote runs through the new code, through the old code, or through both as the diff shows them.
     runs = ([line for line in block if line.kind != without] for without in ("-", "+", "") for block in blocks)
-    return min((match for run in runs for match in _matches(run, quote)), key=rank, default=None)
-
-
-def _matches(lines: Sequence[Line], quote: str) -> Iterator[tuple[Line, ...]]:
-    texts = [squash(line.text) for line in lines]
-    joined, ends = "".join(texts), list(accumulate(map(len, texts)))
-    start = joined.find(quote)
-    while start >= 0:
-        first = bisect_right(ends, start)
-        yield tuple(lines[first : bisect_right(ends, start + len(quote) - 1) + 1])
-        start = joined.find(quote, ends[first])
+    found = (tuple(run[span]) for run in runs for span in lines_holding(quote, [line.text for line in run]))
+    return min(found, key=rank, default=None)
 
 
 def _numbers(lines: Sequence[Line]) -> tuple[Side, list[int]]:
@@ -85,39 +65,10 @@ def place_of(path: str, lines: Sequence[Line]) -> Place:
     return Place(path, numbers[0], numbers[-1], side, quote, any(line.kind != " " for line in own))
 
 
-class DiffAnchors:
-    """A file's diff by line number, so that it is walked once however many places are anchored in it."""
-
-    def __init__(self, file: FileDiff) -> None:
-        self._rows: dict[Side, list[_Row]] = {"LEFT": [], "RIGHT": []}
-        for index, hunk in enumerate(file.hunks if file.commentable else ()):
-            self._rows["LEFT"] += [_Row(line.old, index, line.kind != " ") for line in hunk if line.old]
-            self._rows["RIGHT"] += [_Row(line.new, index, line.kind != " ") for line in hunk if line.new]
-        for rows in self._rows.values():
-            rows.sort()
-
-    def anchor(self, place: Place) -> Anchor | None:
-        """For a place that the change touches: as much of it as lies in one hunk."""
-        rows, number = self._rows[place.side], attrgetter("number")
-        within = rows[bisect_left(rows, place.line, key=number) : bisect_right(rows, place.end_line, key=number)]
-        for _, in_one_hunk in groupby(within, key=attrgetter("hunk")):
-            inside = list(in_one_hunk)
-            if edited := [row.number for row in inside if row.edited]:
-                first, last = inside[0].number, inside[-1].number
-                if last - first >= _LONGEST_ANCHOR:
-                    first, last = edited[0], min(edited[-1], edited[0] + _LONGEST_ANCHOR - 1)
-                return Anchor(first, last, place.side)
-        return None
-
-
-def anchor_in_diff(file: FileDiff, place: Place) -> Anchor | None:
-    return DiffAnchors(file).anchor(place)
-
-
 def anchor_for(view: FileView, place: Place) -> Anchor | None:
     """A place in unchanged code goes to the nearest changed line of its function, or of its hunk if it has none."""
     if place.changed or not view.diff.commentable:
-        return anchor_in_diff(view.diff, place)
+        return view.anchors.anchor(place)
     edits = [
         (position, line, any(other.new == place.line for other in hunk))
         for hunk in view.diff.hunks

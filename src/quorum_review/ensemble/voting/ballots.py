@@ -18,7 +18,7 @@ from quorum_review.parallel import in_parallel
 from quorum_review.prompts import data_block, prompt
 from quorum_review.rulebook.patterns.scan import secret_mask
 from quorum_review.scope.lookup.requests import MOST_NEEDS, Lookup
-from quorum_review.scope.survey import Scope, survey, with_callers
+from quorum_review.scope.survey import Scope, with_callers
 from quorum_review.scope.view.file_view import shown_path
 from quorum_review.text import clip, squash
 
@@ -81,7 +81,7 @@ def hold_votes(
 
 
 def _scope_for(job: Job, findings: Sequence[Finding]) -> Scope:
-    scope = survey(job.change, job.rulebook, job.config, job.rules_from)
+    scope = job.scope
     paths = [path for path in dict.fromkeys(finding.place.path for finding in findings) if path in scope.keys]
     return with_callers(scope, list(map(scope.view, paths)))[0] if job.config.context and paths else scope
 

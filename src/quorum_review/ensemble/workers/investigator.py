@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
 from quorum_review.ensemble.observe.anchor import find_quote, place_of, quote_forms
@@ -17,6 +17,7 @@ from quorum_review.job import Job
 from quorum_review.models.types import Answer, Failure, Request
 from quorum_review.prompts import data_block, prompt
 from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.change import Change
 from quorum_review.scope.lookup.requests import Lookup
 from quorum_review.scope.shards import Shard
@@ -87,12 +88,17 @@ def _conventions(job: Job, shard: Shard) -> str:
     """The convention files that apply, the most specific first, as far as the room goes."""
     parts, room = [], _CONVENTION_CHARACTERS
     for file in job.rulebook.conventions_for(view.path for view in shard):
-        text = secret_mask(job.rulebook.secrets, file.path, file.text)(file.text).strip()
+        text = _masked(job.rulebook.secrets, file.path, file.text)
         cut = "\n[Cut here for length.]" if len(text) > room else ""
         parts.append(f"### {shown_path(file.path)}\n{text[:room]}{cut}")
         if (room := room - len(parts[-1])) <= 0:
             break
     return "\n\n".join(parts)
+
+
+@lru_cache(maxsize=64)
+def _masked(secrets: tuple[Rule, ...], path: str, text: str) -> str:
+    return secret_mask(secrets, path, text)(text).strip()
 
 
 def _with_citations(

@@ -95,8 +95,8 @@ def unfounded(findings: Sequence[RawFinding], shard: Shard, rules: Sequence[Rule
     return None
 
 
-def read_shard(job: Job, change: Change, assignment: Assignment, shard: Shard, splits: int = 0) -> Reading:
-    return read_in_parts(_read_whole, job, change, assignment, shard, _MOST_SPLITS - splits)
+def read_shard(job: Job, change: Change, assignment: Assignment, shard: Shard) -> Reading:
+    return read_in_parts(_read_whole, job, change, assignment, shard, _MOST_SPLITS)
 
 
 def _read_whole(job: Job, change: Change, assignment: Assignment, shard: Shard) -> Reading:

@@ -5,32 +5,28 @@ from dataclasses import replace
 from urllib.parse import quote
 
 from quorum_review.errors import QuorumError, UsageError
+from quorum_review.github.action.commands import COMMANDS, Asked, obey
 from quorum_review.github.action.events import Comment, Event, Queued, Skip
-from quorum_review.github.action.objection import finding_in_thread, hear_objection
 from quorum_review.github.action.on_request_only import reason_to_wait, report_on_waiting
-from quorum_review.github.action.review_pull import Invocation, count_open, open_pull, recount, review_pull, target_of
+from quorum_review.github.action.review_pull import Invocation, count_open, open_pull, review_pull
 from quorum_review.github.action.settings import fetch_settings, sets_fail_on
 from quorum_review.github.api.address import address_of
 from quorum_review.github.api.client import Client, GitHubError
-from quorum_review.github.comments import reply_text, write
+from quorum_review.github.comments import write
 from quorum_review.github.comments.commit_status import CommitStatus, run_url
 from quorum_review.github.comments.outcome import Outcome
-from quorum_review.github.comments.read import Conversation, Target
-from quorum_review.github.comments.slash_command import Unknown, parse_arguments
+from quorum_review.github.comments.read import Target
 from quorum_review.github.comments.sync import publish_failure
-from quorum_review.github.remote.pull_request import Pull, read_base, read_change, read_header
+from quorum_review.github.remote.pull_request import read_base, read_change, read_header
 from quorum_review.github.remote.repository import GitHubFiles
-from quorum_review.job import PANEL_BUDGET_USD, REVIEW_BUDGET_USD, Job, Options, configure
+from quorum_review.job import Options, configure
 from quorum_review.masking import credentials
 from quorum_review.models.gateway import warm_up
 from quorum_review.models.types import Progress
-from quorum_review.pipeline import Focus
 from quorum_review.render.escape import markdown_prose
 from quorum_review.report import Report
 
 _QUEUED = "Pull requests are reviewed before they enter the merge queue."
-_NO_FINDING = "This thread is not about a finding. To review again, comment /review on the pull request."
-_ANSWERED = "Another job answers this comment."
 
 
 def handle(event: Event | Queued, options: Options, progress: Progress | None = None) -> Outcome | Skip:
@@ -54,7 +50,7 @@ def _respond(target: Target, event: Event, options: Options, progress: Progress 
     is_rerun = options.environ.get("GITHUB_RUN_ATTEMPT", "1") != "1"
     invocation = Invocation(event.name, event.asked, run_url(client, options.environ), is_rerun)
     gate = CommitStatus(client, header.commit, options.fail_on not in (None, "never"), event.name, invocation.run_url)
-    kind = comment.command.kind if comment else "review"
+    handling = COMMANDS[comment.command.kind if comment else "review"]
     is_quiet_draft = header.draft and not event.asked
     if not is_quiet_draft:
         warm_up(options.environ)
@@ -71,16 +67,15 @@ def _respond(target: Target, event: Event, options: Options, progress: Progress 
                 return gate.conclude(Outcome(waiting))
         pull = read_change(client, header, base)
         gate = replace(gate, commit=pull.header.commit)
-        budget_usd = PANEL_BUDGET_USD if kind in ("decide", "deliberate") else REVIEW_BUDGET_USD
-        job, conversation = open_pull(pull, options, progress, budget_usd, name=event.name, config=config)
+        job, conversation = open_pull(pull, options, progress, handling.budget_usd, name=event.name, config=config)
         if waiting:  # nothing is reviewed or posted, but what is open still counts
             report = replace(waiting, findings=count_open(pull, job, conversation))
             return gate.conclude(Outcome(report, summary_url=conversation.summary_url))
         if comment:
-            return _obey(comment, pull, job, conversation, invocation)
+            return obey(Asked(comment, pull, job, conversation, invocation))
         return review_pull(pull, job, conversation, invocation=invocation)
     except BaseException as error:
-        if kind in ("review", "status"):  # an answer that could not be given says nothing of the change
+        if not handling.only_answers:  # an answer that could not be given says nothing of the change
             gate.abandon()
         if isinstance(error, UsageError) and not is_quiet_draft:
             _tell(target, comment, credentials(options.environ)(str(error)))
@@ -113,47 +108,3 @@ def _tell(target: Target, comment: Comment | None, problem: str) -> None:
             write.post_note(target, f"That could not be done: {markdown_prose(problem)}", comment.thread)
         else:
             publish_failure(target, problem)
-
-
-def _acknowledge(client: Client, comment: Comment) -> bool:
-    """React with eyes. Returns False if another job did so first, which settles who answers even when they race."""
-    try:
-        return client.create_if_absent(f"{comment.path}/reactions", {"content": "eyes"})
-    except GitHubError:
-        return True
-
-
-def _obey(comment: Comment, pull: Pull, job: Job, conversation: Conversation, invocation: Invocation) -> Outcome | Skip:
-    command, target = comment.command, target_of(pull, invocation)
-    finding_id = finding_in_thread(conversation, comment.thread)
-    if comment.thread and not finding_id and command.kind == "review":
-        return Skip(_NO_FINDING)
-    may_answer = _acknowledge(pull.client, comment) or invocation.is_rerun
-    if not may_answer and command.kind in ("decide", "deliberate", "help"):
-        return Skip(_ANSWERED)
-
-    def answer(text: str, report: Report) -> Outcome:
-        outcome = Outcome(replace(report, findings=conversation.open_findings), answer=text)
-        try:
-            write.post_note(target, text, comment.thread)
-        except GitHubError as error:
-            return replace(outcome, error=error)
-        return outcome
-
-    if command.kind == "decide" or command.kind == "deliberate":
-        from quorum_review.github.action import panel_command
-
-        reply = panel_command.answer(job, command.kind, command.text)
-        return answer(reply.markdown, Report(reply.status, usage=job.models.usage()))
-    if command.kind == "help":
-        return answer(reply_text.usage(job.rulebook.groups), Report("skipped"))
-    if command.kind == "status":
-        return recount(pull, job, conversation, invocation, waits=reason_to_wait(pull.header, job.config) is not None)
-    if finding_id:
-        return hear_objection(pull, job, conversation, invocation, comment, finding_id)
-    arguments = parse_arguments(command.text, job.rulebook.groups, [file.path for file in pull.change.files])
-    if isinstance(arguments, Unknown):
-        usage = reply_text.usage(job.rulebook.groups, arguments)
-        return answer(usage, Report("skipped")) if may_answer else Skip(_ANSWERED)
-    job, focus = job.at_effort(arguments.effort or job.config.effort), Focus(arguments.groups, arguments.paths)
-    return review_pull(pull, job, conversation, again=True, focus=focus, invocation=invocation)

@@ -7,13 +7,14 @@ from typing import Any
 from quorum_review.ensemble.voting.ballots import reconsider
 from quorum_review.findings import Vote
 from quorum_review.github.action.events import Comment
-from quorum_review.github.action.review_pull import Invocation, locator_for, review_pull, target_of
+from quorum_review.github.action.review_pull import Invocation, review_pull, target_of
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments import reply_text, write
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.history import recheck_fixed
+from quorum_review.history.reconcile import locator_for
 from quorum_review.history.records import Record
 from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.update import follow

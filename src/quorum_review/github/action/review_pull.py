@@ -1,6 +1,5 @@
 """Reviewing a pull request with what earlier runs left on it, and posting the result."""
 
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
@@ -15,15 +14,15 @@ from quorum_review.github.comments.sync import publish
 from quorum_review.github.remote.pull_request import Pull, read_pull
 from quorum_review.history import recheck_fixed
 from quorum_review.history.human_comments import find_paraphrases
-from quorum_review.history.records import Amendments, Record, amend
+from quorum_review.history.reconcile import locator_for, memory_of
+from quorum_review.history.records import Amendments, amend
 from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.stored_report import report_on_record
-from quorum_review.history.update import follow, is_known, keep_open_if_file_unreviewed, stays_aside
+from quorum_review.history.update import follow, keep_open_if_file_unreviewed
 from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
 from quorum_review.models.gateway import warm_up
 from quorum_review.models.types import Progress
 from quorum_review.report import Report, failing, noting
-from quorum_review.scope.view.secrets import hide_secrets
 
 _STALE_CHECK = (
     "This run could not update the pull request's check. If that is out of date, re-run its job, "
@@ -73,10 +72,6 @@ def open_pull(
         return job, conversation.result()
 
 
-def locator_for(job: Job) -> FindingLocator:
-    return FindingLocator(hide_secrets(job.change, job.rulebook), job.config, job.rulebook.rules)
-
-
 def review_pull(
     pull: Pull,
     job: Job,
@@ -94,7 +89,7 @@ def review_pull(
     with ThreadPoolExecutor(1) as pool:  # leaving it waits for `pending`, which must not land after the verdict
         may_set_status = pool.submit(gate.begin)
         records = follow(amend(before.records, amendments), locator)
-        report = pipeline.review(job, _memory(before, records, locator, again=again), focus)
+        report = pipeline.review(job, memory_of(before.state, records, locator, again=again), focus)
         report, judgements = recheck_fixed.recheck_findings(
             job, records, report, locator, focus if again else None, pushed=pushed
         )
@@ -134,27 +129,6 @@ def _gate(pull: Pull, job: Job, invocation: Invocation) -> CommitStatus:
 
 def target_of(pull: Pull, invocation: Invocation) -> Target:
     return Target(pull.client, pull.header, invocation.name, rules_commit=pull.base.commit)
-
-
-def _memory(
-    before: Conversation, records: Sequence[Record], locator: FindingLocator, *, again: bool
-) -> pipeline.Memory:
-    covered, set_aside = before.state.coverage, follow(before.state.voted_down, locator)
-    # To reopen a mended finding, a candidate has to pass the editor and the vote like a new one.
-    standing = [record for record in records if not record.mended]
-
-    def knows(finding: Finding) -> bool:
-        return is_known(finding, standing, locator) or (not again and stays_aside(finding, set_aside, locator))
-
-    still_open = [record for record in records if record.fate == "open" and not record.awaits_comment]
-    dismissed = [record for record in records if record.turned_down and not record.fixed]
-    return pipeline.Memory(
-        reviewed=covered.files | covered.edits,
-        again=again,
-        knows=knows,
-        still_open=tuple(locator.quoted(record.finding) for record in still_open),
-        dismissed=tuple(locator.quoted(record.finding) for record in dismissed),
-    )
 
 
 def _quoted(outcome: Outcome, locator: FindingLocator) -> Outcome:

@@ -28,10 +28,12 @@ _PATH = re.compile(r"[!-~]*(?:/|\.[a-z]|\*\.)[!-~]*", re.IGNORECASE)
 _NO_PATH = re.compile(r".*(://|\]\(|\(\)|#\d).*|[<@].*|\w([./]\w)+")
 _MOST_WORDS = 100
 
+Kind = Literal["review", "help", "status", "decide", "deliberate"]
+
 
 @dataclass(frozen=True)
 class Command:
-    kind: Literal["review", "help", "status", "decide", "deliberate"]
+    kind: Kind
     text: str = ""  # all that follows the keyword
 
 

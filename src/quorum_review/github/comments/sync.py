@@ -12,10 +12,9 @@ from quorum_review.github.comments.markers import room_beside, with_marker
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation, Target
 from quorum_review.history.human_comments import Paraphrases, saying_the_same
-from quorum_review.history.match import recognise
+from quorum_review.history.reconcile import reconcile
 from quorum_review.history.records import Amendments, Record, amend, pack_state
 from quorum_review.history.relocate import FindingLocator
-from quorum_review.history.update import add_findings, carry_set_aside, follow, keep_open_if_file_unreviewed
 from quorum_review.render.comment import comment_body
 from quorum_review.render.links import Links
 from quorum_review.render.markdown import Entry, Ledger, summary_body
@@ -61,8 +60,9 @@ def publish(
         now = target.read()
     except GitHubError as failure:
         error = failure
-    update = replace(_reconcile(target, report, locator, now, amendments), error=error)
-    stale = now.head_commit != target.header.commit
+    stale, stored = now.head_commit != target.header.commit, reduce(amend, amendments, now.records)
+    merged = reconcile(report, now.state, stored, locator, target.header.commit, may_fix=not stale)
+    update = _Update(target, now, merged.report, merged.records, merged.set_aside, merged.news, error=error)
     if not stale:  # GitHub gives the lines of people's comments at the head commit
         update = _link_remarks(update, paraphrases)
     if stale and now.state.commit not in (target.header.commit, before.state.commit, ""):
@@ -95,21 +95,6 @@ def publish_failure(target: Target, cause: str) -> Outcome:
     update = _Update(target, now, Report("failed", notes=(cause,)), now.records, now.state.voted_down)
     stale = now.head_commit != target.header.commit
     return _outcome(update if stale else _post_summary(update, _summary(update, now.state.coverage)))
-
-
-def _reconcile(
-    target: Target, report: Report, locator: FindingLocator, now: Conversation, amendments: Sequence[Amendments]
-) -> _Update:
-    commit, stored = target.header.commit, reduce(amend, amendments, now.records)
-    known = follow(stored, locator, may_fix=now.head_commit == commit)
-    report, set_aside = carry_set_aside(report, now.state.voted_down, known, locator, commit)
-    if not report.workers:  # nothing was read again, so "No findings" must still own up to these
-        report = replace(report, discarded=now.state.discarded)
-    records, news = add_findings(known, report, locator, commit)
-    records = keep_open_if_file_unreviewed(records, stored, report)
-    # What is on record is not also listed as set aside, even if GitHub has yet to take its comment.
-    listed = tuple(item for item in report.set_aside if recognise(item.finding, known, locator)[1])
-    return _Update(target, now, replace(report, set_aside=listed), records, set_aside, news)
 
 
 def _link_remarks(update: _Update, paraphrases: Paraphrases) -> _Update:

@@ -6,18 +6,17 @@ what they may ask for.
 
 import posixpath
 import re
-from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, islice, takewhile, zip_longest
+from itertools import islice, takewhile, zip_longest
 
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Place
 from quorum_review.globs import matches
 from quorum_review.masking import Mask
 from quorum_review.parallel import in_parallel
-from quorum_review.path_kinds import left_out_by_path
+from quorum_review.path_kinds import is_notebook, left_out_by_path
 from quorum_review.repository import Repository, lists_every_file, searches_every_file
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.lookup.callers import first_written_by_hand, nearest_first, uses
@@ -27,7 +26,7 @@ from quorum_review.scope.select.files import is_key_file
 from quorum_review.scope.view.notebook import code_only
 from quorum_review.scope.view.secrets import MaskedRepository
 from quorum_review.syntax import language_of
-from quorum_review.text import decode_source, is_binary, plural, split_lines, squash
+from quorum_review.text import decode_source, is_binary, lines_holding, plural, split_lines
 
 MOST_NEEDS = 4
 _CHARACTERS_A_NEED = 20_000
@@ -72,15 +71,12 @@ class Lookup:
 
     def locate(self, path: str, quote: str) -> Place | None:
         """Where the file first has this quote. White space aside, it must be verbatim."""
-        path, wanted = self._resolve(path) or path, squash(quote)
+        path = self._resolve(path) or path
         lines = self._lines([path]).get(path, ())
-        texts = [squash(line) for line in lines]
-        if not wanted or (start := "".join(texts).find(wanted)) < 0:
+        if (span := next(lines_holding(quote, lines), None)) is None:
             return None
-        ends = list(accumulate(map(len, texts)))
-        first, last = bisect_right(ends, start), bisect_right(ends, start + len(wanted) - 1)
-        whole = "\n".join(line.removesuffix("\r") for line in lines[first : last + 1])
-        return Place(path, first + 1, last + 1, quote=whole[:_CHARACTERS_A_NEED], changed=False)
+        whole = "\n".join(line.removesuffix("\r") for line in lines[span])
+        return Place(path, span.start + 1, span.stop, quote=whole[:_CHARACTERS_A_NEED], changed=False)
 
     def _answer(self, need: str) -> Answer:
         try:
@@ -211,7 +207,7 @@ class Lookup:
         for path in wanted:
             data = stored.get(path)
             text = None if data is None or is_binary(data) else split_lines(decode_source(data))
-            self._read[path] = code_only(text) if text and path.endswith(".ipynb") else text
+            self._read[path] = code_only(text) if text and is_notebook(path) else text
         return {path: lines for path in paths if (lines := self._read.get(path)) is not None}
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 from quorum_review.repository import Repository
 from quorum_review.scope.change import FileDiff, Hunk, Line
 from quorum_review.scope.patch.hunks import fits, interleave
+from quorum_review.scope.view.diff_anchors import DiffAnchors
 from quorum_review.scope.view.outline import outline
 from quorum_review.syntax import Function, functions
 from quorum_review.text import decode_source, estimate_tokens, split_lines
@@ -53,6 +54,10 @@ class FileView:
             for caller in self.callers
         ]
         return "\n".join(parts)
+
+    @cached_property
+    def anchors(self) -> DiffAnchors:
+        return DiffAnchors(self.diff)
 
     @property
     def tokens(self) -> int:

@@ -1,0 +1,74 @@
+"""The two steps around a review that has a past: what it is told beforehand, and what is kept afterwards."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from quorum_review.findings import Finding
+from quorum_review.history.match import recognise
+from quorum_review.history.records import Record, State
+from quorum_review.history.relocate import FindingLocator
+from quorum_review.history.update import (
+    add_findings,
+    carry_set_aside,
+    follow,
+    is_known,
+    keep_open_if_file_unreviewed,
+    stays_aside,
+)
+from quorum_review.job import Job
+from quorum_review.pipeline import Memory
+from quorum_review.report import Report
+from quorum_review.scope.view.secrets import hide_secrets
+
+
+@dataclass(frozen=True)
+class Reconciled:
+    report: Report
+    records: Sequence[Record]  # ranked
+    set_aside: Sequence[Record]
+    news: Mapping[str, Finding]  # by the id of each one's record
+
+
+def locator_for(job: Job) -> FindingLocator:
+    return FindingLocator(hide_secrets(job.change, job.rulebook), job.config, job.rulebook.rules)
+
+
+def memory_of(state: State, records: Sequence[Record], locator: FindingLocator, *, again: bool) -> Memory:
+    """`records` have been followed to their present places."""
+    covered, set_aside = state.coverage, follow(state.voted_down, locator)
+    # To reopen a mended finding, a candidate has to pass the editor and the vote like a new one.
+    standing = [record for record in records if not record.mended]
+
+    def knows(finding: Finding) -> bool:
+        return is_known(finding, standing, locator) or (not again and stays_aside(finding, set_aside, locator))
+
+    still_open = [record for record in records if record.fate == "open" and not record.awaits_comment]
+    dismissed = [record for record in records if record.turned_down and not record.fixed]
+    return Memory(
+        reviewed=covered.files | covered.edits,
+        again=again,
+        knows=knows,
+        still_open=tuple(locator.quoted(record.finding) for record in still_open),
+        dismissed=tuple(locator.quoted(record.finding) for record in dismissed),
+    )
+
+
+def reconcile(
+    report: Report,
+    state: State,
+    stored: Sequence[Record],
+    locator: FindingLocator,
+    commit: str,
+    *,
+    may_fix: bool = True,
+) -> Reconciled:
+    """Merge a review into the stored records. With `may_fix` off, none becomes fixed."""
+    known = follow(stored, locator, may_fix=may_fix)
+    report, set_aside = carry_set_aside(report, state.voted_down, known, locator, commit)
+    if not report.workers:  # nothing was read again, so "No findings" must still own up to these
+        report = replace(report, discarded=state.discarded)
+    records, news = add_findings(known, report, locator, commit)
+    records = keep_open_if_file_unreviewed(records, stored, report)
+    # What is on record is not also listed as set aside, even if its comment has yet to be posted.
+    listed = tuple(item for item in report.set_aside if recognise(item.finding, known, locator)[1])
+    return Reconciled(replace(report, set_aside=listed), records, set_aside, news)
