@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import quorum_review
+from quorum_review import old_names
 from quorum_review.ensemble.schemas import VerifierReply, WorkerReply
 from quorum_review.job import Options, open_job
 from quorum_review.models.types import Request
@@ -20,27 +21,64 @@ from quorum_review.repository import MemoryRepository
 from quorum_review.scope.change import Change
 from support.outputs import written_by
 
-SAMPLES = Path(__file__).parent / "samples" / "release-1"
-PYTHON = json.loads((SAMPLES / "python.json").read_text())
+SAMPLES = Path(__file__).parent / "samples"
+RELEASES = ("release-1", "release-2")
+REMOVED = set()  # outside the Python interface, and with nothing in their place
+
+
+@pytest.fixture(params=RELEASES)
+def python(request):
+    return json.loads((SAMPLES / request.param / "python.json").read_text())
 
 
 def module(name):
     return importlib.import_module(f"quorum_review.{name}")
 
 
-def test_a_public_name_that_moves_keeps_its_import_path():
+def test_a_public_name_that_moves_keeps_its_import_path(python):
     """Outside the Python interface a name may go altogether, but it may not just turn up in another module."""
-    interface = {label.partition(":")[0] for label in PYTHON["arguments"]}
+    interface = {label.partition(":")[0] for label in python["arguments"]}
     source = "\n".join(path.read_text() for path in Path(quorum_review.__file__).parent.rglob("*.py"))
-    before = Counter(name for names in PYTHON["names"].values() for name in names.split())
+    before = Counter(name for names in python["names"].values() for name in names.split())
     now = Counter(re.findall(r"(?m)^(?:def |class )?(\w+)(?=[(:]| =)", source))
-    names = ((home, name) for home, names in PYTHON["names"].items() for name in names.split())
+    names = ((home, name) for home, names in python["names"].items() for name in names.split())
     missing = [(home, name) for home, name in names if not hasattr(module(home), name)]
     assert [(home, name) for home, name in missing if home in interface or now[name] >= before[name]] == []
 
 
-def test_the_python_interface_keeps_its_arguments_and_requires_no_new_one():
-    for label, arguments in PYTHON["arguments"].items():
+def test_every_name_and_member_of_the_second_release_is_still_there():
+    released = json.loads((SAMPLES / "release-2/python.json").read_text())
+
+    def is_there(home, name):
+        owner, _, member = name.partition(".")
+        found = getattr(module(home), owner, None)
+        fields = (key for base in getattr(found, "__mro__", ()) for key in getattr(base, "__annotations__", ()))
+        return hasattr(module(home), owner) and (not member or hasattr(found, member) or member in fields)
+
+    listed = [*released["names"].items(), *released["members"].items()]
+    missing = {f"{home}:{name}" for home, names in listed for name in names.split() if not is_there(home, name)}
+    assert missing == REMOVED
+
+
+def test_old_names_lead_to_the_present_objects():
+    from quorum_review.github import code, state
+    from quorum_review.history import records, relocate
+
+    spot = state.Spot(path="a.py", line=1, end_line=1, code="x", size=1, rival=2)
+    assert (type(spot), spot.rival, spot.but(line=5).line) == (records.Spot, 2, 5)
+    assert code.Code is relocate.FindingLocator and "Code" in code.__all__
+    with pytest.raises(ImportError):
+        from quorum_review.github.state import never_there  # noqa: F401
+
+
+def test_the_project_itself_uses_no_old_path():
+    source = "\n".join(path.read_text() for path in Path(quorum_review.__file__).parent.rglob("*.py"))
+    gone = {name for name in old_names.MOVED if not hasattr(module(name), "__file__")}
+    assert len(gone) > 100 and not gone & set(re.findall(r"from quorum_review\.([\w.]+) import", source))
+
+
+def test_the_python_interface_keeps_its_arguments_and_requires_no_new_one(python):
+    for label, arguments in python["arguments"].items():
         home, _, name = label.partition(":")
         now = inspect.signature(reduce(getattr, name.split("."), module(home))).parameters
         before = {argument.rstrip("="): argument.endswith("=") for argument in arguments.split()}
@@ -60,14 +98,17 @@ def fields(value, path=""):
 
 
 def test_every_json_output_keeps_its_fields_and_version(local, tmp_path):
-    for name, now in written_by(local(), tmp_path).items():
-        before = json.loads((SAMPLES / "outputs" / f"{name}.json").read_text())
-        assert (name, fields(before) - fields(now), now.get("version")) == (name, set(), before.get("version"))
+    outputs, samples = written_by(local(), tmp_path), sorted(SAMPLES.glob("*/outputs/*.json"))
+    assert {sample.stem for sample in samples} == outputs.keys()
+    for sample in samples:
+        before, now = json.loads(sample.read_text()), outputs[sample.stem]
+        assert (sample, fields(before) - fields(now), now.get("version")) == (sample, set(), before.get("version"))
 
 
 @pytest.mark.parametrize(("role", "schema"), [("worker", WorkerReply), ("verifier", VerifierReply)])
-def test_a_stored_reply_is_found_for_the_request_that_waited_for_it(tmp_path, role, schema):
-    replies = shutil.copytree(SAMPLES / "replies", tmp_path / "replies")
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_stored_reply_is_found_for_the_request_that_waited_for_it(tmp_path, release, role, schema):
+    replies = shutil.copytree(SAMPLES / release / "replies", tmp_path / "replies")
     waited = json.loads(next(replies.glob(f"waiting/{role[0]}0/*.json")).read_text())
     options = Options(models=(waited["model"],), replies=replies, environ={})
     models = open_job(Change((), MemoryRepository()), MemoryRepository(), options).models

@@ -40,8 +40,9 @@ def with_fields_of(old, new):
     return [with_fields_of(*pair) for pair in zip(old, new, strict=True)] if isinstance(old, list) else new
 
 
-def test_json_keeps_every_field_and_value_of_the_first_release():
-    released = json.loads((Path(__file__).parents[1] / "samples/release-1/rendered-report.json").read_bytes())
+@pytest.mark.parametrize("release", ["release-1", "release-2"])
+def test_json_keeps_every_field_and_value_of_each_release(release):
+    released = json.loads((Path(__file__).parents[1] / "samples" / release / "rendered-report.json").read_bytes())
     current = json.loads(render(full_report(estimate=Estimate(6, 30_000, 0.004)), "json"))
     assert with_fields_of(released, current) == released
 

@@ -1,4 +1,4 @@
-"""One run of each command that writes JSON. tests/samples/release-1/outputs holds what the first release gave."""
+"""One run of each command that writes JSON. tests/samples/*/outputs holds what each release gave."""
 
 import json
 from dataclasses import asdict
@@ -35,6 +35,7 @@ def written_by(shop, folder):
         "eval-votes": run("eval", folder / "cases.jsonl", "--votes"),
         "decide": run("decide", "Where is stock kept?", "--option", "Here", "--option", "There"),
         "deliberate": run("deliberate", "Is stock safe?", "--rounds", "1"),
+        "doctor": run("doctor"),
         "stats": asdict(summarise([Conversation("", 1, State(records=(record,)), (), frozenset(), False)])),
         "trace": {event["event"]: event for event in _lines(folder / "trace") if event.get("role") in (None, "worker")},
     }
