@@ -1,6 +1,6 @@
 import random
 
-from quorum_review.scope.lookup.text_search import matcher_of
+from quorum_review.scope.lookup.text_store import matcher_of
 
 
 def test_it_agrees_with_looking_for_each_word_in_turn():

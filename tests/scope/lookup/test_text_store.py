@@ -39,3 +39,10 @@ def test_a_full_disk_is_named_and_loses_nothing_that_was_kept(monkeypatch):
     with pytest.raises(ServiceError, match="No space left"):
         stored.add("b.py", b"total")
     assert (stored.search(["total"]), stored.has_seen("b.py")) == (["a.py"], False)
+
+
+@pytest.mark.parametrize(("encoding", "word"), [("cp874", "ราคา"), ("koi8_u", "ціна"), ("cp1251", "цена")])
+def test_a_word_is_found_in_any_code_page(encoding, word):
+    stored = Texts(on_disk=False)
+    stored.add("a.py", f"# coding: {encoding}\nlabel = '{word}'\n".encode(encoding))
+    assert stored.search([word]) == ["a.py"]

@@ -1,16 +1,18 @@
-"""Text files laid end to end in a temporary file, so that memory use does not grow with a repository's size."""
+"""The text files that searches run on, laid end to end. In a temporary file, they take little memory at any size."""
 
+import encodings
+import pkgutil
+import re
 import tempfile
 import threading
 import weakref
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from encodings.aliases import aliases
 from functools import cached_property
 from typing import IO
 
 from quorum_review.errors import ServiceError
-from quorum_review.scope.lookup.text_search import matcher_of
 from quorum_review.text import decode_source, is_binary, is_utf8, wide_encoding
 
 _BLOCK_BYTES = 4 * 2**20  # the disk is written and read in such blocks, so a smaller repository never touches it
@@ -19,7 +21,8 @@ _BLOCK_BYTES = 4 * 2**20  # the disk is written and read in such blocks, so a sm
 class Texts:
     """Safe to share between threads."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, on_disk: bool = True) -> None:
+        self._on_disk = on_disk
         self._spans: dict[str, tuple[int, int]] = {}  # where each file starts and ends
         self._wide: set[str] = set()  # the files in UTF-16 or UTF-32
         self._left_out: dict[str, bool] = {}  # whether each is binary
@@ -57,7 +60,7 @@ class Texts:
         if b"\0" in data and wide_encoding(data):
             self._wide.add(path)
         with self._lock:
-            if len(self._unwritten) >= _BLOCK_BYTES:
+            if self._on_disk and len(self._unwritten) >= _BLOCK_BYTES:
                 self._write_block()
             self._spans[path] = self.size, self.size + len(data)
             self._unwritten += data
@@ -92,7 +95,7 @@ class Texts:
         """It stops early where the written part ends, which is never inside a file."""
         with self._lock:
             if start >= self._written:
-                return bytes(self._unwritten[start - self._written : end - self._written])
+                return bytes(memoryview(self._unwritten)[start - self._written : end - self._written])
             self._disk.seek(start)
             return self._disk.read(min(end, self._written) - start)
 
@@ -106,9 +109,35 @@ class Texts:
         self._written, self._unwritten = self.size, bytearray()
 
 
+def matcher_of(words: Sequence[bytes]) -> Callable[[bytes], bool]:
+    """Words that share a part, as the ways to declare one name do, are found in one pass by looking for that part."""
+    if len(words) == 1:
+        return lambda data: words[0] in data
+    shared = _longest_shared_part(words) if len(words) > 2 else b""
+    if not shared:
+        return lambda data: any(word in data for word in words)
+    # A look-behind takes several choices only if they are equally long, and one for each word would be slow.
+    heads: dict[tuple[int, bytes], list[bytes]] = defaultdict(list)
+    for head, _, tail in (word.partition(shared) for word in words):
+        heads[len(head), tail].append(re.escape(head))
+    surroundings = b"|".join(
+        b"(?<=(?:%b).{%d})%b" % (b"|".join(choices), len(shared), re.escape(tail)) if length else re.escape(tail)
+        for (length, tail), choices in heads.items()
+    )
+    pattern = re.compile(b"%b(?:%b)" % (re.escape(shared), surroundings), re.DOTALL)
+    return lambda data: shared in data and pattern.search(data) is not None
+
+
+def _longest_shared_part(words: Sequence[bytes]) -> bytes:
+    shortest = min(words, key=len)
+    lengths = range(len(shortest), 1, -1)
+    parts = (shortest[start : start + length] for length in lengths for start in range(len(shortest) - length + 1))
+    return next((part for part in parts if all(part in word for word in words)), b"")
+
+
 def _encoded_every_way(word: str) -> set[bytes]:
     forms = set()
-    for encoding in set(aliases.values()):
+    for codec in pkgutil.iter_modules(encodings.__path__):
         with suppress(LookupError, UnicodeError):
-            forms.add(word.encode(encoding))
+            forms.add(word.encode(codec.name))
     return forms
