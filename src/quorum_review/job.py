@@ -71,6 +71,7 @@ def open_job(
     trace: Trace | None = None,
     progress: Progress | None = None,
     budget_usd: float = REVIEW_BUDGET_USD,
+    rulebook: Rulebook | None = None,
 ) -> Job:
     """`budget_usd` holds unless the config sets its own."""
     config = config or configure(rules_from, options)
@@ -85,4 +86,4 @@ def open_job(
         trace=trace,
         progress=progress,
     )
-    return Job(change, config, load_rulebook(rules_from, config), models, trace, rules_from, budget_usd)
+    return Job(change, config, rulebook or load_rulebook(rules_from, config), models, trace, rules_from, budget_usd)

@@ -1,7 +1,9 @@
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
+from quorum_review import job
 from quorum_review.errors import ServiceError
 from quorum_review.github.remote import pull_request
 from quorum_review.github.remote.pull_request import read_pull
@@ -155,3 +157,11 @@ def test_a_flood_of_binary_files_does_not_use_up_the_rate_limit(serve):
 def test_many_utf16_files_of_an_unknown_kind_are_all_read(serve):
     files = read(serve({f"{number}.reg": f"key = {number}\n".encode("utf-16") for number in range(22)}))
     assert [len(file.lines("+")) for file in files.values()] == [1] * 22
+
+
+def test_the_action_loads_the_rules_once_though_bulk_needs_them_early(shop, monkeypatch):
+    load = Mock(wraps=job.load_rulebook)
+    for module in (job, pull_request):
+        monkeypatch.setattr(module, "load_rulebook", load)
+    bot = shop(change={"yarn.lock": "a\n".encode("utf-16")})
+    assert (bot.open(keys=False).code, load.call_count) == (0, 1)

@@ -65,7 +65,7 @@ def _respond(target: Target, event: Event, options: Options, progress: Progress 
             waiting = report_on_waiting(reason, config, earlier.state, gate)
             if not earlier.records:
                 return gate.conclude(Outcome(waiting))
-        pull = read_change(client, header, base)
+        pull = read_change(client, header, base, config)
         gate = replace(gate, commit=pull.header.commit)
         job, conversation = open_pull(pull, options, progress, handling.budget_usd, name=event.name, config=config)
         if waiting:  # nothing is reviewed or posted, but what is open still counts

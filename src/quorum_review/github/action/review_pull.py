@@ -68,7 +68,15 @@ def open_pull(
     with ThreadPoolExecutor() as pool:
         conversation = pool.submit(read_conversation, pull.client, pull.header.number, name=name)
         fetch_settings(pull.base, options)
-        job = open_job(pull.change, pull.base, options, config=config, progress=progress, budget_usd=budget_usd)
+        job = open_job(
+            pull.change,
+            pull.base,
+            options,
+            config=config,
+            progress=progress,
+            budget_usd=budget_usd,
+            rulebook=pull.rulebook,
+        )
         return job, conversation.result()
 
 

@@ -1,6 +1,7 @@
 """Reading a pull request's change, with no checkout."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -44,6 +45,7 @@ class Pull:
     header: Header
     change: Change
     base: GitHubFiles  # the base branch's tip, where config and rules come from
+    rulebook: Rulebook | None = None  # for the config that `read_change` was given, if it had to be loaded
 
 
 def read_pull(url: str, environ: Mapping[str, str]) -> Pull:
@@ -82,7 +84,7 @@ def read_base(client: Client, header: Header) -> GitHubFiles:
     return GitHubFiles(client, commit, near=())
 
 
-def read_change(client: Client, header: Header, base: GitHubFiles | None = None) -> Pull:
+def read_change(client: Client, header: Header, base: GitHubFiles | None = None, config: Config | None = None) -> Pull:
     """`base` is what `read_base` gave for this header, if it has been called.
 
     The list of files names no commit, so it counts only if the pull request is the same before and after reading it.
@@ -93,7 +95,7 @@ def read_change(client: Client, header: Header, base: GitHubFiles | None = None)
         if before.base_branch != header.base_branch:
             base = None
         elif (before.commit, before.changed_files) == (header.commit, header.changed_files):
-            return _assemble(client, header, entries, base or read_base(client, header))
+            return _assemble(client, header, entries, base or read_base(client, header), config)
     raise ServiceError("The pull request kept changing while it was being read; run again once the pushes stop.")
 
 
@@ -117,18 +119,11 @@ def _count_unlisted(header: Header, listed: int) -> int:
     return max(0, header.changed_files - listed)
 
 
-def _rules_if_sound(base: GitHubFiles) -> Rulebook:
-    """Broken rules are reported when the job is opened. A rule that the config disables costs only a needless read."""
-    try:
-        return load_rulebook(base, Config())
-    except UsageError:
-        return Rulebook(())
-
-
-def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitHubFiles) -> Pull:
+def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitHubFiles, config: Config | None) -> Pull:
     base.near = paths = [entry[key] for entry in entries for key in ("filename", "previous_filename") if entry.get(key)]
     head = GitHubFiles(client, header.commit)
     old = base if base.commit == header.base_commit else GitHubFiles(client, header.base_commit, paths)
+    rulebook: Rulebook | None = None
 
     def merge_base() -> GitHubFiles:
         comparison = client.get(f"/compare/{header.base_commit}...{header.commit}", per_page=1)
@@ -136,8 +131,18 @@ def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitH
 
     @cache
     def wishes() -> tuple[Attributes, Rulebook]:
-        return read_attributes(base, paths), _rules_if_sound(base)
+        """Broken rules are reported when the job is opened."""
+        nonlocal rulebook
+        with suppress(UsageError):
+            rulebook = load_rulebook(base, config or Config())
+        return read_attributes(base, paths), rulebook or Rulebook(())
 
     files = Patches(old, head, merge_base, paths, lambda path, kind: is_asked_for(path, kind, *wishes())).read(entries)
     unlisted = _count_unlisted(header, len(entries))
-    return Pull(client, header, Change(files, head, header.title, header.description, unlisted), base)
+    return Pull(
+        client,
+        header,
+        Change(files, head, header.title, header.description, unlisted),
+        base,
+        rulebook if config else None,
+    )
