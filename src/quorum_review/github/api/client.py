@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
@@ -74,7 +74,7 @@ class Client:
         self._idle: SimpleQueue[Requester] = SimpleQueue()
 
     def get(self, path: str, **parameters: str | int) -> Any:
-        return self._request("GET", path, parameters, None, RETRY_PAUSES)
+        return self._request("GET", path, query=parameters).body
 
     def pages(self, path: str, **parameters: str | int) -> Iterator[Any]:
         """The items of a list, fetched a page at a time as they are used."""
@@ -85,7 +85,7 @@ class Client:
         yield from items
 
     def create(self, path: str, body: Mapping[str, Any], *, repeatable: bool = False) -> Any:
-        return self._request("POST", path, {}, body, RETRY_PAUSES if repeatable else ())
+        return self._request("POST", path, body, pauses=RETRY_PAUSES if repeatable else ()).body
 
     def create_once(self, path: str, body: Mapping[str, Any], find: Callable[[], Any]) -> Any:
         """GitHub can answer with a 5xx and still create the thing, so `find` looks for it before it is sent again.
@@ -103,19 +103,14 @@ class Client:
                         return _Reply(200, {}, found)
             return reply
 
-        return _persist(request, send, _RESEND_PAUSES)
+        return _persist(request, send, _RESEND_PAUSES).body
 
     def create_if_absent(self, path: str, body: Mapping[str, Any]) -> bool:
         """Returns whether it is new. For what exists only once, such as a reaction, GitHub answers 200 and not 201."""
-
-        def send() -> _Reply:
-            reply = self._send("POST", self._root + path, {}, body)
-            return replace(reply, body=reply.status != 200)
-
-        return bool(_persist(f"POST {self._root}{path}", send, ()))
+        return self._request("POST", path, body, pauses=()).status != 200
 
     def edit(self, path: str, body: Mapping[str, Any]) -> Any:
-        return self._request("PATCH", path, {}, body, RETRY_PAUSES)
+        return self._request("PATCH", path, body).body
 
     def graphql(self, document: str, **variables: Any) -> Any:
         """Run a query, or a mutation that does no harm when repeated."""
@@ -127,7 +122,7 @@ class Client:
             has_data = isinstance(reply.body, dict) and reply.body.get("data")
             return reply if reply.problem or has_data else _Reply(502, reply.headers, problem="the reply has no data")
 
-        return _persist(f"POST {url}", send, RETRY_PAUSES)["data"]
+        return _persist(f"POST {url}", send).body["data"]
 
     def query(self, selection: str, **variables: str | None) -> Any:
         """Select fields of the repository. Every variable is a string."""
@@ -138,7 +133,7 @@ class Client:
 
     def download(self, path: str) -> Generator[bytes, None, None]:
         """A reply of any size, in chunks as they arrive. PyGithub would not follow it to the host that serves it."""
-        with _persist(f"GET {self._root}{path}", partial(self._open_download, path), RETRY_PAUSES) as response:
+        with _persist(f"GET {self._root}{path}", partial(self._open_download, path)).body as response:
             try:
                 yield from response.iter_content(_CHUNK_BYTES)
             except OSError as error:
@@ -160,7 +155,9 @@ class Client:
         except OSError as error:
             return self._unanswered(error)
 
-    def _request(self, method: str, path: str, query: Mapping[str, Any], body: Any, pauses: Sequence[float]) -> Any:
+    def _request(
+        self, method: str, path: str, body: Any = None, query: Any = (), pauses: Sequence[float] = RETRY_PAUSES
+    ) -> _Reply:
         url = self._root + path
         return _persist(f"{method} {url}", partial(self._send, method, url, query, body), pauses)
 
@@ -202,8 +199,8 @@ class Client:
         self._idle.put(requester)
 
 
-def _persist(request: str, send: Callable[[], _Reply], pauses: Sequence[float]) -> Any:
-    """The body of the first good reply. A request that may have taken effect is sent again after each of `pauses`."""
+def _persist(request: str, send: Callable[[], _Reply], pauses: Sequence[float] = RETRY_PAUSES) -> _Reply:
+    """The first good reply. A request that may have taken effect is sent again after each of `pauses`."""
     retries, limits = iter(pauses), iter(_LIMIT_PAUSES)
 
     def wait(state: RetryCallState) -> float:
@@ -221,7 +218,7 @@ def _persist(request: str, send: Callable[[], _Reply], pauses: Sequence[float]) 
     )(send)
     if reply.problem:
         raise _error(request, reply)
-    return reply.body
+    return reply
 
 
 def _last_reply(state: RetryCallState) -> Any:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
 from typing import Protocol
 
 from quorum_review.limits import MAX_FILE_BYTES, MAX_SEARCH_BYTES
@@ -25,14 +26,13 @@ class TextSearch:
         """`grep` gives the files that hold any of some lines. It serves a repository that is too large to keep."""
         self._files, self._grep = files, grep
         self._lock = threading.Lock()
-        self._is_loaded = False
-        self._kept: Texts | None = None
 
     def __call__(self, words: Collection[str]) -> list[str]:
         words = [word for word in words if word.strip("\r\n") and "\0" not in word]
         if not words:
             return []
-        texts = self._all_texts()
+        with self._lock:
+            texts = self._all_texts
         if texts is None:
             found = self._grep([max(word.replace("\r", "\n").split("\n"), key=len) for word in words])
             if not any("\n" in word for word in words):
@@ -40,13 +40,8 @@ class TextSearch:
             texts = self._texts(list(found))
         return texts.search(words)
 
+    @cached_property
     def _all_texts(self) -> Texts | None:
-        with self._lock:
-            if not self._is_loaded:
-                self._kept, self._is_loaded = self._load(), True
-            return self._kept
-
-    def _load(self) -> Texts | None:
         paths = [path for path in self._files.paths() if not has_binary_name(path)]
         if len(paths) > _MOST_FILES:
             return None
