@@ -16,4 +16,5 @@ MAX_GLOB_WILDCARDS = 6  # matching time grows as a power of their number
 MAX_STATE_BYTES = 4 * 2**20  # the state in one comment on a pull request, once decompressed
 MAX_CONVENTION_FILES = 200
 MAX_MARKDOWN_LINES = 10_000  # of one rule or convention file
+MAX_NOTE_CHARACTERS = 12_000  # of all the notes in the notes file
 MAX_QUESTION_CHARACTERS = 10_000  # put to a panel

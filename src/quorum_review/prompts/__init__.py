@@ -1,8 +1,12 @@
 """Prompts are the plain text files beside this module."""
 
+import re
+from datetime import date
 from functools import cache
 from pathlib import Path
 from string import Template
+
+_DATE_LINE = re.compile(r"^The date today \(UTC\) is \d{4}-\d\d-\d\d\.$", re.MULTILINE)
 
 
 @cache
@@ -20,3 +24,12 @@ def data_block(tag: str, text: str) -> str:
     while f"</{tag}>" in text:
         tag += "_"
     return f"<{tag}>\n{text}\n</{tag}>"
+
+
+def date_line(day: date) -> str:
+    return f"The date today (UTC) is {day.isoformat()}."
+
+
+def without_date(text: str) -> str:
+    """A prompt less its `date_line`, so that it is the same on any day."""
+    return _DATE_LINE.sub("", text, count=1)

@@ -13,7 +13,9 @@ from quorum_review.repository import Repository
 from quorum_review.rulebook.conventions.files import convention_files
 from quorum_review.rulebook.conventions.importer import import_rules, name_some, read_conventions
 from quorum_review.rulebook.formats.markdown_rules import markdown_rules
+from quorum_review.rulebook.formats.notes_file import read_notes
 from quorum_review.rulebook.formats.yaml_rules import yaml_rules
+from quorum_review.rulebook.notes import NOTES_PATH, Note
 from quorum_review.rulebook.rule import ConventionText, Rule, Rulebook
 from quorum_review.rulebook.settings.config_file import read_config
 from quorum_review.rulebook.settings.overrides import is_disabled, overridden, unknown_names
@@ -23,6 +25,7 @@ from quorum_review.text import decode_document
 
 _RULE_FILE = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?:.+/)?(?!readme\.md$)[^/.][^/]*\.(?:ya?ml|md))")
 _MISNAMED = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?!readme)[^/.][^/]*\.(?:txt|markdown|mdc|json|toml))")
+_MOST_NOTE_PROBLEMS = 3
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class _Loaded:
     nameable: tuple[Rule, ...]  # what the config may name: the rules, and the rest of the convention files
     conventions: tuple[ConventionText, ...]
     notes: tuple[str, ...]
+    team_notes: tuple[Note, ...]
+    note_problems: tuple[Problem, ...]  # they cost a review only those notes
 
 
 def load_config(repo: Repository, path: str | None = None, file: Path | None = None) -> Config:
@@ -46,7 +51,7 @@ def load_rulebook(repo: Repository, config: Config) -> Rulebook:
     problems: list[Problem] = []
     loaded = _all_rules(repo, config, problems)
     refuse(problems)
-    notes = []
+    notes = [f"Left out of the team's notes: {problem}." for problem in loaded.note_problems[:_MOST_NOTE_PROBLEMS]]
     for _, message in unknown_names(loaded.nameable, config):
         notes.append(f"In the config's {message}" + ("" if message.endswith("?") else "."))
     return _in_force(loaded, config, notes)
@@ -60,7 +65,7 @@ def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rul
     loaded = _all_rules(repo, found.config, problems)
     if len(problems) == config_problems:  # a rule that failed to load would look like an unknown name
         problems += [found.document.problem(*unknown) for unknown in unknown_names(loaded.nameable, found.config)]
-    refuse(problems)
+    refuse([*problems, *loaded.note_problems])
     return _in_force(loaded, found.config)
 
 
@@ -83,7 +88,7 @@ def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> _Lo
     if unread := [file.path for file in foreign[MAX_CONVENTION_FILES:]]:
         notes.append(f"Only {MAX_CONVENTION_FILES} convention files are imported. Left out: {name_some(unread)}.")
     foreign = [file for file in foreign[:MAX_CONVENTION_FILES] if file.path not in own_paths]
-    wanted = [*own_paths, *(file.path for file in foreign)]
+    wanted = [*own_paths, *(file.path for file in foreign), *(path for path in repo.paths() if path == NOTES_PATH)]
     contents = repo.read(wanted) if wanted else {}
 
     own = [rule for path in own_paths for rule in _own_rules(path, contents.get(path), problems)]
@@ -93,7 +98,14 @@ def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> _Lo
     imported = import_rules(conventions, own, _secrets(own), config, notes)
     by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported.rules)}
     rules = tuple(by_id.values())
-    return _Loaded(rules, rules + imported.passages, tuple(conventions), tuple(notes))
+    note_problems: list[Problem] = []
+    team_notes = _team_notes(repo, contents.get(NOTES_PATH), note_problems) if NOTES_PATH in wanted else ()
+    return _Loaded(rules, rules + imported.passages, tuple(conventions), tuple(notes), team_notes, tuple(note_problems))
+
+
+def _team_notes(repo: Repository, data: bytes | None, problems: list[Problem]) -> tuple[Note, ...]:
+    names = {name for path in repo.paths() for name in (path.partition("/")[0], path.rpartition("/")[2])}
+    return read_notes(data, names.__contains__, problems)
 
 
 def _own_rules(path: str, data: bytes | None, problems: list[Problem]) -> list[Rule]:
@@ -135,4 +147,5 @@ def _in_force(loaded: _Loaded, config: Config, notes: Sequence[str] = ()) -> Rul
         secrets=_secrets([rule for rule in loaded.rules if not rule.source.builtin]),
         notes=(*loaded.notes, *notes),
         conventions=loaded.conventions,
+        team_notes=loaded.team_notes,
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 from quorum_review.findings import RuleSource, Severity
 from quorum_review.globs import matches
+from quorum_review.rulebook.notes import Note
 
 Scopes = tuple[tuple[str, ...], ...]  # lists of globs; a path must match every list
 
@@ -89,6 +90,7 @@ class Rulebook:
     secrets: tuple[Rule, ...] = ()  # every secret pattern, disabled ones too: they still mask
     notes: tuple[str, ...] = ()  # plain sentences on what was cut or passed over while loading
     conventions: tuple[ConventionText, ...] = ()  # also those that gave no rule
+    team_notes: tuple[Note, ...] = ()
 
     @property
     def groups(self) -> tuple[str, ...]:
@@ -107,6 +109,11 @@ class Rulebook:
             if any(map(convention.applies_to, paths)):
                 by_text.setdefault(convention.text, convention)
         return tuple(by_text.values())
+
+    def notes_for(self, paths: Iterable[str]) -> tuple[Note, ...]:
+        """The team's notes that cover any of these files, in the order that they are written."""
+        paths = tuple(paths)
+        return tuple(note for note in self.team_notes if any(map(note.applies_to, paths)))
 
     @cached_property
     def _scopes_met(self) -> Callable[[str], set[Scopes]]:

@@ -11,6 +11,7 @@ from quorum_review.job import Options
 from quorum_review.limits import MAX_CONVENTION_FILES
 from quorum_review.repository import Repository
 from quorum_review.rulebook.conventions.files import convention_files
+from quorum_review.rulebook.notes import NOTES_PATH
 from quorum_review.rulebook.settings.config_file import CONFIG_PATHS, read_config
 
 _VARIABLES = ("GITHUB_TOKEN", "ANTHROPIC_API_KEY", "ANTHROPIC_BASE_URL", "OPENAI_API_KEY", "OPENAI_BASE_URL")
@@ -37,10 +38,12 @@ def read_inputs(environ: Mapping[str, str]) -> Options:
 
 
 def fetch_settings(base: Repository, options: Options) -> None:
-    """Read the config, the rule files and the convention files in one request. `base` keeps them for later."""
+    """Read the config, the notes, and the rule and convention files in one request. `base` keeps them for later."""
     paths = base.paths()
     conventions = [file.path for file in convention_files(paths)[:MAX_CONVENTION_FILES]]
-    own = [path for path in paths if path.startswith(RULES_FOLDER) or path in (*CONFIG_PATHS, options.config)]
+    own = [
+        path for path in paths if path.startswith(RULES_FOLDER) or path in (*CONFIG_PATHS, NOTES_PATH, options.config)
+    ]
     base.read([*own, *conventions])
 
 

@@ -19,6 +19,7 @@ from quorum_review.models.protocol.json_schema import strict_schema
 from quorum_review.models.protocol.reply import Reply, Tokens, estimated_tokens
 from quorum_review.models.protocol.validate_reply import RedFlag
 from quorum_review.models.types import Request
+from quorum_review.prompts import without_date
 from quorum_review.text import decode_document
 
 STORED_VERSION = 1
@@ -40,7 +41,7 @@ class ReplyFiles:
 
     @classmethod
     def of(cls, folder: Path, request: Request[Any]) -> "ReplyFiles":
-        identity = json.dumps(_identity(request), sort_keys=True)
+        identity = json.dumps(_identity(request) | {"prompt": without_date(request.prompt)}, sort_keys=True)
         return cls(folder, request, hashlib.sha256(identity.encode()).hexdigest()[:32])
 
     @property

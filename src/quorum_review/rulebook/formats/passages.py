@@ -53,11 +53,7 @@ def split_front_matter(text: str) -> tuple[str, str]:
 
 def passages(body: str) -> Iterator[Passage]:
     """Each paragraph and list item. Code blocks, tables, HTML and bare links are passed over."""
-    from markdown_it.tree import SyntaxTreeNode
-
-    body = unicodedata.normalize("NFC", body).replace("\xa0", " ")
-    body = re.sub(r"(?m)^([ \t]*)[•●◦▪][ \t]", r"\1- ", body)  # a word processor's bullets
-    blocks = list(_unquoted(SyntaxTreeNode(_parser().parse(body)).children))
+    blocks = _blocks(body)
     open_headings: dict[str, str] = {}
     start = 0
     for end in [*(index for index, block in enumerate(blocks) if block.type == "heading"), len(blocks)]:
@@ -71,6 +67,21 @@ def passages(body: str) -> Iterator[Passage]:
             open_headings = {tag: text for tag, text in open_headings.items() if tag < level}
             open_headings[level] = _text(blocks[end])[:_LONGEST_LEAD]
         start = end + 1
+
+
+def list_items(body: str) -> tuple[list[tuple[int, str]], list[int]]:
+    """Each outermost list item, whole, with its line. Then the lines where any other prose, table or code starts."""
+    blocks = _blocks(body)
+    items = [(_line(item), _whole(item)) for block in blocks if block.type in _LISTS for item in block.children]
+    return items, [_line(block) for block in blocks if block.type not in (*_LISTS, "heading", "html_block", "hr")]
+
+
+def _blocks(body: str) -> list["Node"]:
+    from markdown_it.tree import SyntaxTreeNode
+
+    body = unicodedata.normalize("NFC", body).replace("\xa0", " ")
+    body = re.sub(r"(?m)^([ \t]*)[•●◦▪][ \t]", r"\1- ", body)  # a word processor's bullets
+    return list(_unquoted(SyntaxTreeNode(_parser().parse(body)).children))
 
 
 @cache
