@@ -7,9 +7,9 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from quorum_review.ensemble.background import describe_background
 from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
 from quorum_review.ensemble.schemas import MayAsk
-from quorum_review.ensemble.workers.worker import describe_purpose
 from quorum_review.fields import AnyCase
 from quorum_review.findings import Finding, Place
 from quorum_review.job import Job
@@ -72,11 +72,11 @@ def rate(job: Job, judge: Model, case_id: str, reviews: Reviews) -> Rated | str:
     if not comments:
         return Rated(case_id, reviews, (), {})
 
-    scope = reviews.scope
-    lookup = Lookup(scope.change.head, job.rulebook, list(scope.keys)) if job.config.context else None
+    scope, paths = reviews.scope, list(reviews.scope.keys)
+    lookup = Lookup.around(scope.change, job.rulebook, job.config.ignore, paths) if job.config.context else None
     looked_up = ask_with_lookups(
         job,
-        _request(judge, reviews, comments, may_ask=lookup is not None),
+        _request(job, judge, reviews, comments, may_ask=lookup is not None),
         LookupLimits(lookup, _ROUNDS, _NEEDS_A_ROUND, usually_asks=True),
         check=lambda reply, read: _unrated(reply, len(comments)),
     )
@@ -88,14 +88,13 @@ def rate(job: Job, judge: Model, case_id: str, reviews: Reviews) -> Rated | str:
 
 
 def _request(
-    judge: Model, reviews: Reviews, comments: Sequence[tuple[Place, str]], *, may_ask: bool
+    job: Job, judge: Model, reviews: Reviews, comments: Sequence[tuple[Place, str]], *, may_ask: bool
 ) -> Request[RatingReply]:
     scope = reviews.scope
     change = show_within(by_importance([scope.view(path) for path in scope.keys]), _CHANGE_TOKENS)
     rows = [f"{number}. {_where(place)} {' '.join(claim.split())}" for number, (place, claim) in enumerate(comments, 1)]
-    text = (
-        describe_purpose(scope.change) + data_block("change", change) + "\n" + data_block("comments", "\n".join(rows))
-    )
+    text = describe_background(job, scope.change, scope.keys, with_notes=False)
+    text += data_block("change", change) + "\n" + data_block("comments", "\n".join(rows))
     needs = prompt("rating_needs", most=_NEEDS_A_ROUND, rounds=_ROUNDS, forms=prompt("needs"))
     system = prompt("rating", needs=needs if may_ask else "Nothing more can be read, so leave `needs` empty.")
     return Request("judge", "judge", judge, system, text, RatingReply)

@@ -1,6 +1,7 @@
 """A change, whatever it was read from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from quorum_review.repository import Repository
@@ -38,9 +39,19 @@ class FileDiff:
 
 
 @dataclass(frozen=True)
+class Issue:
+    number: int
+    title: str
+    body: str
+
+
+@dataclass(frozen=True)
 class Change:
     files: tuple[FileDiff, ...]
     head: Repository  # the files as they are after the change
     title: str = ""
     description: str = ""
     unlisted: int = 0  # changed files that the source would not list; they make a review partial
+    issues: tuple[Issue, ...] = ()  # those that it closes
+    # For each path, the language versions that manifests declare. `survey` fills it in.
+    versions: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from quorum_review.ensemble.background import describe_background
 from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
+from quorum_review.ensemble.merge.apply_edits import is_protected
 from quorum_review.ensemble.observe.anchor import without_gutter
 from quorum_review.ensemble.observe.suggestion import tidy
 from quorum_review.ensemble.schemas import VerifierReply
 from quorum_review.ensemble.voting.claim import code_around, describe_claim
 from quorum_review.ensemble.voting.tally import tally
-from quorum_review.ensemble.workers.worker import describe_purpose
 from quorum_review.findings import Ballot, Finding, Vote
 from quorum_review.job import Job
 from quorum_review.models.types import Failure, Model, Request
 from quorum_review.parallel import in_parallel
 from quorum_review.prompts import data_block, prompt
 from quorum_review.rulebook.patterns.scan import secret_mask
-from quorum_review.scope.lookup.requests import MOST_NEEDS, Lookup
+from quorum_review.scope.lookup.requests import BEFORE, MOST_NEEDS, Lookup
 from quorum_review.scope.survey import Scope, with_callers
 from quorum_review.scope.view.file_view import shown_path
 from quorum_review.text import clip, squash
@@ -94,18 +95,22 @@ def _order(models: Sequence[Model], raised_by: Sequence[str]) -> list[Model]:
 
 
 def _case(job: Job, scope: Scope, finding: Finding, objections: Sequence[str], edited_since: bool) -> _Case:
-    lookup = Lookup(scope.change.head, job.rulebook, [finding.place.path]) if job.config.context else None
+    paths = [finding.place.path]
+    lookup = Lookup.around(scope.change, job.rulebook, job.config.ignore, paths) if job.config.context else None
     code = code_around(finding, scope)
     # An edit may have mended one place of a finding and not the others, or moved the code that it cites.
-    elsewhere = [
-        place for place in (*finding.outside, *(finding.also if edited_since else ())) if place.side == "RIGHT"
-    ]
+    elsewhere = [*finding.outside, *(place for place in finding.also if edited_since and place.side == "RIGHT")]
     if lookup and elsewhere:
         reach = _AROUND_CITED * (3 if edited_since else 1)
-        ranges = [f"{place.path}:{max(place.line - reach, 1)}-{place.end_line + reach}" for place in elsewhere]
+        ranges = [
+            f"{BEFORE * (place.side == 'LEFT')}{place.path}:{max(place.line - reach, 1)}-{place.end_line + reach}"
+            for place in elsewhere
+        ]
         code += f"\n\n{lookup.read(ranges, 2 * MOST_NEEDS)}"
     others = [shown_path(path) for path in scope.keys if path != finding.place.path][:_MOST_FILES_NAMED]
-    parts = [describe_purpose(scope.change) + data_block("code", code)]
+    # A note must not refute a protected finding, nor make an earlier one pass for fixed.
+    with_notes = not (edited_since or is_protected(finding, job.config.fail_on))
+    parts = [describe_background(job, scope.change, paths, with_notes=with_notes) + data_block("code", code)]
     parts += [data_block("other_changed_files", "\n".join(others))] if others else []
     parts.append(describe_claim(finding, job.rulebook))
     for objection in objections:

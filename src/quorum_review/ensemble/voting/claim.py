@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from quorum_review.findings import Finding
+from quorum_review.findings import Finding, Place
 from quorum_review.prompts import data_block
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.shards import show_within
@@ -16,11 +16,15 @@ _OUTSIDE_LINES = 30
 
 def describe_claim(finding: Finding, rulebook: Rulebook) -> str:
     place = finding.place
-    lines = [f"Place: {place.path}:{place.line}" + (" (removed code)" if place.side == "LEFT" else "")]
+    lines = [f"Place: {_name(place)}"]
     lines += [f"Rule: {rule.check.strip()}" for rule in rulebook.rules if rule.id == finding.rule]
     lines += [f"Code:\n{place.quote}", f"Claim: {finding.title}\n{finding.explanation}".strip()]
-    lines += [f"It cites: {cited.path}:{cited.line}\n{cited.quote}".strip() for cited in finding.outside]
+    lines += [f"It cites: {_name(cited)}\n{cited.quote}".strip() for cited in finding.outside]
     return data_block("claim", "\n".join(lines))
+
+
+def _name(place: Place) -> str:
+    return f"{place.path}:{place.line}" + " (removed code)" * (place.side == "LEFT")
 
 
 def code_around(finding: Finding, scope: Scope) -> str:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 
+from quorum_review.ensemble.background import describe_background, describe_issues
 from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
 from quorum_review.ensemble.observe.anchor import find_quote, place_of, quote_forms
 from quorum_review.ensemble.schemas import InvestigatorReply, RawCitedFinding, RawQuote
 from quorum_review.ensemble.workers.assign import Assignment
 from quorum_review.ensemble.workers.reading import Reading, read_in_parts
-from quorum_review.ensemble.workers.worker import describe_change, describe_rule, observed, split_discarded, unfounded
+from quorum_review.ensemble.workers.worker import describe_code, describe_rule, observed, split_discarded, unfounded
 from quorum_review.errors import QuorumError
 from quorum_review.findings import Observation, Place
 from quorum_review.job import Job
@@ -19,7 +20,7 @@ from quorum_review.prompts import data_block, prompt
 from quorum_review.rulebook.patterns.scan import secret_mask
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.change import Change
-from quorum_review.scope.lookup.requests import Lookup
+from quorum_review.scope.lookup.requests import BEFORE, Lookup
 from quorum_review.scope.shards import Shard
 from quorum_review.scope.view.file_view import shown_path
 from quorum_review.text import squash
@@ -41,7 +42,8 @@ def investigator_request(job: Job, change: Change, assignment: Assignment, shard
     rules = "\n".join(map(describe_rule, assignment.rules))
     system = prompt("investigator", needs=needs, language=job.config.language, rules=rules)
     conventions = _conventions(job, shard)
-    text = (f"{data_block('conventions', conventions)}\n" if conventions else "") + describe_change(change, shard)
+    text = describe_background(job, change, (view.path for view in shard)) + describe_issues(change)
+    text += (f"{data_block('conventions', conventions)}\n" if conventions else "") + describe_code(change, shard)
     return Request("investigator", assignment.name, assignment.model, system, text, InvestigatorReply)
 
 
@@ -60,7 +62,7 @@ def _read_whole(started: float, job: Job, change: Change, assignment: Assignment
         )
 
     paths = [view.path for view in shard]
-    lookup = Lookup(change.head, job.rulebook, paths) if job.config.context else None
+    lookup = Lookup.around(change, job.rulebook, job.config.ignore, paths) if job.config.context else None
     looked_up = ask_with_lookups(
         job,
         investigator_request(job, change, assignment, shard),
@@ -122,13 +124,14 @@ def _with_citations(
 
 
 def _locate(cited: RawQuote, shard: Shard, lookup: Lookup | None) -> Place | None:
-    """In the file at the head commit, or else in what was shown of it, which includes removed lines."""
+    """In the file as it is or as it was, or else in what was shown of it."""
     path = cited.path.strip().strip("`").removeprefix("./")
     name, _, number = path.rpartition(":")
     path = name if number.replace("-", "").isdigit() else path
     for quote in quote_forms(cited.quote):
         if lookup and (place := lookup.locate(path, quote)):
             return place
+    path = path.removeprefix(BEFORE)
     blocks = [block for view in shard if view.path == path for block in view.blocks]
     blocks += [caller.block for view in shard for caller in view.callers if caller.path == path]
     lines = find_quote(blocks, cited.quote, 1)

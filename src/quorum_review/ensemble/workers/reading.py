@@ -47,8 +47,9 @@ def read_in_parts(
         return whole
     too_large = whole.failures[-1].kind == "overflow" and splits_left > 0
     refused = any(failure.kind == "refused" for failure in whole.failures)
-    if refused and (change.title or change.description):  # these may be what trips a filter
-        return read_in_parts(read_whole, job, replace(change, title="", description=""), assignment, shard, splits_left)
+    if refused and (change.title or change.description or change.issues):  # these may be what trips a filter
+        bare = replace(change, title="", description="", issues=())
+        return read_in_parts(read_whole, job, bare, assignment, shard, splits_left)
     halves = halve(shard) if too_large or (refused and len(shard) > 1) else None
     if halves is None:
         return whole

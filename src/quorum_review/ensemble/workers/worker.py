@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from quorum_review.ensemble.background import describe_title_and_text
 from quorum_review.ensemble.observe.from_model import observe, path_named, rule_named
 from quorum_review.ensemble.schemas import RawFinding, WorkerReply
 from quorum_review.ensemble.workers.assign import Assignment
@@ -38,13 +39,16 @@ def describe_rule(rule: Rule) -> str:
 
 
 def describe_purpose(change: Change) -> str:
-    purpose = f"{change.title}\n{clip(change.description, _LONGEST_DESCRIPTION)}".strip()
-    return f"{data_block('description', purpose)}\n" if purpose else ""
+    return describe_title_and_text(change, _LONGEST_DESCRIPTION)
 
 
 def describe_change(change: Change, shard: Shard) -> str:
-    """The purpose, the code, and the names of the changed files that this shard does not hold."""
-    text = describe_purpose(change) + data_block("change", "\n\n".join(view.text for view in shard))
+    return describe_purpose(change) + describe_code(change, shard)
+
+
+def describe_code(change: Change, shard: Shard) -> str:
+    """The code, and the names of the changed files that this shard does not hold."""
+    text = data_block("change", "\n\n".join(view.text for view in shard))
     files = tuple((file.path, file.status) for file in change.files)
     names = _not_shown(files, frozenset(view.path for view in shard))
     return text + "\n" + data_block("changed_files_not_shown", names) if names else text

@@ -18,10 +18,13 @@ from quorum_review.masking import Mask
 from quorum_review.parallel import in_parallel
 from quorum_review.path_kinds import is_notebook, left_out_by_path
 from quorum_review.repository import Repository, lists_every_file, searches_every_file
+from quorum_review.rulebook.notes import NOTES_PATH
 from quorum_review.rulebook.rule import Rulebook
+from quorum_review.scope.change import Change, FileDiff
 from quorum_review.scope.lookup.callers import first_written_by_hand, nearest_first, uses
 from quorum_review.scope.lookup.definitions import FUNCTION_WORDS, TYPE_WORDS, VALUE_WORDS, definitions
 from quorum_review.scope.lookup.excerpts import Answer, Excerpt, fitted, some_of
+from quorum_review.scope.old_side import OldSide
 from quorum_review.scope.select.files import is_key_file
 from quorum_review.scope.view.notebook import code_only
 from quorum_review.scope.view.secrets import MaskedRepository
@@ -29,6 +32,7 @@ from quorum_review.syntax import language_of
 from quorum_review.text import decode_source, is_binary, lines_holding, plural, split_lines
 
 MOST_NEEDS = 4
+BEFORE = "before:"  # in front of a path, it means the file as it was before the change
 _CHARACTERS_A_NEED = 20_000
 _CHARACTERS_A_ROUND = 56_000
 _LONGEST_NEED = 300
@@ -52,12 +56,27 @@ Files = Mapping[str, Sequence[str]]  # the lines of each
 class Lookup:
     """Safe to share between threads."""
 
-    def __init__(self, repository: Repository, rulebook: Rulebook, near: Sequence[str] = ()) -> None:
-        """Where something is found in many files, those close to `near` come first."""
+    def __init__(
+        self, repository: Repository, rulebook: Rulebook, near: Sequence[str] = (), changed: Sequence[FileDiff] = ()
+    ) -> None:
+        """Where something is found in many files, those close to `near` come first. `before:` undoes `changed`."""
         is_masked = isinstance(repository, MaskedRepository)
         self._repository = repository if is_masked else MaskedRepository(repository, rulebook, Mask())
         self._near = near
         self._read: dict[str, Sequence[str] | None] = {}
+        self._changed = {name: file for file in changed for name in (file.old_path, file.path) if name}
+        self._before = Lookup(OldSide(self._repository, changed), rulebook, near) if changed else None
+
+    @classmethod
+    def around(cls, change: Change, rulebook: Rulebook, ignore: tuple[str, ...], near: Sequence[str]) -> "Lookup":
+        """For a change whose secrets are masked. A key file or an ignored one, by either name, has no old side."""
+
+        def as_shown(file: FileDiff) -> FileDiff:
+            names = filter(None, (file.path, file.old_path))
+            is_hidden = any(is_key_file(name) or (ignore and matches(ignore, name)) for name in names)
+            return FileDiff(file.path, "added") if is_hidden else file
+
+        return cls(change.head, rulebook, near, tuple(map(as_shown, change.files)))
 
     def read(self, needs: Sequence[str], most: int = MOST_NEEDS) -> str:
         unique = list(dict.fromkeys(_unwrapped(need)[:_LONGEST_NEED] for need in needs))
@@ -70,7 +89,23 @@ class Lookup:
         return self.locate(path, quote) is not None
 
     def locate(self, path: str, quote: str) -> Place | None:
-        """Where the file first has this quote. White space aside, it must be verbatim."""
+        """Where the file first has this quote, or else had it. White space aside, it must be verbatim."""
+        name = path.removeprefix(BEFORE)
+        if name != path:
+            return self._locate_before(name, quote) or self._locate(name, quote)
+        return self._locate(name, quote) or self._locate_before(name, quote)
+
+    def _locate_before(self, path: str, quote: str) -> Place | None:
+        file = self._changed_file(path)
+        place = self._before._locate(file.old_path or file.path, quote) if file and self._before else None
+        return place and replace(place, side="LEFT")
+
+    def _changed_file(self, name: str) -> FileDiff | None:
+        """By its old name or its new one, or by the end of either."""
+        name = name.removeprefix("./")
+        return self._changed.get(self._resolve(name) or (self._before and self._before._resolve(name)) or name)
+
+    def _locate(self, path: str, quote: str) -> Place | None:
         path = self._resolve(path) or path
         lines = self._lines([path]).get(path, ())
         if (span := next(lines_holding(quote, lines), None)) is None:
@@ -80,11 +115,23 @@ class Lookup:
 
     def _answer(self, need: str) -> Answer:
         try:
+            if need.lower().startswith(BEFORE):
+                return self._as_it_was(need, _unwrapped(need[len(BEFORE) :]))
             if search := _SEARCH.fullmatch(need):
                 return self._search(need, search["text"], search["place"] or "")
             return self._path_or_name(need)
         except QuorumError:
             return Answer(need, "The repository could not be read, so this is unknown.")
+
+    def _as_it_was(self, need: str, wanted: str) -> Answer:
+        name, colon, detail = (wanted, "", "") if wanted in self._changed else wanted.partition(":")
+        if file := self._changed_file(name):
+            if file.status == "added":
+                return Answer(need, "There is no earlier version to show: the file is new, ignored or a key file.")
+            wanted = f"{file.old_path or file.path}{colon}{detail}"
+        answer = (self._before or self)._path_or_name(wanted)
+        excerpts = [replace(excerpt, path=BEFORE + excerpt.path) for excerpt in answer.excerpts]
+        return Answer(need, answer.remark, excerpts)
 
     def _path_or_name(self, need: str) -> Answer:
         name, _, detail = (need, "", "") if need in self._paths else need.replace("#", ":").partition(":")
@@ -92,10 +139,14 @@ class Lookup:
         path = self._resolve(name)
         if is_key_file(path or name) and (path or "/" in name or name.startswith(".")):
             return Answer(need, "Key and .env files are never shown.")
+        if path == NOTES_PATH:
+            return Answer(need, "The team's notes cannot be looked up. You have been given any that apply.")
         if path:
             return self._part_of_file(need, path, detail)
         if len(namesakes := self._ending(name)) > 1:
             return Answer(need, f"Several files have this name: {some_of(namesakes)}")
+        if (gone := self._changed.get(name)) and (gone.status == "removed" or gone.old_path == name):
+            return Answer(need, f"The change removes or renames this file. Ask for `{BEFORE}{name}` to read it.")
         listing = self._folder(name)
         words = _NAME.findall(need.partition("(")[0])
         if words and "/" not in need and not language_of(name) and (found := self._name(need, words)):
@@ -109,7 +160,7 @@ class Lookup:
     def _part_of_file(self, need: str, path: str, detail: str) -> Answer:
         lines = self._lines([path]).get(path)
         if lines is None:
-            return Answer(need, f"{path} exists, but is binary or too large to show.")
+            return Answer(need, f"{path} exists, but is binary or too large to show, or its text is not known.")
         if span := re.match(r"L?(\d{1,9})(?:-L?(\d{1,9}))?", detail):
             first, last = int(span[1]), int(span[2] or 0)
             first, last = (first, last) if last else (first - _AROUND_A_LINE, first + _AROUND_A_LINE)
@@ -197,18 +248,23 @@ class Lookup:
         return sorted({"".join(path.partition("/")[:2]) for path in inside})
 
     def _holding(self, texts: Sequence[str]) -> list[str]:
-        found = [path for path in self._repository.search(texts) if not is_key_file(path)]
+        found = [path for path in self._repository.search(texts) if _may_show(path)]
         return nearest_first(found, self._near)
 
     def _lines(self, paths: Sequence[str]) -> Files:
         """Those of the files that are text and may be shown."""
-        wanted = [path for path in paths if path not in self._read and not is_key_file(path)]
+        wanted = [path for path in paths if path not in self._read and _may_show(path)]
         stored = self._repository.read(wanted) if wanted else {}
         for path in wanted:
             data = stored.get(path)
             text = None if data is None or is_binary(data) else split_lines(decode_source(data))
             self._read[path] = code_only(text) if text and is_notebook(path) else text
         return {path: lines for path in paths if (lines := self._read.get(path)) is not None}
+
+
+def _may_show(path: str) -> bool:
+    """The notes here are the change's own, and some of those who look things up must see none."""
+    return not is_key_file(path) and path != NOTES_PATH
 
 
 def _is_in(place: str, path: str) -> bool:

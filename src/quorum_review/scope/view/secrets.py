@@ -50,6 +50,7 @@ def hide_secrets(change: Change, rulebook: Rulebook, shown: Collection[str] = ()
     texts = [(file.path, _text(file)) for file in files]
     texts += [(path, decode_source(data)) for path, data in edited.items()]
     texts.append(("", f"{change.title}\n{change.description}"))
+    texts += [("", f"{issue.title}\n{issue.body}") for issue in change.issues]
     found = (value for path, text in texts for value in _secrets(rulebook, path, text))
     mask = credentials(os.environ).including(found)
     return replace(
@@ -58,7 +59,13 @@ def hide_secrets(change: Change, rulebook: Rulebook, shown: Collection[str] = ()
         head=MaskedRepository(change.head, rulebook, mask, edited),
         title=mask(change.title),
         description=mask(change.description),
+        issues=tuple(replace(issue, title=mask(issue.title), body=mask(issue.body)) for issue in change.issues),
     )
+
+
+def mask_of(change: Change) -> Mask:
+    """What `hide_secrets` masked in this change, for other text that is shown beside it."""
+    return change.head.mask if isinstance(change.head, MaskedRepository) else Mask()
 
 
 def _secrets(rulebook: Rulebook, path: str, text: str) -> set[str]:
