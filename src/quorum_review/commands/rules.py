@@ -18,6 +18,7 @@ from quorum_review.render.escape import json_text, log_text
 from quorum_review.repository import MemoryRepository, Repository
 from quorum_review.rulebook.formats.examples import Example, examples_of, scan_example
 from quorum_review.rulebook.load import check_rulebook, load_rulebook
+from quorum_review.rulebook.notes import NOTES_PATH, Note
 from quorum_review.rulebook.rule import Rule, Rulebook, names_rule
 from quorum_review.rulebook.settings.overrides import unknown_name
 from quorum_review.scope.change import Change
@@ -71,17 +72,30 @@ def _list(args: argparse.Namespace, repo: Repository, options: Options) -> int:
         lines.append(f"    {check}" if whole else f"    {check[:_LONGEST_LINE]}...")
         if rule.scopes and (args.names or not rule.source.builtin):
             lines.append(f"    paths: {' and '.join(' '.join(globs) for globs in rule.scopes)}")
-    fields = {"rules": [_described(rule) for rule in rules], "notes": rulebook.notes}
-    _show(args, fields, [*lines, "", f"{_census(rules)}.", *rulebook.notes])
+    team_notes = () if args.names else rulebook.team_notes
+    for note in team_notes:
+        lines += [f"note  ({NOTES_PATH}:{note.line})", f"    {note.text}"]
+        lines += [f"    paths: {' '.join(note.globs)}"] if note.globs else []
+    fields = {
+        "rules": [_described(rule) for rule in rules],
+        "notes": rulebook.notes,
+        "team_notes": [asdict(note) for note in team_notes],
+    }
+    _show(args, fields, [*lines, "", f"{_census(rules)}.", *_note_count(team_notes), *rulebook.notes])
     return 0
 
 
 def _check(args: argparse.Namespace, repo: Repository, options: Options) -> int:
     rulebook = check_rulebook(repo, options.config, options.config_file)
     rules = _named(rulebook, args.names)
-    fields = {"valid": True, "rules": len(rules), "notes": rulebook.notes}
-    _show(args, fields, [f"The config and rules are valid. {_census(rules)}.", *rulebook.notes])
+    fields = {"valid": True, "rules": len(rules), "notes": rulebook.notes, "team_notes": len(rulebook.team_notes)}
+    verdict = f"The config and rules are valid. {_census(rules)}."
+    _show(args, fields, [verdict, *_note_count(rulebook.team_notes), *rulebook.notes])
     return 0
+
+
+def _note_count(notes: Sequence[Note]) -> list[str]:
+    return [f"{plural(len(notes), 'note')} in {NOTES_PATH}."] if notes else []
 
 
 def _origin(rule: Rule) -> str:

@@ -7,10 +7,11 @@ from pathlib import Path
 from quorum_review.errors import UsageError
 from quorum_review.job import Options
 from quorum_review.repository import MemoryRepository, Repository
+from quorum_review.rulebook.notes import NOTES_PATH
 from quorum_review.scope.change import Change
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import WorkingTree, find_root
-from quorum_review.scope.local import patch_change, staged_change, working_change
+from quorum_review.scope.local import patch_change, staged_change, with_file_as_before, working_change
 from quorum_review.scope.patch.repair import read_patch
 
 
@@ -51,9 +52,14 @@ def open_source(args: argparse.Namespace, options: Options) -> Source:
     around = tree.unignored() if tree else rules_from
     if args.diff:
         name = "stdin" if args.diff == "-" else args.diff
-        return Source(patch_change(parse_patch(read_patch(args.diff, name), name, around), around), rules_from, root)
+        return _local(patch_change(parse_patch(read_patch(args.diff, name), name, around), around), rules_from, root)
     if tree is None:
         if args.base or args.staged:
             raise UsageError(f"{Path.cwd()} is not in a git repository")
         return Source(Change((), around), around, None)
-    return Source(staged_change(tree.root, args.base) if args.staged else working_change(tree, args.base), tree, root)
+    return _local(staged_change(tree.root, args.base) if args.staged else working_change(tree, args.base), tree, root)
+
+
+def _local(change: Change, rules_from: Repository, root: Path | None) -> Source:
+    """Rules come from the working tree, so that they can be tried out. But a change cannot bring its own note."""
+    return Source(change, with_file_as_before(rules_from, change, NOTES_PATH), root)

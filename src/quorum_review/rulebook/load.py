@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from quorum_review.rulebook.formats.markdown_rules import markdown_rules
 from quorum_review.rulebook.formats.notes_file import read_notes
 from quorum_review.rulebook.formats.yaml_rules import yaml_rules
 from quorum_review.rulebook.notes import NOTES_PATH, Note
+from quorum_review.rulebook.patterns.scan import secret_mask
 from quorum_review.rulebook.rule import ConventionText, Rule, Rulebook
 from quorum_review.rulebook.settings.config_file import read_config
 from quorum_review.rulebook.settings.overrides import is_disabled, overridden, unknown_names
@@ -99,13 +100,15 @@ def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> _Lo
     by_id = {rule.id.lower(): rule for rule in (*builtin_rules(), *own, *imported.rules)}
     rules = tuple(by_id.values())
     note_problems: list[Problem] = []
-    team_notes = _team_notes(repo, contents.get(NOTES_PATH), note_problems) if NOTES_PATH in wanted else ()
+    team_notes = _team_notes(repo, contents.get(NOTES_PATH), own, note_problems) if NOTES_PATH in wanted else ()
     return _Loaded(rules, rules + imported.passages, tuple(conventions), tuple(notes), team_notes, tuple(note_problems))
 
 
-def _team_notes(repo: Repository, data: bytes | None, problems: list[Problem]) -> tuple[Note, ...]:
+def _team_notes(repo: Repository, data: bytes | None, own: Sequence[Rule], problems: list[Problem]) -> tuple[Note, ...]:
     names = {name for path in repo.paths() for name in (path.partition("/")[0], path.rpartition("/")[2])}
-    return read_notes(data, names.__contains__, problems)
+    notes = read_notes(data, names.__contains__, problems)
+    mask = secret_mask(_secrets(own), NOTES_PATH, "\n".join(note.text for note in notes))
+    return tuple(replace(note, text=mask(note.text)) for note in notes)
 
 
 def _own_rules(path: str, data: bytes | None, problems: list[Problem]) -> list[Rule]:

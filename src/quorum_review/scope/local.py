@@ -16,6 +16,7 @@ from quorum_review.scope.change import Change, FileDiff
 from quorum_review.scope.diff import parse_diff
 from quorum_review.scope.git import Commit, Index, WorkingTree, git, git_output, resolve
 from quorum_review.scope.large_files import large_files
+from quorum_review.scope.old_side import OldSide
 from quorum_review.scope.patch.encodings import from_contents
 from quorum_review.scope.patch.hunks import apply, fits, reverse
 from quorum_review.scope.patch.repair import keeping_bytes
@@ -125,6 +126,12 @@ def patch_change(files: tuple[FileDiff, ...], around: Repository) -> Change:
     checked = (_without_lines(file, present.get(file.path)) if _may_be_text(file) else file for file in files)
     rebuilt = all(changed[f.path] is not None for f in files if f.hunks and f.status != "removed")
     return Change(tuple(checked), _Overlay(around, changed, is_whole=rebuilt and around != MemoryRepository()))
+
+
+def with_file_as_before(repository: Repository, change: Change, path: str) -> Repository:
+    """The repository, less whatever the change does to this one file."""
+    files = [file for file in change.files if path in (file.path, file.old_path)]
+    return _Overlay(repository, {path: OldSide(change.head, files).read([path]).get(path)}) if files else repository
 
 
 def _without_lines(file: FileDiff, present: bytes | None) -> FileDiff:

@@ -9,6 +9,7 @@ on:
     types: [created]
 permissions:
   contents: read
+  issues: read
   pull-requests: write
   statuses: write
 jobs:

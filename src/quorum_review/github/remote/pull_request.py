@@ -12,9 +12,10 @@ from quorum_review.errors import ServiceError, UsageError
 from quorum_review.github.api.address import parse_pull_url
 from quorum_review.github.api.client import PAGE_SIZE, Client, GitHubError
 from quorum_review.github.api.git_objects import AT_ONCE
+from quorum_review.github.remote.issues import read_closed_issues
 from quorum_review.github.remote.patches import Patches
 from quorum_review.github.remote.repository import GitHubFiles
-from quorum_review.parallel import in_parallel
+from quorum_review.parallel import in_background, in_parallel
 from quorum_review.rulebook.load import load_rulebook
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change
@@ -121,6 +122,7 @@ def _count_unlisted(header: Header, listed: int) -> int:
 
 def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitHubFiles, config: Config | None) -> Pull:
     base.near = paths = [entry[key] for entry in entries for key in ("filename", "previous_filename") if entry.get(key)]
+    issues = in_background(lambda: read_closed_issues(client, header.description))
     head = GitHubFiles(client, header.commit)
     old = base if base.commit == header.base_commit else GitHubFiles(client, header.base_commit, paths)
     rulebook: Rulebook | None = None
@@ -142,7 +144,7 @@ def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitH
     return Pull(
         client,
         header,
-        Change(files, head, header.title, header.description, unlisted),
+        Change(files, head, header.title, header.description, unlisted, issues.result()),
         base,
         rulebook if config else None,
     )
