@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from itertools import groupby
 
-from quorum_review.rulebook.conventions import word_lists
+from quorum_review.rulebook.conventions import word_lists as lists
 from quorum_review.rulebook.formats.passages import Passage
 
 _CODE_SPAN = re.compile(r"``(.+?)``|`([^`]*)`")
@@ -46,37 +46,31 @@ def forces(passages: Sequence[Passage], *, for_review: bool) -> Iterator[Force]:
 
 
 def _under_rules(headings: tuple[str, ...]) -> bool:
-    return bool(headings and word_lists.RULE_HEADING.search(headings[-1]))
+    return bool(headings and lists.RULE_HEADING.search(headings[-1]))
 
 
 def _holds_rules(headings: tuple[str, ...], found: Sequence[Force]) -> bool:
     if _under_rules(headings):
         return True
-    if any(map(word_lists.DESCRIPTIVE_HEADING.search, headings[1:] or headings)):
+    if any(map(lists.DESCRIPTIVE_HEADING.search, headings[1:] or headings)):
         return False
     return 3 * found.count(Force.NONE) <= len(found)
 
 
 def force(passage: Passage, *, for_review: bool = False) -> Force:
     """The force of the passage's firmest clause about code. `forces` also weighs its neighbours."""
-    empty_lead = word_lists.ABOUT_THE_FILE.search(passage.lead)  # "Follow these rules:"
+    empty_lead = lists.ABOUT_THE_FILE.search(passage.lead)  # "Follow these rules:"
     prose = _plain(passage.text if empty_lead else passage.sentence)
     clauses = [clause.strip() for clause in _BREAK.split(prose) if clause.strip()]
-    if (
-        not clauses
-        or word_lists.BARE_COMMAND.search(passage.text)
-        or word_lists.ABOUT_THE_FILE.search(_plain(passage.text)[:40])
-    ):
+    if not clauses or lists.BARE_COMMAND.search(passage.text) or lists.ABOUT_THE_FILE.search(_plain(passage.text)[:40]):
         return Force.NONE
-    if any(map(word_lists.NEVER_CODE_HEADING.search, passage.headings)):
+    if any(map(lists.NEVER_CODE_HEADING.search, passage.headings)):
         return Force.NONE
-    if word_lists.NO_SUBJECT.match(prose) or (
-        word_lists.OFFER.search(clauses[0]) and not word_lists.DEMAND.search(prose)
-    ):
+    if lists.NO_SUBJECT.match(prose) or (lists.OFFER.search(clauses[0]) and not lists.DEMAND.search(prose)):
         return Force.NONE
     heading = passage.headings[-1] if passage.headings else ""
     if _is_about_a_command(clauses) or (
-        word_lists.TOOLS_HEADING.search(heading) and word_lists.CALLS_A_TOOL.search(passage.text)
+        lists.TOOLS_HEADING.search(heading) and lists.CALLS_A_TOOL.search(passage.text)
     ):
         return Force.NONE
     reviewing = for_review or "review" in heading.lower()
@@ -103,11 +97,9 @@ def _plain(text: str) -> str:
 
     def kind(span: re.Match[str]) -> str:
         code = span[1] or span[2] or ""
-        if word_lists.COMMAND.fullmatch(code) or (
-            word_lists.FLAG.fullmatch(code) and not word_lists.STYLE_SHEET.search(text)
-        ):
+        if lists.COMMAND.fullmatch(code) or (lists.FLAG.fullmatch(code) and not lists.STYLE_SHEET.search(text)):
             return "`command`"
-        return "`page`" if word_lists.PAGE.fullmatch(code) else "`code`"
+        return "`page`" if lists.PAGE.fullmatch(code) else "`code`"
 
     return _ASIDE.sub("", _CODE_SPAN.sub(kind, text.replace("’", "'"))).replace("*", "")
 
@@ -118,33 +110,28 @@ def _is_about_a_command(clauses: Sequence[str]) -> bool:
     if not example:
         return False
     before = example[1] or example[2]
-    return not word_lists.CODE_WORD.search(before) and (
-        "`code`" not in before or bool(word_lists.COMMAND_PART.search(before))
-    )
+    return not lists.CODE_WORD.search(before) and ("`code`" not in before or bool(lists.COMMAND_PART.search(before)))
 
 
 def _is_beyond_a_diff(clause: str) -> bool:
     claim = _REASON.sub("", clause)
     if "`command`" in claim and "`code`" not in claim.partition("`command`")[0]:
         return True
-    if word_lists.CONDUCT_UNLESS_CODE.search(claim) and not word_lists.CODE_WORD.search(claim):
+    if lists.CONDUCT_UNLESS_CODE.search(claim) and not lists.CODE_WORD.search(claim):
         return True
-    return any(
-        cue.search(claim)
-        for cue in (word_lists.CHORE, word_lists.VERSION_CONTROL, word_lists.CONDUCT, word_lists.ABOUT_THE_FILE)
-    )
+    return any(cue.search(claim) for cue in (lists.CHORE, lists.VERSION_CONTROL, lists.CONDUCT, lists.ABOUT_THE_FILE))
 
 
 def _clause_force(clause: str, reviewing: bool) -> Force:
     claim = _REASON.sub("", clause)
-    if word_lists.OPERATIONS.search(claim):
+    if lists.OPERATIONS.search(claim):
         return Force.NONE
-    if _is_incomplete(clause) or (word_lists.PLATITUDE.search(claim) and "`code`" not in clause):
+    if _is_incomplete(clause) or (lists.PLATITUDE.search(claim) and "`code`" not in clause):
         return Force.NONE
-    if word_lists.DEMAND.search(clause):
+    if lists.DEMAND.search(clause):
         return Force.DEMAND
-    instructs = word_lists.INSTRUCTION.search(clause) or (reviewing and word_lists.REVIEW_INSTRUCTION.search(clause))
-    return Force.INSTRUCTION if instructs or word_lists.STYLE.search(clause) else Force.NONE
+    instructs = lists.INSTRUCTION.search(clause) or (reviewing and lists.REVIEW_INSTRUCTION.search(clause))
+    return Force.INSTRUCTION if instructs or lists.STYLE.search(clause) else Force.NONE
 
 
 def _is_incomplete(clause: str) -> bool:
@@ -152,49 +139,44 @@ def _is_incomplete(clause: str) -> bool:
     words = len(_WORD.findall(clause))
     if clause.endswith((":", "：")) and words < _FEWEST_WORDS_BEFORE_CODE and "`code`" not in clause:
         return True
-    terse_order = bool(
-        word_lists.PROHIBITION.match(clause) or word_lists.INSTRUCTION.match(clause) or word_lists.CODE.search(clause)
-    )
-    return words < _FEWEST_WORDS - terse_order or bool(word_lists.POINTS_AHEAD.search(clause))
+    terse_order = bool(lists.PROHIBITION.match(clause) or lists.INSTRUCTION.match(clause) or lists.CODE.search(clause))
+    return words < _FEWEST_WORDS - terse_order or bool(lists.POINTS_AHEAD.search(clause))
 
 
 def _fits_heading(clause: str, heading: str) -> bool:
     """Under "Commits" or "Setup", "Keep it short" is not about code. A plain rule shows that it is."""
-    if word_lists.CONDUCT_HEADING.search(heading):
-        return bool(word_lists.CODE.search(clause))
-    if word_lists.EXPLANATION_HEADING.search(heading):
-        return bool(
-            word_lists.PROHIBITION.search(clause)
-            or (word_lists.DEMAND.search(clause) and word_lists.CODE.search(clause))
-        )
-    if word_lists.CHORE_HEADING.search(heading):
-        return bool(word_lists.CODE.search(clause) or word_lists.PROHIBITION.search(clause))
+    if lists.CONDUCT_HEADING.search(heading):
+        return bool(lists.CODE.search(clause))
+    if lists.EXPLANATION_HEADING.search(heading):
+        return bool(lists.PROHIBITION.search(clause) or (lists.DEMAND.search(clause) and lists.CODE.search(clause)))
+    if lists.CHORE_HEADING.search(heading):
+        return bool(lists.CODE.search(clause) or lists.PROHIBITION.search(clause))
     return True
 
 
 def _is_step_or_feature(clause: str, passage: Passage) -> bool:
     """Whether an imperative is one step of a recipe, or says what the product does, as "Export to CSV" may."""
     context = [*passage.headings[-2:], passage.lead]
-    if any(map(word_lists.RECIPE_HEADING.search, context)):
-        return not word_lists.LASTING.search(clause)
-    return bool(
-        passage.headings and word_lists.FEATURE_HEADING.search(passage.headings[-1])
-    ) and not word_lists.CODE.search(clause)
+    if any(map(lists.RECIPE_HEADING.search, context)):
+        return not lists.LASTING.search(clause)
+    return bool(passage.headings and lists.FEATURE_HEADING.search(passage.headings[-1])) and not lists.CODE.search(
+        clause
+    )
 
 
 def _is_statement(passage: Passage, prose: str, opening: str, for_review: bool) -> bool:
     """Whether it states something of all code of a kind, as "Amounts are integer cents" does."""
-    if _is_beyond_a_diff(opening) or _is_incomplete(opening) or word_lists.PLATITUDE.search(opening):
+    if _is_beyond_a_diff(opening) or _is_incomplete(opening) or lists.PLATITUDE.search(opening):
         return False
-    if word_lists.OPERATIONS.search(opening):
+    if lists.OPERATIONS.search(opening):
         return False
     if for_review and passage.listed:
         return True
-    if len(prose) > _LONGEST_STATEMENT or word_lists.DESCRIPTION.search(opening):
+    if len(prose) > _LONGEST_STATEMENT or lists.DESCRIPTION.search(opening):
         return False
-    if word_lists.NOT_ENGLISH.search(prose):  # the cues cannot tell, so only a heading can
+    if lists.NOT_ENGLISH.search(prose):  # the cues cannot tell, so only a heading can
         listed_sentence = passage.listed and prose.endswith((".", "。"))
         return listed_sentence and (not passage.headings or _under_rules(passage.headings))
     if not (passage.listed or for_review or _under_rules(passage.headings)):  # running text mostly describes
-        return bool(word_lists.PRESCRIPTION.search(opening))
-    return bool(word_lists.GENERALISATION.search(opening) or word_lists.IMPERATIVE.match(opening))
+        return bool(lists.PRESCRIPTION.search(opening))
+    return bool(lists.GENERALISATION.search(opening) or lists.IMPERATIVE.match(opening))
