@@ -98,6 +98,7 @@ def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequenc
         fail_on=job.config.fail_on,
         investigators=tuple(_worker(task, reading) for task, reading in investigations),
         discarded=tuple(discard.reason for discard in discarded),
+        shards=_shards(work),
     )
     job.trace.write("report", status=report.status, files=files, usage=usage, notes=notes)
     return report
@@ -113,7 +114,13 @@ def dry_run_report(job: Job, work: Work) -> Report:
         estimate=estimate(job, work.scope.change, (*work.tasks, *work.investigations)),
         investigators=tuple(map(_worker, work.investigations)),
         effort=job.config.effort,
+        shards=_shards(work),
     )
+
+
+def _shards(work: Work) -> tuple[tuple[str, ...], ...]:
+    shards = {task.shard_number: task.shard for task in work.tasks}
+    return tuple(tuple(dict.fromkeys(view.path for view in shard)) for shard in shards.values())
 
 
 def _files(work: Work, sent: Mapping[str, FileReport], problems: Mapping[str, str]) -> tuple[FileReport, ...]:

@@ -111,6 +111,7 @@ class Report:
     seconds: float = 0.0
     investigators: tuple[WorkerReport, ...] = ()  # one for each shard
     discarded: tuple[str, ...] = ()  # for each finding that was thrown away as unfounded, the reason
+    shards: tuple[tuple[str, ...], ...] = ()  # the paths in each, from shard 1 on
 
     @property
     def exit_code(self) -> int:

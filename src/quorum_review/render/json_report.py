@@ -17,6 +17,7 @@ def report_json(report: Report) -> Json:
         "findings": [finding_json(finding) for finding in report.findings],
         "set_aside": [{**finding_json(s.finding), "kind": s.kind, "reason": s.reason} for s in report.set_aside],
         "files": [_file(file) for file in report.files],
+        "shards": [list(paths) for paths in report.shards],
         "workers": [_worker(worker) for worker in report.workers],
         "investigators": [_worker(investigator) for investigator in report.investigators],
         "discarded": list(report.discarded),

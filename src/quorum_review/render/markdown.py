@@ -226,8 +226,12 @@ def _plan(report: Report) -> list[Section]:
 
     if report.estimate is None:
         return []
-    scope = [f"- {linked_name(file.path, None)}" for file in report.files if wording.is_planned(file)]
+    planned = wording.planned_files(report)
+    folded = sum(map(len, planned.values())) > _LONGEST_OPEN_LIST
     return [
-        _counted("In scope", scope, 3, folded=len(scope) > _LONGEST_OPEN_LIST),
+        *(
+            _counted(title, [f"- {linked_name(path, None)}" for path in paths], 3, folded=folded)
+            for title, paths in planned.items()
+        ),
         _counted("Plan", [row(worker) for worker in (*report.workers, *report.investigators)], 4),
     ]

@@ -133,7 +133,7 @@ def _lists(report: Report) -> Iterator[Iterator[Line]]:
     yield _listing("Set aside", [wording.aside(item) for item in refuted_first])
     yield _listing("Ignore comments that this change adds", ignores)
     if report.estimate:
-        yield _listing("In scope", [file.path for file in report.files if wording.is_planned(file)], most=50)
+        yield from (_listing(title, paths, most=50) for title, paths in wording.planned_files(report).items())
         plan = [f"{w.name} · {w.model} · {wording.duty(w)}" for w in (*report.workers, *report.investigators)]
         yield _listing("Plan", plan, most=50)
     yield _listing("Not reviewed", [_file(file) for file in report.files if file.missed])

@@ -119,6 +119,13 @@ def is_planned(file: FileReport) -> bool:
     return file.reason == WOULD_BE_REVIEWED
 
 
+def planned_files(report: Report) -> dict[str, list[str]]:
+    """A dry run's paths under their headings: one for each shard, if there are several."""
+    if len(report.shards) < 2:
+        return {"In scope": [file.path for file in report.files if is_planned(file)]}
+    return {f"In scope, shard {number}": list(paths) for number, paths in enumerate(report.shards, 1)}
+
+
 def is_left_out(file: FileReport) -> bool:
     return not (file.reviewed or file.missed or is_planned(file))
 

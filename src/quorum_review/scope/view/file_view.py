@@ -10,6 +10,7 @@ from quorum_review.repository import Repository
 from quorum_review.scope.change import FileDiff, Hunk, Line
 from quorum_review.scope.patch.hunks import fits, interleave
 from quorum_review.scope.view.diff_anchors import DiffAnchors
+from quorum_review.scope.view.names import Names, edited_names
 from quorum_review.scope.view.outline import outline
 from quorum_review.syntax import Function, functions
 from quorum_review.text import decode_source, estimate_tokens, split_lines
@@ -63,8 +64,22 @@ class FileView:
     def tokens(self) -> int:
         return estimate_tokens(self.text)
 
+    @cached_property
+    def names(self) -> Names:
+        """What the edits that it shows define and use."""
+        texts = [line.text for block in self.blocks for line in block if line.kind != " "]
+        if self.diff.status in ("added", "removed"):  # every declaration is among the edits
+            return edited_names(texts, (), (), ())
+        rows = (row for block in self.blocks for row in zip(block, new_positions(block), strict=True))
+        positions = sorted({position for line, position in rows if line.kind != " "})
+        return edited_names(texts, positions, self.after or (), self.functions)
+
     def halves(self) -> tuple["FileView", "FileView"] | None:
         """Two views that together show the same lines, or None for a single line."""
+        return self._halves
+
+    @cached_property
+    def _halves(self) -> tuple["FileView", "FileView"] | None:
         if len(self.blocks) > 1:
             first, second = self.blocks[: len(self.blocks) // 2], self.blocks[len(self.blocks) // 2 :]
         elif len(block := self.blocks[0]) > 1:
