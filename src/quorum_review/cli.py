@@ -114,6 +114,7 @@ def build_parser() -> argparse.ArgumentParser:
     deliberate.add_argument("--rounds", type=int, default=8, metavar="N", help="the round budget; default: 8")
 
     for panel in (decide, deliberate):
+        panel.add_argument("--dry-run", action="store_true", help="show the plan and estimated cost; call no model")
         _change_flags(panel)
         _model_flags(panel)
         _format_flag(panel, "text", "json", "markdown")

@@ -25,11 +25,12 @@ def held(votes, kind="discussion", sure="hhhhh", concerns=(), slate="AB"):
     return Round(kind, (replace(stances[0], concerns=concerns), *stances[1:]), tuple(slate))
 
 
-def test_a_round_in_which_someone_moved_never_converges():
+def test_a_round_in_which_someone_moved_converges_only_if_all_then_agree():
     ballots = ["".join(votes) for votes in product("AB-", repeat=3)]
     for before, after in product(ballots, repeat=2):
         rounds = [held("ABA", "blind"), held(before), held(after)]
-        assert has_converged(rounds) == (before == after and after.count("-") < 2), (before, after)
+        is_quiet = before == after and after.count("-") < 2
+        assert has_converged(rounds) == (is_quiet or after in ("AAA", "BBB")), (before, after)
 
 
 def test_a_new_objection_or_option_keeps_the_panel_going():
@@ -37,6 +38,8 @@ def test_a_new_objection_or_option_keeps_the_panel_going():
     assert has_converged([blind, held("AAB", concerns=("a  loses jobs",))])
     assert next_round([blind, held("AAB", concerns=("B is slow.",))]) == "discussion"
     assert next_round([blind, held("AAB", slate="ABC")]) == "discussion"
+    assert next_round([blind, held("AAA", concerns=("A is slow.",))]) == "discussion"
+    assert next_round([blind, held("AAA", slate="ABC")]) == "discussion"
 
 
 def test_unanimity_at_once_is_challenged_and_the_challenge_cannot_converge():
@@ -47,7 +50,7 @@ def test_unanimity_at_once_is_challenged_and_the_challenge_cannot_converge():
     assert has_converged(rounds)
 
 
-@pytest.mark.parametrize(("sure", "kind"), [("llh", "challenge"), ("lhh", "discussion")])
+@pytest.mark.parametrize(("sure", "kind"), [("llh", "challenge"), ("lhh", None)])
 def test_later_agreement_is_challenged_only_when_unsure(sure, kind):
     assert next_round([held("AAB", "blind"), held("AAA", sure=sure)]) == kind
 

@@ -55,17 +55,19 @@ def test_the_smallest_replies_end_in_a_result_outside_a_repository(run):
 
 def test_a_member_who_keeps_moving_leaves_it_provisional_with_dissent_shown(server, run):
     def stance(name, number):
-        return {"option": "Redis", "concerns": ["Polling is slow."]} if name == "C" and number % 2 == 0 else None
+        return {"option": "" if number % 2 else "Redis", "concerns": ["Polling is slow."]} if name == "C" else None
 
     server.script = panel(lambda name, number: stance(name, number) or {"option": "Postgres"})
     lines = run(*ASK, "--format", "markdown").out.splitlines()
     assert lines[:4] == [
         "### Where do refunds queue?",
         "- **Decision (proposed, provisional):** Postgres. It is there already.",
-        "- **Confidence:** medium. 2 of 3 members chose it. The panel did not converge in 5 rounds.",
+        "- **Confidence:** medium. 2 of 3 members chose it. The panel did not converge in 5 rounds. "
+        "Nothing was run: the panel only read.",
         "- **Dissent:** TitleC chose “Redis”. Polling is slow.",
     ]
     assert lines[5].startswith("<details>")
+    assert "\n".join(lines).count("Polling is slow") == 1
 
 
 def test_an_option_added_late_reaches_everyone_and_can_win(server, run):
@@ -76,7 +78,7 @@ def test_an_option_added_late_reaches_everyone_and_can_win(server, run):
 
     server.script = panel(stance)
     report = run(*ASK, *JSON).report
-    assert (report["choice"], len(report["rounds"]), report["converged"]) == ("SQS", 4, True)
+    assert (report["choice"], len(report["rounds"]), report["converged"]) == ("SQS", 3, True)
     assert [item["option"] for item in report["adr"]["rejected"]] == ["Postgres", "Redis"]
     assert all("Redis\nSQS\n" in call.prompt for call in stances(server)[6:])
 
@@ -131,7 +133,36 @@ def test_the_reader_sees_which_quotes_were_found(server, run, tmp_path):
     Repo(tmp_path, {"jobs.py": "db.insert(job)\n"})
     reasons = [{"point": "So.", "path": "jobs.py", "quote": quote} for quote in ("redis.push(job)", "db.insert(job)")]
     server.script = panel(lambda *_: {"option": "Postgres", "reasons": reasons})
-    assert "- `jobs.py`: `db.insert(job)`\n  - So. (unverified:" in run(*ASK).out
+    assert "- `jobs.py:1`: `db.insert(job)`\n  - So. (unverified:" in run(*ASK).out
+
+
+def test_lines_come_from_the_quote_and_each_place_is_cited_once(server, run, tmp_path):
+    repo = Repo(tmp_path, {"app/jobs.py": "import db\nold_lock()\n", "app/far.py": "\n\nfirst()\nsecond()\n"})
+    repo.write({"app/jobs.py": "import db\n\nflush()\ndb.insert(job)\nflush()\n"})
+    cited = {
+        "A": [("app/jobs.py:99", "db.insert(job)"), ("far.py", "first()\nsecond()"), ("app/jobs.py", "old_lock()")],
+        "B": [("app/far.py", "second()"), ("app/jobs.py:5", "flush()")],
+        "C": [],
+    }
+    reasons = {name: [{"point": "So.", "path": p, "quote": q} for p, q in pairs] for name, pairs in cited.items()}
+    server.script = panel(lambda name, number: {"option": "Postgres", "reasons": reasons[name]})
+    assert run(*ASK).out.partition("Evidence\n")[2].split("\n\n")[0].splitlines() == [
+        "  - `app/jobs.py:4`: `db.insert(job)`",
+        "  - `app/far.py:3-4`: `first() second()`",
+        "  - `app/jobs.py:2`, removed code: `old_lock()`",
+        "  - `app/jobs.py:5`: `flush()`",
+    ]
+
+
+def test_the_record_repeats_nothing_and_names_members_by_role(server, run):
+    def script(call):
+        written = {"reasons": ["It is there already.", "Member B runs it."], "risks": ["it is there already"]}
+        return panel()(call) | (written if "risks" in call.schema["properties"] else {})
+
+    server.script = script
+    out = run(*ASK).out
+    assert out.lower().count("there already") == 1
+    assert "- The TitleB runs it." in out
 
 
 def test_without_context_only_the_change_is_shown(server, run, config, tmp_path):

@@ -33,20 +33,32 @@ def settling(call):
     }
 
 
-def test_it_stops_on_its_signals_answers_first_and_writes_the_ledger(server, run, tmp_path):
+def restless(call):
+    """Every round adds claims, and none settles one."""
+    if number := re.search(r"This is round (\d+)", call.prompt):
+        return {"claims": [{"text": f"Round {number[1]} holds.", "test": "Retry it."}]}
+    return None
+
+
+def test_it_stops_once_all_is_settled_answers_first_and_writes_the_ledger(server, run, tmp_path):
     server.script = settling
     lines = run(*ASK, "--format", "markdown", "--ledger", "out/ledger").out.splitlines()
-    assert lines[:5] == [
+    assert lines[:3] == [
         "### Is it safe to retry a refund?",
         "- **Answer:** No: a retry pays twice.",
-        "- **Confidence:** high. Claims: 1 broke, 3 held, 0 open. It ended after 2 rounds.",
-        "- **Broke:** “Critic holds” (C4).",
-        "- **Held:** “Action holds” (C1); “Guardian holds” (C2); and 1 more.",
+        "- **Confidence:** high. It ended after 1 round. Nothing was run: the panel only read.",
     ]
-    assert "13 calls" in lines[-1]
+    assert [line for line in lines[3:] if line.startswith("- ")] == [
+        "- “Critic holds”. No key is sent. To see it: Retry it.",
+        "- Add a key.",
+        "- Action holds.",
+        "- Guardian holds.",
+        "- Observer holds.",
+    ]
+    assert "7 calls" in lines[-1]
     files = {p.name: [*map(json.loads, p.read_text().splitlines())] for p in (tmp_path / "out/ledger").iterdir()}
     assert [claim["status"] for claim in files["claims.jsonl"]] == ["confirmed"] * 3 + ["refuted"]
-    assert [made["id"] for made in files["verifications.jsonl"]] == ["V1.1", "V1.2", "V2.1", "V2.2"]
+    assert [made["id"] for made in files["verifications.jsonl"]] == ["V1.1", "V1.2"]
     assert files["decisions.jsonl"] == [
         {"version": 1, "id": "D1", "round": 1, "text": "Send a key.", "claims": ["C4"], "checks": ["V1.1"]}
     ]
@@ -61,16 +73,52 @@ def test_under_stress_three_roles_sit_out_and_all_lead(server, run):
     assert all(report["signals"].values())
 
 
-def test_the_smallest_replies_use_eight_rounds_and_give_no_all_clear(server, run):
+def test_the_reader_gets_lines_and_no_ids_while_json_keeps_them(server, run, tmp_path):
+    Repo(tmp_path, {"bank.py": "C2 = 1\nsend_money()\n"})
+    server.script = lambda call: (
+        settling(call)
+        | {
+            "needs": ["bank.py"],
+            "evidence": [{"point": "No key.", "path": "bank.py:40", "quote": "send_money()"}],
+            "answer": "No (V1.1 BROKEN): C4 fails in attack-1 while C2 is set.",
+            "friction_attack": check("BROKEN", "attack-1", "walkthrough-1")
+            | {"reason": "V1.2 ROBUST: Nothing is logged."},
+        }
+    )
+    out = run(*ASK).out
+    assert "Answer: No: “Critic holds” fails in the attack while C2 is set.\n" in out
+    assert "  - Nothing is logged.\n" in out
+    assert out.count("`bank.py:2`: `send_money()`") == 1
+    report = run(*ASK, *JSON).report
+    assert (report["rests_on"], report["artifacts"][0]["evidence"][0]["line"]) == (["C4"], 2)
+
+
+def test_a_role_that_objects_to_an_all_clear_is_heard_again(server, run):
+    confirmed = check("ROBUST", "attack-1", "trace-1", C1="confirmed", C4="confirmed")
+    server.script = lambda call: settling(call) | {"attack_trace": confirmed}
+    assert len(run(*ASK, *JSON).report["rounds"]) == 2
+
+
+def test_new_claims_keep_it_going_for_eight_rounds(server, run):
+    server.script = restless
+    assert (run(*ASK, *JSON).report["ending"], len(server.calls)) == ("rounds", 45)
+
+
+def test_a_stalled_panel_goes_on_only_to_read_new_code(server, run):
+    server.script = lambda call: {"needs": ["bank.py"] * ("lead round 2" in call.prompt)}
+    assert len(run(*ASK, *JSON).report["rounds"]) == 3
+
+
+def test_the_smallest_replies_stall_after_two_rounds_and_give_no_all_clear(server, run):
     done = run(*ASK)
-    assert (done.code, len(server.calls)) == (0, 45)
+    assert (done.code, len(server.calls)) == (0, 12)
     assert "not an all-clear" in done.out.splitlines()[1]
     assert not any({"findings", "verdict"} & set(call.schema["properties"]) for call in server.calls)
 
 
 def test_replies_that_are_asked_for_again_count_towards_the_eighty_calls(server, run):
     turns = {}
-    server.script = lambda call: None if next(turns.setdefault(call.prompt, count())) % 2 else "not JSON"
+    server.script = lambda call: restless(call) if next(turns.setdefault(call.prompt, count())) % 2 else "not JSON"
     report = run(*ASK, *JSON, "--rounds", "20").report
     assert 60 < len(server.calls) <= 80
     assert (report["ending"], report["provisional"]) == ("calls", True)
@@ -96,7 +144,7 @@ def test_the_lead_can_ask_for_code_and_drift_is_passed_on(server, run, tmp_path)
 
 def test_when_every_provider_goes_down_the_ledger_so_far_is_the_answer(server, run):
     server.script = lambda call: error(401) if "round 2" in call.prompt else settling(call)
-    done = run(*ASK, *JSON)
+    done = run(*ASK, *JSON, "--stress")
     report = done.report
     assert (done.code, report["status"], report["provisional"], report["confidence"]) == (0, "partial", True, "low")
     assert report["answer"].endswith("Send a key.")

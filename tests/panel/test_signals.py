@@ -82,7 +82,7 @@ def test_each_warning(warning, fires, quiet):
 
 
 def test_four_signals_stop_but_not_before_the_stress_rounds_asked_for():
-    ledger = replace(positions("hhhh", "hhhh")[0], checks=changes(4, 0)[0].checks, claims=claims(0, 4)[0].claims)
+    ledger = replace(positions("hhhh", "hhhh")[0], checks=changes(4, 1)[0].checks, claims=claims(1, 4)[0].claims)
     three, four = rounds(2), [Round(1, "Action"), Round(2, "Guardian", drifted=False)]
     assert not may_stop(ledger, three, stress=False)
     assert may_stop(ledger, four, stress=False)

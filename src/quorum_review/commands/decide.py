@@ -7,11 +7,12 @@ from pathlib import Path
 from quorum_review.commands.source import open_source, options_from
 from quorum_review.errors import UsageError
 from quorum_review.job import PANEL_BUDGET_USD, open_job
-from quorum_review.panel.decide import Decision, decide
+from quorum_review.panel.decide import Decision, decide, plan_decision
 from quorum_review.panel.files import next_adr, write_adr
 from quorum_review.render.decision import adr, decision_json, decision_page
 from quorum_review.render.escape import one_line
 from quorum_review.render.panel import print_result
+from quorum_review.render.panel_plan import plan_json, plan_page
 from quorum_review.render.progress import live_progress
 
 
@@ -22,6 +23,11 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("--write asks on stdin, so it does not go with --diff -; give the patch as a file")
     options = options_from(args)
     source = open_source(args, options)
+    if args.dry_run:
+        job = open_job(source.change, source.rules_from, options, budget_usd=PANEL_BUDGET_USD)
+        plan = plan_decision(job, args.question, args.option)
+        print_result(plan_page(plan), plan_json(plan), args.format)
+        return 0
     with live_progress() as progress:
         job = open_job(source.change, source.rules_from, options, progress=progress, budget_usd=PANEL_BUDGET_USD)
         decision = decide(job, args.question, args.option)

@@ -68,14 +68,20 @@ def is_quiet(rounds: Sequence[Round]) -> bool:
     """Whether most members voted in the last round and it changed no vote, and added no objection and no option."""
     if len(rounds) < 2:
         return False
+    last = rounds[-1]
+    return len(last.votes) * 2 > len(last.stances) and last.votes == rounds[-2].votes and _adds_nothing(rounds)
+
+
+def _all_agree(rounds: Sequence[Round]) -> bool:
+    """Whether every member chose the same in the last round, and it left no new objection or option to answer."""
+    return len(rounds) > 1 and len(count(rounds[-1:]).backers) == len(rounds[-1].stances) and _adds_nothing(rounds)
+
+
+def _adds_nothing(rounds: Sequence[Round]) -> bool:
     *earlier, last = rounds
     raised = {wording(concern) for past in earlier for stance in past.stances for concern in stance.concerns}
-    return (
-        len(last.votes) * 2 > len(last.stances)
-        and last.votes == earlier[-1].votes
-        and last.slate == earlier[-1].slate
-        and all(wording(concern) in raised for stance in last.stances for concern in stance.concerns)
-    )
+    concerns = {wording(concern) for stance in last.stances for concern in stance.concerns}
+    return last.slate == earlier[-1].slate and concerns <= raised
 
 
 def owes_challenge(rounds: Sequence[Round]) -> bool:
@@ -90,7 +96,8 @@ def owes_challenge(rounds: Sequence[Round]) -> bool:
 
 
 def has_converged(rounds: Sequence[Round]) -> bool:
-    return is_quiet(rounds) and rounds[-1].kind != "challenge" and not owes_challenge(rounds)
+    """Never in a challenge, as no member has yet read the cases that the others made in it."""
+    return (is_quiet(rounds) or _all_agree(rounds)) and rounds[-1].kind != "challenge" and not owes_challenge(rounds)
 
 
 def next_round(rounds: Sequence[Round]) -> RoundKind | None:

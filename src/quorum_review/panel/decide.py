@@ -10,15 +10,19 @@ from quorum_review.models.types import Answer, Failure, Model
 from quorum_review.panel import choice
 from quorum_review.panel.choice import LONGEST_OPTION, Count, Round, RoundKind, Stance
 from quorum_review.panel.material import MOST_NEEDS, Material, blocks, joined
+from quorum_review.panel.plan import MOST_LOOKUP_TOKENS, TYPICAL_LOOKUP_TOKENS, Call, Plan, priced
 from quorum_review.panel.schemas import BriefReply, Confidence, RawRole, RecordReply, StanceReply
-from quorum_review.panel.sitting import PanelRun, RunSummary, request
+from quorum_review.panel.sitting import PanelRun, RunSummary, request, seating
 from quorum_review.panel.statements import distinct, meant, tidy, wording
 from quorum_review.prompts import prompt
+from quorum_review.text import estimate_tokens
 
 MOST_OPTIONS = 10
 _FEWEST_MEMBERS = 3
 _MOST_MEMBERS: dict[Effort, int] = {"low": 3, "medium": 5, "high": 7, "max": 7}
 _MOST_POINTS = 5
+_TYPICAL_ROUNDS = 3
+_STANCE_TOKENS = 150  # what others are shown of one, for estimates
 _USUAL_ROLES = (
     RawRole(title="Maintainer", cares_about="How simple the code stays, and what a change of mind would cost."),
     RawRole(title="On-call engineer", cares_about="How it fails in production, and how that is seen and mended."),
@@ -55,6 +59,7 @@ class Decision:
     count: Count
     record: Record
     conduct: RunSummary
+    material: str = ""  # what the members were shown of the question and the repository
 
     @property
     def converged(self) -> bool:
@@ -70,9 +75,7 @@ class Decision:
 
 
 def decide(job: Job, question: str, options: Sequence[str] = ()) -> Decision:
-    if len(options) > MOST_OPTIONS or any(len(option) > LONGEST_OPTION for option in options):
-        raise UsageError(f"a panel takes at most {MOST_OPTIONS} options of {LONGEST_OPTION} characters each")
-    material = Material(job, question, options)
+    material = _material(job, question, options)
     sitting = PanelRun(job)
     given = joined(material.opening(), material.documents())
     slate = choice.widened(material.options)
@@ -81,7 +84,8 @@ def decide(job: Job, question: str, options: Sequence[str] = ()) -> Decision:
         slate = choice.widened(slate, *brief.options)[:MOST_OPTIONS]
     members = _seat(job, sitting, brief.roles)
     context = tidy(brief.context, 1500)
-    shown = joined(given, material.code(brief.needs), blocks(brief=context))
+    read = joined(given, material.code(brief.needs))
+    shown = joined(read, blocks(brief=context))
 
     rounds: list[Round] = []
     while not sitting.halted and (kind := choice.next_round(rounds)):
@@ -98,7 +102,41 @@ def decide(job: Job, question: str, options: Sequence[str] = ()) -> Decision:
     count = choice.count(rounds)
     written = _write_up(job, sitting, members, blocks(question=material.question, brief=context), slate, count)
     record = _record(written, slate, count)
-    return Decision(material.question, context, slate, members, tuple(rounds), count, record, sitting.conduct())
+    return Decision(material.question, context, slate, members, tuple(rounds), count, record, sitting.conduct(), read)
+
+
+def plan_decision(job: Job, question: str, options: Sequence[str] = ()) -> Plan:
+    material, models = _material(job, question, options), seating(job)
+    given = estimate_tokens(joined(material.opening(), material.documents(), _options(material.options)))
+    listing, most = material.listing(), _MOST_MEMBERS[job.config.effort]
+
+    def calls(members: int, rounds: int, lookups: int) -> list[Call]:
+        shown, said = given + lookups * bool(listing), members * _STANCE_TOKENS
+        stances = [Call(models[n % len(models)], shown + past * said) for past in range(rounds) for n in range(members)]
+        return [Call(models[0], given + estimate_tokens(listing)), *stances, Call(_writer(job, models[0]), 2 * said)]
+
+    seats = f"{_FEWEST_MEMBERS} to {most}" if most > _FEWEST_MEMBERS else most
+    steps = [
+        "One call writes a brief.",
+        f"Then {seats} members make one call each in each round: typically {_TYPICAL_ROUNDS} rounds,"
+        f" at most {choice.MOST_ROUNDS + 1}.",
+        "One call writes the record.",
+    ]
+    typical = calls((_FEWEST_MEMBERS + most) // 2, _TYPICAL_ROUNDS, TYPICAL_LOOKUP_TOKENS)
+    longest = calls(most, choice.MOST_ROUNDS + 1, MOST_LOOKUP_TOKENS)
+    return priced(job, "decide", material.question, steps, typical, longest)
+
+
+def _material(job: Job, question: str, options: Sequence[str]) -> Material:
+    if len(options) > MOST_OPTIONS or any(len(option) > LONGEST_OPTION for option in options):
+        raise UsageError(f"a panel takes at most {MOST_OPTIONS} options of {LONGEST_OPTION} characters each")
+    return Material(job, question, options)
+
+
+def _writer(job: Job, chair: Model) -> Model:
+    config = job.config
+    is_raised = config.effort in ("high", "max") and not (config.panel_models or config.models)
+    return job.models.at_tier(chair, "top") if is_raised else chair
 
 
 def _frame(job: Job, sitting: PanelRun, shown: str) -> BriefReply:
@@ -182,9 +220,7 @@ def _write_up(
 ) -> RecordReply | None:
     if not count.choice:
         return None
-    config, model = job.config, members[0].model
-    if config.effort in ("high", "max") and not (config.panel_models or config.models):
-        model = job.models.at_tier(model, "top")
+    config, model = job.config, _writer(job, members[0].model)
     stances = [
         "\n".join([_shared(stance), *(f"  Reason: {ground}" for ground in stance.reasons if ground.found is not False)])
         for stance in (*count.backers, *count.dissenters)

@@ -24,12 +24,13 @@ from quorum_review.panel.ledger import (
     cited,
 )
 from quorum_review.panel.material import MOST_NEEDS, Material, blocks, joined
+from quorum_review.panel.plan import MOST_LOOKUP_TOKENS, TYPICAL_LOOKUP_TOKENS, Call, Plan, priced
 from quorum_review.panel.schemas import ArtifactReply, ClosingReply, Confidence, DriftReply, LeadReply, SubjectReply
 from quorum_review.panel.signals import Round
-from quorum_review.panel.sitting import ATTEMPTS, MOST_CALLS, PanelRun, RunSummary, request, value_of
+from quorum_review.panel.sitting import ATTEMPTS, MOST_CALLS, PanelRun, RunSummary, request, seating, value_of
 from quorum_review.panel.statements import distinct, tidy
 from quorum_review.prompts import prompt
-from quorum_review.text import clip
+from quorum_review.text import clip, estimate_tokens
 
 DEFAULT_ROUNDS = 8
 _ROOM_FOR_A_ROUND = (len(ROLES) + 3) * ATTEMPTS  # with its lead, a drift check and the closing call
@@ -37,6 +38,10 @@ _LONGEST_ARTIFACT = 3000
 _MOST_DECISIONS = 3  # in one round
 _MOST_STEPS = 5
 _MOST_FURTHER_NEEDS = 3
+# For estimates.
+_TYPICAL_ROUNDS = 2
+_ARTIFACTS_TOKENS = 2000  # each role's latest
+_ENTRIES_TOKENS = 600  # what a round adds to the ledger
 
 Ending = Literal["signals", "rounds", "calls", "halted"]
 
@@ -57,6 +62,7 @@ class Deliberation:
     ending: Ending
     closing: Closing
     conduct: RunSummary
+    material: str = ""  # what the roles were shown of the question and the repository
 
     @property
     def provisional(self) -> bool:
@@ -75,9 +81,7 @@ def deliberate(
     most_rounds: int = DEFAULT_ROUNDS,
     after_round: Callable[[Ledger], None] = lambda ledger: None,
 ) -> Deliberation:
-    if most_rounds < 1:
-        raise UsageError("--rounds must be 1 or more")
-    material = Material(job, question)
+    material = _material(job, question, most_rounds)
     table = _Table(job, PanelRun(job), material)
     while not (ending := table.ending(most_rounds, stress=stress)):
         table.hold_round(stress=stress)
@@ -85,7 +89,48 @@ def deliberate(
             after_round(table.ledger)
     closing = table.close()
     conduct = table.sitting.conduct()
-    return Deliberation(material.question, table.subject, table.ledger, tuple(table.rounds), ending, closing, conduct)
+    rounds = tuple(table.rounds)
+    return Deliberation(material.question, table.subject, table.ledger, rounds, ending, closing, conduct, table.read)
+
+
+def plan_deliberation(job: Job, question: str, *, stress: bool = False, most_rounds: int = DEFAULT_ROUNDS) -> Plan:
+    material, models = _material(job, question, most_rounds), seating(job)
+    opening, listing = estimate_tokens(material.opening()), material.listing()
+
+    def calls(rounds: int, lookups: int, further: int) -> tuple[int, list[Call]]:
+        """How many of these rounds fit in the limit on calls, and the calls."""
+        made, held = [Call(models[0], opening + estimate_tokens(listing))], 0
+        while held < rounds and MOST_CALLS - len(made) >= _ROOM_FOR_A_ROUND:
+            shown = opening + (lookups + further * bool(held)) * bool(listing) + held * _ENTRIES_TOKENS
+            made += _round_calls(models, held + 1, shown, stress=stress)
+            held += 1
+        return held, [*made, Call(models[0], held * _ENTRIES_TOKENS)]
+
+    usual = signals.STRESS_ROUNDS[-1] if stress else _TYPICAL_ROUNDS
+    usual, typical = calls(min(usual, most_rounds), TYPICAL_LOOKUP_TOKENS, 0)
+    most, longest = calls(most_rounds, MOST_LOOKUP_TOKENS, MOST_LOOKUP_TOKENS)
+    steps = [
+        "One call restates the question.",
+        f"Then {len(ROLES)} roles test it and one checks their work, in each round: typically {usual}, at most {most}.",
+        "One call writes the answer.",
+    ]
+    return priced(job, "deliberate", material.question, steps, typical, longest)
+
+
+def _round_calls(models: Sequence[Model], number: int, shown: int, *, stress: bool) -> list[Call]:
+    seats = {role: models[place % len(models)] for place, role in enumerate(ROLES)}
+    present = [role for role in ROLES if role != signals.sits_out(number, stress=stress)]
+    return [
+        *(Call(seats[role], shown + _ARTIFACTS_TOKENS * (number > 1)) for role in present),
+        Call(seats[signals.lead_of(number)], shown + _ARTIFACTS_TOKENS),
+        *[Call(models[number % len(models)], _ARTIFACTS_TOKENS)] * signals.checks_drift(number),
+    ]
+
+
+def _material(job: Job, question: str, most_rounds: int) -> Material:
+    if most_rounds < 1:
+        raise UsageError("--rounds must be 1 or more")
+    return Material(job, question)
 
 
 def closing_from(reply: ClosingReply, ledger: Ledger) -> Closing | None:
@@ -107,6 +152,7 @@ class _Table:
         self.rounds: list[Round] = []
         self._job, self._material = job, material
         self._further: tuple[str, ...] = ()  # what leads asked to read, the latest first
+        self._more_to_read = False  # whether the last lead asked for something new
         opening = material.opening()
         system = self._system("subject", most_needs=MOST_NEEDS)
         framed = sitting.ask(
@@ -114,12 +160,13 @@ class _Table:
         )
         self.subject, self._needs = (tidy(framed.subject), framed.needs[:MOST_NEEDS]) if framed else ("", [])
         self._asked = blocks(question=material.question, subject=self.subject)
-        self._shown = joined(opening, material.code(self._needs), blocks(subject=self.subject))
+        self.read = joined(opening, material.code(self._needs))
+        self._shown = joined(self.read, blocks(subject=self.subject))
 
     def ending(self, most_rounds: int, *, stress: bool) -> Ending | None:
         if self.sitting.halted:
             return "halted"
-        if signals.may_stop(self.ledger, self.rounds, stress=stress):
+        if signals.may_stop(self.ledger, self.rounds, stress=stress, more_to_read=self._more_to_read):
             return "signals"
         if len(self.rounds) >= most_rounds:
             return "rounds"
@@ -191,14 +238,16 @@ class _Table:
             for decision in lead.decisions[:_MOST_DECISIONS]:
                 self.ledger = add_decision(self.ledger, number, decision)
             wanted = [need for need in lead.needs if need not in self._needs]
-            self._further = distinct([*wanted, *self._further])[:_MOST_FURTHER_NEEDS]
+            before, self._further = self._further, distinct([*wanted, *self._further])[:_MOST_FURTHER_NEEDS]
+            self._more_to_read = not set(self._further) <= set(before)
         return lead, value_of(results[-1], DriftReply)
 
     def _turn(self, number: int, task: str) -> str:
         rejected = (f"{entry.entry}: {entry.why}" for entry in self.ledger.rejected if entry.round >= number - 1)
         drift = next((past.drift_reason for past in self.rounds[-1:] if past.drifted), "")
         corrections = blocks(rejected_entries="\n".join(rejected), drift_to_correct=drift)
-        further = self._material.code(self._further)
+        if (further := self._material.code(self._further)) not in self.read:
+            self.read = joined(self.read, further)
         return joined(further, _entries(self.ledger), _artifacts(self.ledger), corrections, task)
 
     def _model(self, role: Role) -> Model:

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from quorum_review.ensemble.observe.anchor import find_quote, place_of
 from quorum_review.errors import QuorumError, UsageError
+from quorum_review.findings import Place
 from quorum_review.job import Job
 from quorum_review.limits import MAX_QUESTION_CHARACTERS
 from quorum_review.panel.schemas import RawGround
@@ -26,6 +29,7 @@ _MOST_DOCUMENTS = 5
 _DOCUMENT_CHARACTERS = 3000
 _MOST_GROUNDS = 4
 _SHORTEST_QUOTE = 4
+_CITED_LINES = re.compile(r"(?::|#L)(\d{1,9})[\dL-]*$")  # they only pick between places that hold the quote
 _PROSE = re.compile(r"\.(md|rst|adoc|txt)$", re.IGNORECASE)
 _ADR = re.compile(r"(^|/)(adrs?|decisions)/", re.IGNORECASE)
 _DOCUMENT = re.compile(r"docs?/|(readme|architecture|design)\.", re.IGNORECASE)
@@ -71,26 +75,30 @@ class Material:
         return blocks(code=self._lookup.read(needs, MOST_NEEDS))
 
     def grounds(self, raw: Sequence[RawGround]) -> tuple[Ground, ...]:
-        """Each citation is checked against the file that it names."""
+        """Each quote is looked for in the file that it names, which gives its lines."""
         return tuple(self._ground(ground) for ground in raw[:_MOST_GROUNDS] if ground.point.strip())
 
     def _ground(self, raw: RawGround) -> Ground:
-        path = re.sub(r"^\./|:[\d-]+$", "", (meant(raw.path) or "").strip("` "))
+        cited = (meant(raw.path) or "").strip("` ").removeprefix("./")
+        path, *hint = _CITED_LINES.split(cited)
         if not path:
             return Ground(tidy(raw.point))
-        quote = raw.quote or ""
-        return Ground(tidy(raw.point), tidy(path), tidy(quote), self._holds(path, quote))
+        point, quote = tidy(raw.point), raw.quote or ""
+        if place := self._locate(path, quote, int(hint[0]) if hint else 0):
+            return Ground(point, tidy(place.path), tidy(quote), True, place.line, place.end_line, place.side)
+        return Ground(point, tidy(path), tidy(quote), False)
 
-    def _holds(self, path: str, quote: str) -> bool:
+    def _locate(self, path: str, quote: str, near: int) -> Place | None:
+        """In the change, else in the rest of the file, else in removed lines. A patch may come without its files."""
         if len(squash(quote)) < _SHORTEST_QUOTE or is_key_file(path):
-            return False
-        # Removed lines are in no file, and a patch may come without its repository.
+            return None
         hunks = [hunk for file in self._change.files if file.path == path for hunk in file.hunks]
-        sides = ("".join(line.text for line in hunk if line.kind != other) for hunk in hunks for other in "+-")
-        try:
-            return any(squash(quote) in squash(side) for side in sides) or self._lookup.holds(path, quote)
-        except QuorumError:
-            return False
+        if lines := find_quote([tuple(line for line in hunk if line.new) for hunk in hunks], quote, near):
+            return place_of(path, lines)
+        with suppress(QuorumError):
+            if place := self._lookup.locate(path, quote):
+                return place
+        return place_of(path, lines) if (lines := find_quote(hunks, quote, near)) else None
 
     def _paths(self) -> list[str]:
         paths = self._change.head.paths() if self._job.config.context else ()

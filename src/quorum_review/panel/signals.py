@@ -9,7 +9,7 @@ from quorum_review.panel.ledger import ROLES, Ledger, Role
 from quorum_review.panel.schemas import Confidence
 
 SIGNALS_TO_STOP = 4
-_STRESS_ROUNDS = range(2, 5)
+STRESS_ROUNDS = range(2, 5)
 _FEW_PENDING = 0.3
 # Fewer than these show no pattern.
 _FEWEST_CHECKS = 3
@@ -17,7 +17,7 @@ _FEWEST_CLAIMS = 4
 
 WARNINGS = {
     "falling_disagreement": "Disagreement fell two rounds running: the roles may be following each other.",
-    "all_broken": "Every check ended BROKEN: the question may rest on a false premise, or the checks are too harsh.",
+    "all_broken": "Every check found a fault: the question may rest on a false premise, or the checks are too harsh.",
     "one_role_dominates": "One role made most of the claims, so the other views were tested less.",
 }
 
@@ -37,7 +37,7 @@ def lead_of(number: int) -> Role:
 
 def sits_out(number: int, *, stress: bool) -> Role | None:
     """The previous round's lead, whose view is the freshest."""
-    return lead_of(number - 1) if stress and number in _STRESS_ROUNDS else None
+    return lead_of(number - 1) if stress and number in STRESS_ROUNDS else None
 
 
 def checks_drift(number: int) -> bool:
@@ -60,16 +60,35 @@ def stop_signals(ledger: Ledger, rounds: Sequence[Round]) -> dict[str, bool]:
         "changes_settled": bool(checks and checks[-1]) and changes[-1] < max(changes) / 2,
         "disagreement_steady": len(levels) > 1 and levels[-1] >= levels[-2],
         "every_role_led": {past.lead for past in rounds} >= set(ROLES),
-        "three_sat_out": len({past.sat_out for past in rounds} - {None}) >= len(_STRESS_ROUNDS),
+        "three_sat_out": len({past.sat_out for past in rounds} - {None}) >= len(STRESS_ROUNDS),
         "no_drift": bool(drift) and not drift[-1],
         "few_pending": len(ledger.having("pending")) < _FEW_PENDING * len(ledger.claims),
     }
 
 
-def may_stop(ledger: Ledger, rounds: Sequence[Round], *, stress: bool) -> bool:
+def may_stop(ledger: Ledger, rounds: Sequence[Round], *, stress: bool, more_to_read: bool = False) -> bool:
     """Stress rounds that were asked for are held first."""
     signals = stop_signals(ledger, rounds)
-    return sum(signals.values()) >= SIGNALS_TO_STOP and (signals["three_sat_out"] or not stress)
+    nothing_left = _all_settled(ledger, rounds) or (_has_stalled(ledger, rounds) and not more_to_read)
+    is_done = nothing_left or sum(signals.values()) >= SIGNALS_TO_STOP
+    return is_done and (signals["three_sat_out"] or not stress)
+
+
+def _all_settled(ledger: Ledger, rounds: Sequence[Round]) -> bool:
+    """No claim is open. If they all held, though, a role that still says the subject breaks is heard again."""
+    if not rounds or rounds[-1].drifted or ledger.open:
+        return False
+    objects = any(a.position == "breaks" for a in ledger.artifacts if a.round == rounds[-1].number)
+    return bool(ledger.broke or (ledger.held and not objects))
+
+
+def _has_stalled(ledger: Ledger, rounds: Sequence[Round]) -> bool:
+    """Whether a later round was checked, yet added no claim and moved none. The next would have the same to go on."""
+    if len(rounds) < 2 or not rounds[-1].lead or rounds[-1].drifted:
+        return False
+    number = rounds[-1].number
+    moved = any(check.moves for check in ledger.checks if check.round == number)
+    return not moved and all(claim.round < number for claim in ledger.claims)
 
 
 def warnings(ledger: Ledger, rounds: Sequence[Round]) -> list[str]:
@@ -90,7 +109,8 @@ def confidence(ledger: Ledger, rounds: Sequence[Round], *, provisional: bool) ->
     if provisional or settled <= unsettled:
         return "low"
     agreed = _disagreements(ledger, rounds)[-1:] == [0]
-    on_course = stop_signals(ledger, rounds)["no_drift"] and not warnings(ledger, rounds)
+    # A first round starts from the question, so drift is not checked in it.
+    on_course = (len(rounds) == 1 or stop_signals(ledger, rounds)["no_drift"]) and not warnings(ledger, rounds)
     return "high" if agreed and on_course and unsettled < _FEW_PENDING * (settled + unsettled) else "medium"
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from quorum_review.findings import Side
 from quorum_review.text import clip
 
 LONGEST = 600
@@ -17,13 +18,21 @@ class Ground:
     path: str | None = None
     quote: str | None = None
     found: bool | None = None  # whether the file holds the quote; None if no file is cited
+    line: int | None = None  # where the quote was found, whatever the model said
+    end_line: int | None = None
+    side: Side = "RIGHT"  # LEFT for removed code, which is numbered as in the old file
+
+    @property
+    def where(self) -> str:
+        span = f"{self.line}-{self.end_line}" if self.end_line != self.line else self.line
+        return f"`{self.path}:{span}`" + ", removed code" * (self.side == "LEFT")
 
     def __str__(self) -> str:
         if self.found is None:
             return self.point
         if not self.found:
             return f"{self.point} (unverified: the quote was not found in `{self.path}`)"
-        return f"{self.point} (`{self.path}`)"
+        return f"{self.point} ({self.where})"
 
 
 def tidy(text: str, limit: int = LONGEST) -> str:

@@ -2,45 +2,49 @@
 
 from collections import Counter
 from dataclasses import asdict
+from itertools import groupby
 from typing import Any
 
 from quorum_review.panel.choice import Round, Stance
 from quorum_review.panel.decide import Decision
-from quorum_review.panel.statements import Ground, distinct
-from quorum_review.render.panel import Page, Part, as_document, as_json
-from quorum_review.text import clip, plural
-
-_MOST_EVIDENCE = 8
-_LONGEST_QUOTE = 160
+from quorum_review.panel.statements import distinct
+from quorum_review.render.panel import NOTHING_RUN, Page, Part, as_document, as_json, evidence_rows, prose_for
+from quorum_review.render.panel_prose import Prose
+from quorum_review.text import plural
 
 
-def decision_page(decision: Decision) -> Page:
+def decision_page(decision: Decision, *, with_context: bool = False) -> Page:
+    """Whoever asked knows the context. A later reader of the record does not."""
     count, record = decision.count, decision.record
+    prose = prose_for({member.name: f"the {member.role}" for member in decision.members}, decision.material)
     label = "Decision (proposed, provisional)" if decision.provisional else "Decision (proposed)"
     if count.choice:
         answer = [
-            (label, f"{count.choice.rstrip('.')}. {record.summary}"),
-            ("Confidence", f"{decision.confidence}. {_support(decision)}"),
-            ("Dissent", _dissent(decision)),
+            (label, f"{count.choice.rstrip('.')}. {prose.once(record.summary)}"),
+            ("Confidence", f"{decision.confidence}. {_support(decision)} {NOTHING_RUN}"),
+            ("Dissent", _dissent(decision, prose)),
         ]
     else:
         why = "Every member abstained." if decision.rounds else "The panel stopped before any member took a stance."
-        answer = [("No decision (provisional)", why)]
+        answer = [("No decision (provisional)", f"{why} Nothing was run.")]
+    grounds = [ground for stance in (*count.backers, *count.dissenters) for ground in stance.reasons]
+    rejected = [f"{option}: {prose.plain(why)}" if why else option for option, why in record.rejected]
     parts = [
-        Part("Context", [decision.context] * bool(decision.context and count.choice)),
-        Part("Reasons", record.reasons),
-        Part("Rejected options", [f"{option}: {why}" if why else option for option, why in record.rejected]),
-        Part("Dissent", [_dissenter(decision, stance) for stance in count.dissenters]),
-        Part("Risks", record.risks),
-        Part("Follow-ups", record.follow_ups),
-        Part("Evidence from the repository", _evidence(decision)),
+        Part("Context", prose.rows([decision.context] * with_context)),
+        Part("Reasons", prose.rows(record.reasons)),
+        Part("Rejected options", rejected),
+        Part("More from the dissent", prose.rows(point for stance in count.dissenters for point in _case(stance))),
+        Part("Risks", prose.rows(record.risks)),
+        Part("Follow-ups", prose.rows(record.follow_ups)),
+        Part("Evidence", evidence_rows(grounds, prose)),
         Part("Members and rounds", _course(decision), background=True),
     ]
     return Page(decision.question, answer, parts, decision.conduct.notes, decision.conduct)
 
 
 def adr(decision: Decision) -> str:
-    return as_document(decision_page(decision), "proposed (provisional)" if decision.provisional else "proposed")
+    page = decision_page(decision, with_context=True)
+    return as_document(page, "proposed (provisional)" if decision.provisional else "proposed")
 
 
 def decision_json(decision: Decision) -> dict[str, Any]:
@@ -87,44 +91,33 @@ def _role(decision: Decision, stance: Stance) -> str:
 
 
 def _case(stance: Stance) -> tuple[str, ...]:
-    return distinct([*stance.concerns, *map(str, stance.reasons)]) or distinct([stance.share])
+    points = (ground.point for ground in stance.reasons if ground.found is not False)
+    return distinct([*stance.concerns, *points]) or distinct([stance.share])
 
 
-def _dissent(decision: Decision) -> str:
+def _dissent(decision: Decision, prose: Prose) -> str:
     if not (dissenters := decision.count.dissenters):
         return "none."
-    sides = "; ".join(f"{_role(decision, stance)} chose “{stance.option}”" for stance in dissenters)
-    return f"{sides.rstrip('.')}. {clip(''.join(_case(dissenters[0])[:1]), 300)}"
-
-
-def _dissenter(decision: Decision, stance: Stance) -> str:
-    return " ".join(
-        [f"{_role(decision, stance)}, for {stance.option} ({stance.confidence} confidence).", *_case(stance)]
+    sides = "; ".join(
+        f"{' and '.join(_role(decision, stance) for stance in dissenters if stance.option == option)} chose “{option}”"
+        for option in dict.fromkeys(stance.option for stance in dissenters)
     )
-
-
-def _evidence(decision: Decision) -> list[str]:
-    """One row for each quote, those that were found first. The reasons above have made the points."""
-    stances = (*decision.count.backers, *decision.count.dissenters)
-    cited = {(ground.path, ground.quote): ground for stance in stances for ground in stance.reasons if ground.path}
-    ranked = sorted(cited.values(), key=lambda ground: not ground.found)
-    return [_quoted(ground) if ground.found else str(ground) for ground in ranked[:_MOST_EVIDENCE]]
-
-
-def _quoted(ground: Ground) -> str:
-    quote = clip(ground.quote or "", _LONGEST_QUOTE).replace("`", "'")
-    return f"`{ground.path}`: `{quote}`"
+    return f"{sides}. {prose.once(''.join(_case(dissenters[0])[:1]))}"
 
 
 def _course(decision: Decision) -> list[str]:
+    """Who sat on which model, and each tally that differs from the one before."""
     if not decision.rounds:
         return []
-    seats = zip(decision.members, zip(*(held.stances for held in decision.rounds), strict=True), strict=True)
-    members = [
-        f"{member.role}{' (chair)' * (place == 0)}: {', '.join(distinct(s.model or '' for s in stances)) or 'absent'}"
-        for place, (member, stances) in enumerate(seats)
-    ]
-    return [*members, *(f"Round {n}, {held.kind}: {_tally(held)}" for n, held in enumerate(decision.rounds, 1))]
+    seats: dict[str, list[str]] = {}
+    for place, member in enumerate(decision.members):
+        models = ", ".join(distinct(held.stances[place].model or "" for held in decision.rounds))
+        seats.setdefault(models or "absent", []).append(member.role + " (chair)" * (place == 0))
+    rows = [f"{', '.join(roles)}: {models}" for models, roles in seats.items()]
+    for tally, alike in groupby(enumerate(decision.rounds, 1), key=lambda numbered: _tally(numbered[1])):
+        names = [f"{number}{' (a challenge)' * (held.kind == 'challenge')}" for number, held in alike]
+        rows.append(f"Round{'s' * (len(names) > 1)} {', '.join(names)}: {tally}")
+    return rows
 
 
 def _tally(held: Round) -> str:

@@ -1,16 +1,19 @@
 """A panel's result as a page of plain text, and that page as a comment, a document or terminal text."""
 
+import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from quorum_review.panel.sitting import RunSummary
+from quorum_review.panel.statements import Ground, distinct
 from quorum_review.render.escape import json_text, log_text, markdown_text, one_line
 from quorum_review.render.json_report import usage_json
 from quorum_review.render.markdown import usage_line
+from quorum_review.render.panel_prose import Prose
 from quorum_review.render.sections import Section, assemble
 from quorum_review.render.wording import spending
 from quorum_review.text import clip
@@ -19,6 +22,9 @@ PANEL_VERSION = 1
 _COMMENT_CHARACTERS = 60_000  # leaves room for markers under GitHub's limit
 _LONGEST_TITLE = 300
 _WIDEST = 110
+_MOST_EVIDENCE = 8
+_LONGEST_QUOTE = 160
+NOTHING_RUN = "Nothing was run: the panel only read."
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,32 @@ class Page:
     conduct: RunSummary
 
 
+def prose_for(names: Mapping[str, str], material: str) -> Prose:
+    """A word that the question or the code itself has, such as a constant named C1, is not taken for an id."""
+    return Prose({name: words for name, words in names.items() if not re.search(rf"\b{re.escape(name)}\b", material)})
+
+
+def evidence_rows(grounds: Iterable[Ground], prose: Prose) -> list[str]:
+    """One row for each place that is quoted, then the points whose quote was not found."""
+    places: list[Ground] = []
+    unverified = []
+    for ground in grounds:
+        if ground.found is False:
+            unverified.append(prose.plain(str(ground)))
+        elif ground.found and not any(_overlap(ground, other) for other in places):
+            places.append(ground)
+    quotes = (clip(ground.quote or "", _LONGEST_QUOTE).replace("`", "'") for ground in places)
+    rows = [*(f"{ground.where}: `{quote}`" for ground, quote in zip(places, quotes, strict=True))]
+    rows += distinct(unverified, _COMMENT_CHARACTERS)
+    more = len(rows) - _MOST_EVIDENCE
+    return rows[:_MOST_EVIDENCE] + [f"and {more} more"] * (more > 0)
+
+
+def _overlap(a: Ground, b: Ground) -> bool:
+    same_file = (a.path, a.side) == (b.path, b.side)
+    return same_file and max(a.line or 0, b.line or 0) <= min(a.end_line or 0, b.end_line or 0)
+
+
 def print_result(page: Page, fields: dict[str, Any], format: str) -> None:
     if format == "json":
         print(json_text(fields))
@@ -49,7 +81,7 @@ def print_result(page: Page, fields: dict[str, Any], format: str) -> None:
 
 
 def as_comment(page: Page) -> str:
-    """The question and the answer are the first five lines. The rest is folded."""
+    """The question and the answer come first. The rest is folded."""
     head = "\n".join([f"### {markdown_text(_title(page))}", *_answer(page)])
     sections = [
         Section(part.title, _bullets(part.rows), importance=-place, folded=True)
