@@ -3,7 +3,7 @@
     .venv/bin/python benchmarks/cost.py trace.jsonl
 
 It is for replies that were written elsewhere: their tokens are estimated from the text, so they hold no reasoning.
-No cache discount is given, and the few votes that only the workers' arm holds are counted too.
+No cache discount is given. Each dataset is also priced apart.
 """
 
 import argparse
@@ -21,15 +21,22 @@ ROLES = ("worker", "investigator", "editor", "verifier")
 SCALES = (0, 1, 2)  # of the allowance that a dry run's estimate makes
 
 
-def calls_by_case(trace: Path) -> list[list[dict]]:
-    """A request that two arms share is paid for once."""
-    cases: list[dict[tuple, dict]] = []
+def calls_by_case(trace: Path) -> list[tuple[str | None, list[dict]]]:
+    """Each case's dataset and the review's own calls. A case that was not reviewed, or still waits, is left out."""
+    cases: list[tuple[str | None, dict[tuple, dict]]] = []
+    arm = None
     for event in map(json.loads, trace.read_text(encoding="utf-8").splitlines()):
         if event["event"] == "case":
-            cases.append({})
-        elif event["event"] == "call" and event["usage"] and event["role"] in ROLES and event["seat"] != "single":
-            cases[-1][event["seat"], event["system"], event["prompt"]] = event
-    return [list(calls.values()) for calls in cases]
+            cases.append((event.get("dataset"), {}))
+        elif event["event"] == "arm":
+            arm = event["name"]
+        elif event["event"] == "call" and event["role"] in ROLES and event["seat"] != "single" and arm != "workers":
+            cases[-1][1][event["seat"], event["system"], event["prompt"]] = event
+    return [
+        (dataset, list(calls.values()))
+        for dataset, calls in cases
+        if calls and all(call["usage"] for call in calls.values())
+    ]
 
 
 def cost_by_role(calls: list[dict], scale: int) -> Counter:
@@ -46,6 +53,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("trace", type=Path)
     cases = calls_by_case(parser.parse_args().trace)
+    if not cases:
+        parser.error("the trace holds no finished review")
+    report("All", [calls for _, calls in cases])
+    for name in dict.fromkeys(dataset for dataset, _ in cases if dataset):
+        report(f"Dataset {name}", [calls for dataset, calls in cases if dataset == name])
+
+
+def report(title: str, cases: list[list[dict]]) -> None:
+    print(f"{title}: {len(cases)} reviews")
     for scale in SCALES:
         costs = [cost_by_role(calls, scale) for calls in cases]
         totals = [sum(cost.values()) for cost in costs]

@@ -83,8 +83,16 @@ def build_parser() -> argparse.ArgumentParser:
     cases = evaluate.add_mutually_exclusive_group()
     cases.add_argument("cases", type=Path, nargs="?", metavar="CASES", help="a JSON Lines file, one case a line")
     cases.add_argument(
-        "--last", type=int, metavar="N", help="without CASES: this clone's last N merged pull requests; default: 20"
+        "--last", type=int, metavar="N", help="without CASES: how many of this clone's changes; default: 20"
     )
+    evaluate.add_argument("--escaped", action="store_true", help="take the changes that later commits blame for a bug")
+    evaluate.add_argument(
+        "--arm",
+        action="append",
+        choices=("one-pass", "union", "corroborated", "workers", "investigator", "review"),
+        help="only this way of reviewing; repeatable; default: all",
+    )
+    evaluate.add_argument("--dry-run", action="store_true", help="only list the cases; call no model")
     evaluate.add_argument("--clones", type=Path, metavar="DIR", help="where the cases' repositories are cloned")
     evaluate.add_argument(
         "--judge", metavar="PROVIDER:MODEL", help="the model that rates comments, or matches them to labels"

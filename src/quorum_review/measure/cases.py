@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -49,6 +50,14 @@ class Case(_Row):
     head: str | None = None
     issues: list[Label] = []
     rejected: list[Label] = []
+    description: str = ""
+    dataset: str | None = None
+    fix: str | None = None  # a later commit that mended a bug of this change
+    later_fixes: list[str] = []
+
+    @property
+    def fixes(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (self.fix, *self.later_fixes))))
 
     @property
     def is_labelled(self) -> bool:
@@ -93,18 +102,30 @@ def half(cases: Sequence[Case], which: Literal["tune", "test"] | None) -> list[C
 
 
 def open_case(case: Case, folder: Path, clones: Path | None) -> tuple[Change, Repository]:
-    """The change, and where its rules come from: the base commit, or the working tree if the clone is this one."""
+    """The change, and where its rules come from: the base commit, or the working tree if the clone is this one.
+
+    A case with a fix never gets the working tree, whose rules and notes may have been written because of its bug.
+    """
+    rules_from: Repository
     if case.patch:
         files = parse_patch(read_input(str(folder / case.patch)), case.patch)
-        return patch_change(files, MemoryRepository()), MemoryRepository()
+        change, rules_from = patch_change(files, MemoryRepository()), MemoryRepository()
+    else:
+        root, base, head = find_clone(case, folder, clones), case.base or "", case.head or ""
+        start = _fork_point(root, base, head)
+        change, rules_from = commit_change(root, start, head), Commit(root, start if case.fixes else base)
+        if not case.fixes and root.resolve() == find_root(Path.cwd()):
+            rules_from = WorkingTree(root)
+    return replace(change, title=case.title, description=case.description), rules_from
+
+
+def find_clone(case: Case, folder: Path, clones: Path | None) -> Path:
     name, home = case.repository or "", clones or folder
     places = [home / name, home / name.replace("/", "+"), home / name.rpartition("/")[2]]
     root = next((place for place in places if (place / ".git").exists() or (place / "HEAD").is_file()), None)
     if root is None:
         raise UsageError(f"case {case.id}: no clone of {name} at {places[0]}; clone it there or set --clones")
-    base, head = case.base or "", case.head or ""
-    change = commit_change(root, _fork_point(root, base, head), head)
-    return change, WorkingTree(root) if root.resolve() == find_root(Path.cwd()) else Commit(root, base)
+    return root
 
 
 def _fork_point(root: Path, base: str, head: str) -> str:

@@ -23,24 +23,26 @@ def evaluate(trials: Sequence[Trial], config: Config) -> dict[str, Any]:
     arms = [arm for arm in ARMS if all(arm in trial.reviews.findings for trial in trials)]
     counts = {arm: [_count(trial, trial.reviews.findings[arm]) for trial in trials] for arm in arms}
     scores = {
-        arm: arm_scores(counts[arm], counts["one-pass"]) | spending([trial.reviews.spent[arm] for trial in trials])
+        arm: arm_scores(counts[arm], counts.get("one-pass")) | spending([trial.reviews.spent[arm] for trial in trials])
         for arm in arms
     }
-    scores["verified"], counts["verified"] = scores["review"], counts["review"]  # its other name in version 1
+    if "review" in arms:
+        scores["verified"], counts["verified"] = scores["review"], counts["review"]  # its other name in version 1
     quorums = {
         quorum: [_count(trial, trial.reviews.by_quorum[quorum]) for trial in trials]
         for quorum in trials[0].reviews.by_quorum
         if all(quorum in trial.reviews.by_quorum for trial in trials)
     }
-    leads = {k: [_count(trial, _kept_at(trial, k, voting)) for trial in trials] for k in range(voting.k + 1)}
+    tried = range(voting.k + 1) if "review" in arms else ()
+    leads = {k: [_count(trial, _kept_at(trial, k, voting)) for trial in trials] for k in tried}
     return {
         "arms": scores,
         "agreement": _agreement(trials),
         "workers": _contributions(trials, lambda seen: seen.worker),
         "families": _contributions(trials, lambda seen: seen.family),
         "overlapping_lenses": _overlapping_groups(trials),
-        "quorum": favoured(quorums, config.quorum),
-        "k": favoured(leads, voting.k),
+        "quorum": favoured(quorums, config.quorum) if quorums else None,
+        "k": favoured(leads, voting.k) if leads else None,
         "cases": [{"id": t.case.id, **{arm: counts[arm][i]._asdict() for arm in counts}} for i, t in enumerate(trials)],
     }
 
@@ -52,7 +54,7 @@ def _count(trial: Trial, findings: Iterable[Finding]) -> Counts:
 def _agreement(trials: Sequence[Trial]) -> list[dict[str, Any]]:
     levels: dict[int, list[bool]] = defaultdict(list)
     for trial in trials:
-        for finding in trial.reviews.findings["union"]:
+        for finding in trial.reviews.by_quorum.get(1, ()):
             levels[finding.support.agreed].append(bool(trial.issues_of(finding)))
     return [
         {"workers": level, "comments": len(hits), "matched": sum(hits), "precision": round(sum(hits) / len(hits), 4)}
@@ -83,7 +85,7 @@ def _overlapping_groups(trials: Sequence[Trial]) -> list[dict[str, Any]]:
     filed = [
         {seen.group for seen in trial.reviews.observations if seen.id in finding.origins}
         for trial in trials
-        for finding in trial.reviews.findings["union"]
+        for finding in trial.reviews.by_quorum.get(1, ())
     ]
     alone = Counter(group for groups in filed for group in groups)
     shared = Counter(pair for groups in filed for pair in permutations(groups, 2))

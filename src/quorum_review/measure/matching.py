@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from quorum_review.findings import Finding, Observation, Place
 from quorum_review.job import Job
-from quorum_review.measure.arms import WAITING, Reviews, review_in_every_way
+from quorum_review.measure.arms import WAITING, Reviews, reason_for, review_in_every_way
 from quorum_review.measure.cases import Case, Label
 from quorum_review.models.gateway import Gateway
 from quorum_review.models.types import Failure, Model, Request
@@ -45,17 +45,22 @@ class Trial:
 
 
 def run_case(job: Job, case: Case, judge: Model | None) -> Trial | str:
-    """The trial, or why the case cannot be scored."""
+    """Review a labelled case in every way, and match it."""
     reviews = review_in_every_way(job)
     if isinstance(reviews, str):
         return reviews
+    return WAITING if reviews.is_waiting else match_labels(job, judge, case, reviews)
+
+
+def match_labels(job: Job, judge: Model | None, case: Case, reviews: Reviews) -> Trial | str:
+    """The trial, or why the case cannot be scored."""
     said = reviews.said
     comments = sorted(set(said.values()))
     matches = (
         match_by_judge(job.models, judge, comments, case.issues) if judge else match_by_words(comments, case.issues)
     )
     if isinstance(matches, Failure):
-        return WAITING if matches.kind == "waiting" else matches.message
+        return reason_for(matches)
     return Trial(case, reviews, {origin: matches[comment] for origin, comment in said.items()})
 
 

@@ -13,7 +13,7 @@ from quorum_review.ensemble.schemas import MayAsk
 from quorum_review.fields import AnyCase
 from quorum_review.findings import Finding, Place
 from quorum_review.job import Job
-from quorum_review.measure.arms import WAITING, Reviews
+from quorum_review.measure.arms import Reviews, reason_for
 from quorum_review.models.types import Failure, Model, Request
 from quorum_review.prompts import data_block, prompt
 from quorum_review.scope.lookup.requests import Lookup
@@ -22,7 +22,7 @@ from quorum_review.scope.view.file_view import shown_path
 
 _ROUNDS = 3
 _NEEDS_A_ROUND = 12
-_CHANGE_TOKENS = 50_000
+CHANGE_TOKENS = 50_000
 
 
 class RawProblem(BaseModel):
@@ -48,10 +48,10 @@ class Rated:
         return self.problem_by_origin[finding.origins[0]]
 
     def problems_named_by(self, finding: Finding) -> set[int]:
-        """Its own, and those of the findings that the editor merged into it and that its comment names."""
-        named = {(item.place, item.title) for item in finding.merged}
-        merged = [other for other in self.reviews.candidates if (other.place, other.title) in named]
-        return set(map(self.problem_of, (finding, *merged)))
+        return {self.problem_by_origin[origin] for origin in self.reviews.named_by(finding)}
+
+    def problems_shown_by(self, arm: str) -> set[int]:
+        return set().union(*map(self.problems_named_by, self.reviews.shown(arm)))
 
     @property
     def worth_fixing(self) -> set[int]:
@@ -63,12 +63,9 @@ class Rated:
 
 
 def rate(job: Job, judge: Model, case_id: str, reviews: Reviews) -> Rated | str:
-    """The judge sees each distinct comment once, in file order, with nothing on who made it or what became of it."""
-    listed = (entry.finding for result in reviews.results.values() for entry in result.set_aside)
-    findings = [*(f for arm in reviews.findings.values() for f in arm), *reviews.candidates, *listed]
-    leads = {finding.origins[0] for finding in findings}
+    """The judge sees each distinct remark once, in file order, with nothing on who made it or what became of it."""
     said = reviews.said
-    comments = sorted({said[origin] for origin in leads})
+    comments = sorted(set(said.values()))
     if not comments:
         return Rated(case_id, reviews, (), {})
 
@@ -81,18 +78,18 @@ def rate(job: Job, judge: Model, case_id: str, reviews: Reviews) -> Rated | str:
         check=lambda reply, read: _unrated(reply, len(comments)),
     )
     if isinstance(looked_up.result, Failure):
-        return WAITING if looked_up.result.kind == "waiting" else looked_up.result.message
+        return reason_for(looked_up.result)
     problems = tuple(problem for problem in looked_up.result.value.problems if problem.comments)
     numbers = {comments[number - 1]: index for index, problem in enumerate(problems) for number in problem.comments}
-    return Rated(case_id, reviews, problems, {origin: numbers[said[origin]] for origin in leads})
+    return Rated(case_id, reviews, problems, {origin: numbers[said[origin]] for origin in said})
 
 
 def _request(
     job: Job, judge: Model, reviews: Reviews, comments: Sequence[tuple[Place, str]], *, may_ask: bool
 ) -> Request[RatingReply]:
     scope = reviews.scope
-    change = show_within(by_importance([scope.view(path) for path in scope.keys]), _CHANGE_TOKENS)
-    rows = [f"{number}. {_where(place)} {' '.join(claim.split())}" for number, (place, claim) in enumerate(comments, 1)]
+    change = show_within(by_importance([scope.view(path) for path in scope.keys]), CHANGE_TOKENS)
+    rows = [f"{number}. {where(place)} {' '.join(claim.split())}" for number, (place, claim) in enumerate(comments, 1)]
     text = describe_background(job, scope.change, scope.keys, with_notes=False)
     text += data_block("change", change) + "\n" + data_block("comments", "\n".join(rows))
     needs = prompt("rating_needs", most=_NEEDS_A_ROUND, rounds=_ROUNDS, forms=prompt("needs"))
@@ -100,7 +97,7 @@ def _request(
     return Request("judge", "judge", judge, system, text, RatingReply)
 
 
-def _where(place: Place) -> str:
+def where(place: Place) -> str:
     return f"{shown_path(place.path)}:{place.line}" + " (removed code)" * (place.side == "LEFT")
 
 

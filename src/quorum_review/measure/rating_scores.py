@@ -7,36 +7,48 @@ from quorum_review.config import Config
 from quorum_review.ensemble.merge.apply_edits import is_protected
 from quorum_review.ensemble.merge.reduce import rank
 from quorum_review.findings import INVESTIGATOR, Finding
+from quorum_review.measure.known_bugs import KnownBug, count_outcomes
 from quorum_review.measure.rating import Rated
 from quorum_review.measure.scores import Counts, arm_scores, favoured, spending
 
-_ARMS = ("one-pass", "workers", "investigator", "review")
 _CUTS = (0, 20, 30, 40, 50, 60, 70, 80)
-_STILL_STANDS = ("minor", "uncorroborated", "undecided")  # listed in the summary, and not as refuted
 
 
 def summarise_ratings(cases: Sequence[Rated], config: Config) -> dict[str, Any]:
-    cap = config.rigour.max_comments
-    arms = [arm for arm in _ARMS if all(arm in case.reviews.findings for case in cases)]
-    counts = {arm: [_count(case, case.reviews.findings[arm][:cap]) for case in cases] for arm in arms}
-    cuts = {
-        cut: [_count(case, _kept_at(case, cut, config)[:cap]) for case in cases]
-        for cut in sorted({*_CUTS, config.min_confidence})
-    }
+    arms = _arms(cases)
+    tried = sorted({*_CUTS, config.min_confidence}) if config.rigour.edit and "review" in arms else []
+    cuts = {cut: [_count(case, case.reviews.posted(_kept_at(case, cut, config))) for case in cases] for cut in tried}
     return {
         "ratings": {
             "worth_fixing": sum(len(case.worth_fixing) for case in cases),
             "serious": sum(len(case.serious) for case in cases),
-            "arms": {
-                arm: arm_scores(counts[arm], counts["one-pass"])
-                | _tallies(cases, arm, cap)
-                | spending([case.reviews.spent[arm] for case in cases])
-                for arm in arms
-            },
+            "arms": _scores(cases),
             "found_by": _finders(cases),
-            "min_confidence": favoured(cuts, config.min_confidence) if config.rigour.edit else None,
-            "cases": [{"id": case.id, "problems": _problems(case, arms, cap)} for case in cases],
+            "min_confidence": favoured(cuts, config.min_confidence) if cuts else None,
+            "cases": [{"id": case.id, "problems": _problems(case, arms)} for case in cases],
         }
+    }
+
+
+def summarise_dataset(cases: Sequence[Rated], bugs: Sequence[KnownBug]) -> dict[str, Any]:
+    """Changes that caused a bug flatter a review's precision, so each kind of change has its own figures."""
+    ids = {case.id for case in cases}
+    own = [bug for bug in bugs if bug.case.id in ids and bug.status == "scored"]
+    arms = {arm: scores | count_outcomes(own, arm) for arm, scores in _scores(cases).items()}
+    return {"cases": len(cases), "known_bugs": len(own), "arms": arms}
+
+
+def _arms(cases: Sequence[Rated]) -> list[str]:
+    return [arm for arm in cases[0].reviews.findings if all(arm in case.reviews.findings for case in cases)]
+
+
+def _scores(cases: Sequence[Rated]) -> dict[str, dict[str, Any]]:
+    counts = {arm: [_count(case, case.reviews.inline(arm)) for case in cases] for arm in _arms(cases)}
+    return {
+        arm: arm_scores(counts[arm], counts.get("one-pass"))
+        | _tallies(cases, arm)
+        | spending([case.reviews.spent[arm] for case in cases])
+        for arm in counts
     }
 
 
@@ -46,22 +58,17 @@ def _count(case: Rated, comments: Sequence[Finding]) -> Counts:
     return Counts(len(comments), found, len(case.worth_fixing), found)
 
 
-def _named(case: Rated, arm: str) -> set[int]:
-    """The problems that the author can read of: inline, past the cap, or in the summary's lists."""
-    result = case.reviews.results.get(arm)
-    listed = [entry.finding for entry in result.set_aside if entry.kind in _STILL_STANDS] if result else []
-    return set().union(*map(case.problems_named_by, (*case.reviews.findings[arm], *listed)))
-
-
-def _tallies(cases: Sequence[Rated], arm: str, cap: int) -> dict[str, int]:
-    inline = [(case, list(map(case.problem_of, case.reviews.findings[arm][:cap]))) for case in cases]
+def _tallies(cases: Sequence[Rated], arm: str) -> dict[str, int]:
+    inline = [(case, list(map(case.problem_of, case.reviews.inline(arm)))) for case in cases]
     verdicts = [case.problems[number].verdict for case, numbers in inline for number in set(numbers)]
     return {
         "repeats": sum(len(numbers) - len(set(numbers)) for _, numbers in inline),
         "minor": verdicts.count("minor"),
         "wrong": verdicts.count("wrong"),
         "serious_inline": sum(len(case.serious.intersection(numbers)) for case, numbers in inline),
-        "serious_inline_or_listed": sum(len(case.serious & _named(case, arm)) for case in cases),
+        "serious_inline_or_listed": sum(len(case.serious & case.problems_shown_by(arm)) for case in cases),
+        "shown_nowhere": sum(len(case.worth_fixing - case.problems_shown_by(arm)) for case in cases),
+        "no_comment": sum(not numbers for _, numbers in inline),
     }
 
 
@@ -76,10 +83,9 @@ def _finders(cases: Sequence[Rated]) -> dict[str, dict[str, int]]:
     """Who raised the problems worth fixing, before any was set aside."""
     found = {name: {"worth_fixing": 0, "serious": 0} for name in ("both", "workers", INVESTIGATOR, "neither")}
     for case in cases:
-        workers, investigator = (
-            {case.problem_of(finding) for finding in case.reviews.findings.get(arm, ()) if finding.support.agreed}
-            for arm in ("union", "investigator")
-        )
+        raised = [(seen.worker, case.problem_by_origin[seen.id]) for seen in case.reviews.observations]
+        workers = {number for who, number in raised if who != INVESTIGATOR}
+        investigator = {number for who, number in raised if who == INVESTIGATOR}
         for number in case.worth_fixing:
             by = ["workers"] * (number in workers) + [INVESTIGATOR] * (number in investigator)
             row = found["both" if len(by) == 2 else by[0] if by else "neither"]
@@ -88,8 +94,8 @@ def _finders(cases: Sequence[Rated]) -> dict[str, dict[str, int]]:
     return found
 
 
-def _problems(case: Rated, arms: Sequence[str], cap: int) -> list[dict[str, Any]]:
-    inline = {arm: list(map(case.problem_of, case.reviews.findings[arm][:cap])) for arm in arms}
+def _problems(case: Rated, arms: Sequence[str]) -> list[dict[str, Any]]:
+    inline = {arm: list(map(case.problem_of, case.reviews.inline(arm))) for arm in arms}
     return [
         {
             **problem.model_dump(include={"summary", "why", "verdict"}),

@@ -59,16 +59,19 @@ def with_interval(size: int, statistic: Callable[[Sequence[int]], float]) -> dic
     return {name: round(value, 4) for name, value in zip(("value", "low", "high"), values, strict=True)}
 
 
-def arm_scores(cases: Sequence[Counts], baseline: Sequence[Counts]) -> dict[str, Any]:
+def arm_scores(cases: Sequence[Counts], baseline: Sequence[Counts] | None) -> dict[str, Any]:
     def of(source: Sequence[Counts], picked: Sequence[int]) -> Counts:
         return total([source[index] for index in picked])
+
+    def gain(picked: Sequence[int]) -> float:
+        return of(cases, picked).f1 - of(baseline or (), picked).f1
 
     return {
         **total(cases)._asdict(),
         "precision": with_interval(len(cases), lambda picked: of(cases, picked).precision),
         "recall": with_interval(len(cases), lambda picked: of(cases, picked).recall),
         "f1": with_interval(len(cases), lambda picked: of(cases, picked).f1),
-        "f1_over_one_pass": with_interval(len(cases), lambda picked: of(cases, picked).f1 - of(baseline, picked).f1),
+        "f1_over_one_pass": with_interval(len(cases), gain) if baseline else None,
     }
 
 

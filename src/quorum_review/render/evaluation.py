@@ -5,9 +5,10 @@ from typing import Any
 
 from quorum_review.render.escape import log_text
 from quorum_review.render.wording import dollars
-from quorum_review.text import plural
+from quorum_review.text import clip, plural
 
 _SCORES = ("precision", "recall", "f1", "f1_over_one_pass")
+_LONGEST_TITLE = 70
 _FINDERS = {
     "both": "workers and investigator",
     "workers": "workers only",
@@ -18,8 +19,12 @@ _FINDERS = {
 
 def evaluation_text(result: Mapping[str, Any]) -> str:
     head = f"{plural(result['scored'], 'case')} scored with {', '.join(result['models']) or 'no model'}."
-    tables = {"votes": _votes, "arms": _arms, "ratings": _ratings}
-    parts = [head, *(part for name, table in tables.items() if name in result for part in table(result))]
+    tables = {"votes": _votes, "arms": _arms, "ratings": _ratings, "datasets": _datasets}
+    parts = [
+        *(_known_bugs(result) if "escaped" in result else ()),
+        head,
+        *(part for name, table in tables.items() if name in result for part in table(result)),
+    ]
     parts += [f"\nThis run cost {dollars(result['cost_usd'])}."] if result.get("cost_usd") else []
     parts += [f"Not scored: {entry['id']}: {entry['reason']}" for entry in result["unscored"]]
     if short := ", ".join(result.get("not_investigated", ())):
@@ -27,6 +32,21 @@ def evaluation_text(result: Mapping[str, Any]) -> str:
     if result["waiting"]:
         parts.append(f"Waiting for replies: {plural(result['waiting'], 'request')}. Answer them and run again.")
     return log_text("\n".join(parts))
+
+
+def cases_text(cases: Sequence[Mapping[str, Any]]) -> str:
+    """What a dry run found."""
+    rows = (
+        (
+            case["id"],
+            "unknown" if case["changed_lines"] is None else case["changed_lines"],
+            " ".join(fix[:10] for fix in (case.get("fix", "-"), *case.get("later_fixes", ()))),
+            clip(case.get("title", ""), _LONGEST_TITLE),
+        )
+        for case in cases
+    )
+    title = f"{plural(len(cases), 'case')}. No model was called."
+    return log_text(_table(title, ("case", "changed lines", "fixed by", "title"), rows).lstrip() if cases else title)
 
 
 def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -40,8 +60,55 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
 
-def _ranged(score: Mapping[str, float]) -> str:
+def _ranged(score: Mapping[str, float] | None) -> str:
+    if score is None:
+        return "-"
     return f"{_percent(score['value'])} ({100 * score['low']:.0f} to {100 * score['high']:.0f})"
+
+
+def _known_bugs(result: Mapping[str, Any]) -> Iterator[str]:
+    totals, arms = result["known_bugs"], result["known_bugs"]["arms"]
+    if totals["scored"]:
+        name, counts = [*arms.items()][-1]
+        who = "The review" if name == "review" else f"The {name} arm"
+        listed = f", and only listed {counts['listed']} more" if counts["listed"] else ""
+        yield f"{who} would have caught {counts['caught']} of {plural(totals['scored'], 'known bug')}{listed}."
+        rows = ((name, *counts.values()) for name, counts in arms.items())
+        yield _table("Known bugs", ("arm", "caught inline", "only listed", "missed"), rows)
+        bugs = (
+            (pair["id"], pair["fix"][:10], *(pair["arms"][arm] or "-" for arm in arms), " ".join(pair["bug"].split()))
+            for pair in result["escaped"]
+            if pair["status"] == "scored"
+        )
+        yield _table("Each bug", ("change", "fix", *arms, "bug"), bugs)
+    else:
+        yield "No known bug was scored."
+    for pair in result["escaped"]:
+        if pair["status"] == "dropped":
+            yield f"Dropped: {pair['id']} with {pair['fix'][:10]}: {pair['reason']}."
+        elif pair["status"] == "unscored" and {"id": pair["id"], "reason": pair["reason"]} not in result["unscored"]:
+            yield f"Not judged: {pair['id']} with {pair['fix'][:10]}: {pair['reason']}"
+    if totals["unscored"]:
+        yield f"{plural(totals['unscored'], 'more pair')} of a change and its fix could not be scored."
+    yield ""
+
+
+def _datasets(result: Mapping[str, Any]) -> Iterator[str]:
+    header = ("arm", "known bugs caught", "comments", "worth fixing, %", "repeats", "no comment", "list price")
+    for name, dataset in result["datasets"].items() if len(result["datasets"]) > 1 else ():
+        rows = (
+            (
+                arm,
+                f"{scores['caught']} of {dataset['known_bugs']}" if dataset["known_bugs"] else "-",
+                scores["comments"],
+                _ranged(scores["precision"] if scores["comments"] else None),
+                scores["repeats"],
+                plural(scores["no_comment"], "case"),
+                _spent(result, scores)[0],
+            )
+            for arm, scores in dataset["arms"].items()
+        )
+        yield _table(f"Dataset {name}: {plural(dataset['cases'], 'case')}", header, rows)
 
 
 def _votes(result: Mapping[str, Any]) -> Iterator[str]:
@@ -76,8 +143,10 @@ def _arms(result: Mapping[str, Any]) -> Iterator[str]:
     yield _table("Precision by agreement", ("workers", "comments", "precision"), levels)
     sources = ((name, *counts.values()) for kind in ("workers", "families") for name, counts in result[kind].items())
     yield _table("Contributions", ("source", "reported", "issues found", "by no other"), sources)
-    yield _settings("quorum", result["quorum"])
-    yield _settings("k", result["k"], zero="no vote")
+    if result["quorum"]:
+        yield _settings("quorum", result["quorum"])
+    if result["k"]:
+        yield _settings("k", result["k"], zero="no vote")
     yield ""
     for pair in result["overlapping_lenses"]:
         yield f"{pair['group']} mostly repeats {pair['repeats']}: {pair['shared']} of its {pair['of']} findings."
