@@ -36,6 +36,7 @@ class Remark:
     text: str
     place: Place | None  # at the head commit; None if the thread is outdated or about a whole file
     resolved: bool
+    resolved_by: str = ""  # a login, if GitHub gives one
 
 
 def on_its_lines(finding: Finding, remarks: Sequence[Remark]) -> list[Remark]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from quorum_review.findings import Finding
+from quorum_review.history.dismissals import apply_dismissals
 from quorum_review.history.match import recognise
 from quorum_review.history.records import Record, State
 from quorum_review.history.relocate import FindingLocator
@@ -35,7 +36,7 @@ def locator_for(job: Job) -> FindingLocator:
 
 def memory_of(state: State, records: Sequence[Record], locator: FindingLocator, *, again: bool) -> Memory:
     """`records` have been followed to their present places."""
-    covered, set_aside = state.coverage, follow(state.voted_down, locator)
+    covered, set_aside = state.coverage, follow(_still_aside(state, records), locator)
     # To reopen a mended finding, a candidate has to pass the editor and the vote like a new one.
     standing = [record for record in records if not record.mended]
 
@@ -64,11 +65,23 @@ def reconcile(
 ) -> Reconciled:
     """Merge a review into the stored records. With `may_fix` off, none becomes fixed."""
     known = follow(stored, locator, may_fix=may_fix)
-    report, set_aside = carry_set_aside(report, state.voted_down, known, locator, commit)
+    report, set_aside = carry_set_aside(report, _still_aside(state, known), known, locator, commit)
     if not report.workers:  # nothing was read again, so "No findings" must still own up to these
         report = replace(report, discarded=state.discarded)
     records, news = add_findings(known, report, locator, commit)
-    records = keep_open_if_file_unreviewed(records, stored, report)
+    gone = {record.id for record in records if record.gone}
+    records = [
+        record.updated(edited_to=locator.edits_in_files_of(record)) if record.id in gone and not record.gone else record
+        for record in keep_open_if_file_unreviewed(records, stored, report)
+    ]
     # What is on record is not also listed as set aside, even if its comment has yet to be posted.
     listed = tuple(item for item in report.set_aside if recognise(item.finding, known, locator)[1])
-    return Reconciled(replace(report, set_aside=listed), records, set_aside, news)
+    return Reconciled(replace(report, set_aside=listed), apply_dismissals(records, report.fail_on), set_aside, news)
+
+
+def _still_aside(state: State, followed: Sequence[Record]) -> list[Record]:
+    """What was set aside, without the repeats of findings whose code has since changed: those need judging anew."""
+    present = {record.id: (record.gone, record.code) for record in followed}
+    changed = [old for old in state.records if present.get(old.id) != (old.gone, old.code)]
+    places = [spot.place for record in changed for spot in record.spots if not spot.gone]
+    return [r for r in state.voted_down if not (r.aside_as == "repeat" and any(map(r.finding.place.overlaps, places)))]

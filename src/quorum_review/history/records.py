@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from quorum_review.config import FailOn
 from quorum_review.findings import (
     INVESTIGATOR,
     Ballot,
@@ -83,6 +84,17 @@ class MergedTitle(Stored):
     title: str
 
 
+class Dismissal(Stored):
+    """A person's click on a finding's thread. `history.dismissals` says whether it counts."""
+
+    thread: int  # the id of the comment that opens the thread
+    how: Literal["resolved", "thumbs-down"]
+    by: str = ""  # a login; empty if GitHub gives none
+    may_write: bool | None = None  # None if it is not known
+    code: tuple[str, ...] = ()  # the record's `code` when the click was first seen
+    lapsed: bool = False  # that code has changed
+
+
 class Record(Stored):
     """One finding, from the run that raised it onwards."""
 
@@ -102,7 +114,7 @@ class Record(Stored):
     source: RuleSource | None = None
     overflow: bool = False
     owed: bool = False  # it should have an inline comment and has none yet
-    dismissed: bool = False  # a person resolved its thread or gave it a thumbs-down
+    dismissed: bool = False  # by a person, as by resolving its thread
     rejected: bool = False  # by a thumbs-down, which says that it was wrong even once its code is gone
     withdrawn: bool = False  # a second vote refuted it
     ignored: bool = False  # the config or an ignore comment covers every place
@@ -121,6 +133,17 @@ class Record(Stored):
     mended_by: tuple[str, ...] = ()  # other files that they quoted, which are part of that context
     mended: bool = False  # whether that is still its context
 
+    dismissals: tuple[Dismissal, ...] = ()
+    edited_to: str = ""  # a digest of its files' edits, while its code has changed and nobody has read the new code
+    was_resolved: bool = False  # its thread has been resolved since it was settled, so an open one has been reopened
+
+    @property
+    def code(self) -> tuple[str, ...]:
+        """Digests of the flagged code, wherever it is."""
+        if self.edited_to:
+            return (self.edited_to,)
+        return tuple(sorted(spot.code for spot in self.spots if self.gone or not spot.gone))
+
     @property
     def gone(self) -> bool:
         return all(spot.gone for spot in self.spots)
@@ -128,6 +151,11 @@ class Record(Stored):
     @property
     def fixed(self) -> bool:
         return self.gone or self.mended
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether there is nothing left to discuss in its thread."""
+        return self.fixed or self.withdrawn
 
     @property
     def turned_down(self) -> bool:
@@ -180,6 +208,10 @@ class State(Stored):
     records: tuple[Record, ...] = ()
     voted_down: tuple[Record, ...] = ()  # set aside by a vote or by the editor, best first, and never posted
     discarded: tuple[str, ...] = ()  # the reason for each candidate that the last run to read any code threw away
+    fail_on: FailOn = "never"  # that of the last run to have one
+    cost_usd: float = 0.0  # of all the reviews so far
+    is_whole_cost: bool = False  # no run's cost is missing from that sum
+    keys_version: str = ""  # of the program that made the coverage keys, which depend on its built-in rules
 
     @property
     def coverage(self) -> Coverage:
@@ -210,13 +242,17 @@ def pack_state(
     voted_down: Sequence[Record] = (),
     status: Status | None = None,
     discarded: tuple[str, ...] = (),
+    **fields: Any,
 ) -> str:
-    """The fullest state that fits. `records` are ranked, and those in `threaded` also have markers of their own."""
+    """The fullest state that fits. `records` are ranked, and those in `threaded` also have markers of their own.
+
+    `fields` are further fields of the state, which are never left out.
+    """
     for state in _ever_smaller(commit, coverage, records, threaded, tuple(voted_down)):
-        data = state.updated(status=status, discarded=discarded).as_json()
+        data = state.updated(status=status, discarded=discarded, **fields).as_json()
         if len(data.encode()) < MAX_STATE_BYTES and len(packed := pack(data)) <= _SUMMARY_ROOM:
             return packed
-    return State(commit=commit, status=status).packed()
+    return State(commit=commit, status=status, **fields).packed()
 
 
 def _ever_smaller(

@@ -214,6 +214,10 @@ class FindingLocator:
         paths = [*(spot.path for spot in record.outside), *other_files]
         return digest(repr([*own, *(edits_digest(self._files.get(self._present_path(path))) for path in paths)]))
 
+    def edits_in_files_of(self, record: Record) -> str:
+        """A digest of the pull request's edits in the finding's files."""
+        return digest(repr([edits_digest(self._files.get(self._present_path(spot.path))) for spot in record.spots]))
+
     def files_quoted(self, evidence: str, record: Record) -> tuple[str, ...]:
         """The files in which the evidence quotes an added line, leaving aside the lines of the finding's functions."""
         quoted, own = squash(evidence), ""

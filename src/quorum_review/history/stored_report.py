@@ -1,5 +1,6 @@
 """What is known of a commit's review from the summary's state alone."""
 
+from quorum_review import __version__
 from quorum_review.ensemble.merge.filters import added_suppressions
 from quorum_review.history.records import State
 from quorum_review.job import Job
@@ -20,6 +21,8 @@ def report_on_record(job: Job, state: State, commit: str) -> Report | None:
         return None
     covered = state.coverage.files | state.coverage.edits
     owed = {path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], covered)}
+    if state.files and state.keys_version != __version__ and (state.commit, state.status) == (commit, "complete"):
+        owed = set()  # another version's keys cannot be compared, so its own word stands
     files = {path: FileReport(path, True, "reviewed by an earlier run") for path in scope.keys}
     files |= {path: FileReport(path, False, "not fully reviewed yet", missed=True) for path in owed}
     files |= {file.path: file for file in scope.left_out}

@@ -41,7 +41,9 @@ def follow(records: Sequence[Record], locator: FindingLocator, *, may_fix: bool 
     def followed(record: Record) -> Record:
         lost = [spot.updated(gone=spot.gone or may_fix) for spot in record.spots]
         record = moved_to(record, [moved.get((record.id, index), spot) for index, spot in enumerate(lost)], locator)
-        record = record.updated(outside=tuple(map(locator.cited, record.outside)))
+        is_held = any(not spot.gone and (record.id, index) not in moved for index, spot in enumerate(lost))
+        edited_to = locator.edits_in_files_of(record) if is_held else ""
+        record = record.updated(outside=tuple(map(locator.cited, record.outside)), edited_to=edited_to)
         mended = bool(record.mended_in) and record.mended_in == locator.context(record, record.mended_by)
         return record.updated(mended=mended and (may_fix or record.mended))
 
@@ -81,6 +83,18 @@ def add_findings(
             added.append(record.updated(stood_in=locator.context(record)))
             news[record.id] = new
     return sorted([*added, *earlier.values()], key=_rank), news
+
+
+def to_post_again(record: Record, report: Report, locator: FindingLocator) -> tuple[Record, Finding]:
+    """An open finding that needs a new comment, in this review's words if it was raised again."""
+    if raised := next((finding for finding in report.findings if recognise(finding, [record], locator)[0]), None):
+        record = record.updated(title=raised.title[:_LONGEST_TITLE], explanation=raised.explanation[:_LONGEST_CLAIM])
+    finding = _postable(record.updated(overflow=False), locator)
+    return record.updated(owed=finding.anchor is not None, overflow=False), finding
+
+
+def _postable(record: Record, locator: FindingLocator) -> Finding:
+    return replace(locator.quoted(record.finding), anchor=locator.anchor(record.finding.place))
 
 
 def _raised_again(record: Record, finding: Finding, locator: FindingLocator) -> Record:
@@ -151,7 +165,7 @@ def carry_set_aside(
 
     # Nothing at or above `fail_on` is minor, so lowering it opens what the editor once set aside.
     failing = [record for record in kept if record.aside_as == "minor" and record.finding.fails(report.fail_on)]
-    findings += [replace(locator.quoted(r.finding), anchor=locator.anchor(r.finding.place)) for r in failing]
+    findings += [_postable(record, locator) for record in failing]
     kept = [record for record in kept if record not in failing]
 
     listed = [item for item in report.set_aside if item in fresh or not is_known(item.finding, kept, locator)]

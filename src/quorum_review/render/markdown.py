@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from quorum_review.findings import SEVERITIES, Finding, at_least
 from quorum_review.render import wording
@@ -14,9 +15,18 @@ from quorum_review.render.sections import Section, assemble
 from quorum_review.report import Conflict, FileReport, Report, Suppression, Usage, WorkerReport
 from quorum_review.text import plural
 
+if TYPE_CHECKING:
+    from quorum_review.history.records import Dismissal
+
 SUMMARY_LIMIT = 60_000
 _LONGEST_OPEN_LIST = 10  # a longer list of files is folded
 _HOW_TO_RERUN = "**Re-run:** comment `/review`"
+_WHO_CAN_DISMISS = (
+    "**Only someone with write access can dismiss a finding that fails the check**, and only on the code as it is now. "
+    "To do so, resolve its thread (unresolve it first if need be) or 👎 the bot's comment, "
+    "then comment `/review status`."
+)
+_CANNOT_RESOLVE = "The bot would resolve finished threads if its token had the permission `contents: write`."
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Entry:
     earlier: bool = False  # an earlier run raised it
     inline: bool = False  # it has an inline comment, so the summary need not explain it
     said_by: str = ""  # the login of a person who has already said it; `url` is then that of their comment
+    clicks: tuple["Dismissal", ...] = ()  # those that dismiss it or, if it is open, those that do not count
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,9 @@ class Ledger:
     fixed: tuple[Entry, ...] = ()
     dismissed: tuple[Entry, ...] = ()
     name: str = ""  # of the job, where several review one pull request
+    cost_usd: float = 0.0  # of every run, this one included
+    is_whole_cost: bool = True  # else some run's cost is not known
+    may_not_resolve: bool = False  # a fixed or withdrawn finding's thread stays open for lack of a permission
 
 
 def summary_body(
@@ -52,16 +66,18 @@ def summary_body(
     sections = [
         Section("", [f"> {sentence(note)}\n" for note in report.notes], importance=8),
         *_open_findings(ledger.open, links),
+        Section("", [_WHO_CAN_DISMISS] if any(entry.clicks for entry in ledger.open) else [], importance=9),
         Section("", [how_to] if thread_state else [], importance=6),
         *_synthesis(report),
         *_set_aside(report, links),
         *_not_reviewed(report.files),
         _counted("Ignore comments that this change adds", [_suppression(s, links) for s in report.suppressions], 6),
         _counted("Fixed", [_closed(entry) for entry in ledger.fixed], 1, folded=True),
-        _counted("Dismissed", [_closed(entry) for entry in ledger.dismissed], 1, folded=True),
+        _counted("Dismissed", [_dismissed(entry) for entry in ledger.dismissed], 1, folded=True),
+        Section("", [f"<sub>{_CANNOT_RESOLVE}</sub>"] if ledger.may_not_resolve else [], importance=1),
         *_plan(report),
     ]
-    return assemble(_head(report, ledger), sections, _foot(report, ledger.commit), limit)
+    return assemble(_head(report, ledger), sections, _foot(report, ledger), limit)
 
 
 def review_body(findings: Sequence[Finding], summary_url: str | None = None, name: str = "") -> str:
@@ -114,9 +130,11 @@ def _head(report: Report, ledger: Ledger) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def _foot(report: Report, commit: str) -> str:
+def _foot(report: Report, ledger: Ledger) -> str:
+    commit, bound = ledger.commit, "" if ledger.is_whole_cost else "at least "
+    total = [f"this pull request: {bound}{wording.dollars(ledger.cost_usd)} in total"] if ledger.cost_usd else []
     parts = ["quorum-review", *([f"commit {sentence(commit[:7])}"] if commit else []), f"{report.effort} effort"]
-    return f"<sub>{' · '.join([*parts, usage_line(report.usage, report.seconds)])}</sub>"
+    return f"<sub>{' · '.join([*parts, usage_line(report.usage, report.seconds), *total])}</sub>"
 
 
 def _counted(title: str, rows: Sequence[str], importance: int, *, folded: bool = False) -> Section:
@@ -158,7 +176,22 @@ def _finding_row(entry: Entry, links: Links | None) -> str:
         parts.append(linked(f"already raised by {sentence(entry.said_by)}", entry.url))
     elif entry.earlier:
         parts.append("from an earlier run")
-    return f"- {' · '.join(parts)}"
+    return f"- {' · '.join([*parts, *map(_refused_click, entry.clicks)])}"
+
+
+def _click(click: "Dismissal") -> str:
+    return f"{'resolved' if click.how == 'resolved' else '👎'} by {sentence(click.by) or 'an unknown account'}"
+
+
+def _refused_click(click: "Dismissal") -> str:
+    if click.lapsed:
+        return f"{_click(click)}, but the code has changed"
+    access = "whose access could not be checked" if click.may_write is None else "who has no write access"
+    return f"{_click(click)}, {access}"
+
+
+def _dismissed(entry: Entry) -> str:
+    return " · ".join([_closed(entry), entry.finding.severity, *dict.fromkeys(map(_click, entry.clicks))])
 
 
 def _closed(entry: Entry) -> str:

@@ -1,6 +1,7 @@
 """What each `/review` command does."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -12,7 +13,7 @@ from quorum_review.github.action.review_pull import Invocation, recount, review_
 from quorum_review.github.api.client import Client, GitHubError
 from quorum_review.github.comments import reply_text, write
 from quorum_review.github.comments.outcome import Outcome
-from quorum_review.github.comments.read import Conversation
+from quorum_review.github.comments.read import Conversation, Target
 from quorum_review.github.comments.slash_command import Kind, Unknown, parse_arguments
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.job import PANEL_BUDGET_USD, REVIEW_BUDGET_USD, Job
@@ -54,6 +55,13 @@ def obey(asked: Asked) -> Outcome | Skip:
     return handling.run(replace(asked, may_answer=may_answer))
 
 
+def decline_on_closed(target: Target, comment: Comment) -> None:
+    """Of several jobs, only the first says so. A token that may not write is no reason to fail."""
+    if _acknowledge(target.client, comment):
+        with suppress(GitHubError):
+            write.post_note(target, reply_text.CLOSED, comment.thread)
+
+
 def _acknowledge(client: Client, comment: Comment) -> bool:
     """React with eyes. Returns False if another job did so first, which settles who answers even when they race."""
     try:
@@ -64,8 +72,9 @@ def _acknowledge(client: Client, comment: Comment) -> bool:
 
 def _answer(asked: Asked, text: str, report: Report) -> Outcome:
     outcome = Outcome(replace(report, findings=asked.conversation.open_findings), answer=text)
+    target = target_of(asked.pull, asked.invocation)
     try:
-        write.post_note(target_of(asked.pull, asked.invocation), text, asked.comment.thread)
+        write.post_note(target, text, asked.comment.thread, cost_usd=report.usage.cost_usd or 0)
     except GitHubError as error:
         return replace(outcome, error=error)
     return outcome

@@ -2,10 +2,9 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from urllib.parse import quote
 
 from quorum_review.errors import QuorumError, UsageError
-from quorum_review.github.action.commands import COMMANDS, Asked, obey
+from quorum_review.github.action.commands import COMMANDS, Asked, decline_on_closed, obey
 from quorum_review.github.action.events import Comment, Event, Queued, Skip
 from quorum_review.github.action.on_request_only import reason_to_wait, report_on_waiting
 from quorum_review.github.action.review_pull import Invocation, count_open, open_pull, review_pull
@@ -13,6 +12,7 @@ from quorum_review.github.action.settings import fetch_settings, sets_fail_on
 from quorum_review.github.api.address import address_of
 from quorum_review.github.api.client import Client, GitHubError
 from quorum_review.github.comments import write
+from quorum_review.github.comments.access import may_write
 from quorum_review.github.comments.commit_status import CommitStatus, run_url
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Target
@@ -36,12 +36,15 @@ def handle(event: Event | Queued, options: Options, progress: Progress | None = 
     if isinstance(event, Queued):
         return _pass_queue(client, event, options)
     comment = event.comment
-    if comment and not _may_write(client, comment.author):
+    if comment and not may_write(client, comment.author):
         return Skip("The /review command needs write access to the repository.")
     header = read_header(client, event.number)
+    target = Target(client, header, event.name)
     if not header.is_open:
+        if comment:
+            decline_on_closed(target, comment)
         return Skip("The pull request is closed.")
-    return _respond(Target(client, header, event.name), event, options, progress)
+    return _respond(target, event, options, progress)
 
 
 def _respond(target: Target, event: Event, options: Options, progress: Progress | None) -> Outcome | Skip:
@@ -59,6 +62,9 @@ def _respond(target: Target, event: Event, options: Options, progress: Progress 
         fetch_settings(base, options)
         gate = replace(gate, is_on=sets_fail_on(base, options))
         config = configure(base, options)
+        # Only a run for the pull request's own events speaks for the check, whose workflow may set `fail_on`.
+        is_told = options.fail_on is not None or (not event.asked and "fail_on" in config.model_fields_set)
+        invocation = replace(invocation, ends_gate=is_told and config.fail_on == "never")
         waiting = None
         if not event.asked and (reason := reason_to_wait(header, config)):
             earlier = target.read(reactions=False)
@@ -90,15 +96,6 @@ def _pass_queue(client: Client, event: Queued, options: Options) -> Outcome:
         fail_on = None
     gate = CommitStatus(client, event.commit, fail_on != "never", event.name, run_url(client, options.environ))
     return gate.announce(Outcome(Report("skipped", notes=(_QUEUED,))), "success", f"Review skipped. {_QUEUED}")
-
-
-def _may_write(client: Client, login: str) -> bool:
-    try:
-        return client.get(f"/collaborators/{quote(login, safe='')}/permission")["permission"] in ("admin", "write")
-    except GitHubError as error:
-        if error.status == 404:
-            return False
-        raise
 
 
 def _tell(target: Target, comment: Comment | None, problem: str) -> None:

@@ -81,10 +81,10 @@ def _interpret(name: str, payload: Any, environ: Mapping[str, str]) -> Event | Q
     if name in ("pull_request", "pull_request_target"):
         # Every action counts, or a run for a label or a new title would pass a pull request that has open findings.
         pull = payload["pull_request"]
-        if payload["action"] == "closed":
+        if "closed" in (payload["action"], pull.get("state")):
             return Skip("The pull request is closed.")
         restricted = _is_restricted(pull, actor, forks=name == "pull_request")
-        return _unless_closed(pull, Event(int(pull["number"]), restricted=restricted))
+        return Event(int(pull["number"]), restricted=restricted)
     if name == "issue_comment":
         if not payload["issue"].get("pull_request"):
             return Skip("The comment is on an issue, not on a pull request.")
@@ -112,11 +112,7 @@ def _commented(payload: Any, pull: Any, kind: str, *, restricted: bool) -> Event
     number = int(comment["id"])
     thread = int(comment.get("in_reply_to_id") or number) if kind == "pulls" else None
     said = Comment(f"/{kind}/comments/{number}", user["login"], command, body, thread)
-    return _unless_closed(pull, Event(int(pull["number"]), said, restricted, asked=True))
-
-
-def _unless_closed(pull: Any, event: Event) -> Event | Skip:
-    return Skip("The pull request is closed.") if pull.get("state") == "closed" else event
+    return Event(int(pull["number"]), said, restricted, asked=True)
 
 
 def _is_restricted(pull: Any, actor: str, *, forks: bool = True) -> bool:

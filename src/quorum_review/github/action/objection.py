@@ -14,6 +14,7 @@ from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.history import recheck_fixed
+from quorum_review.history.dismissals import apply_dismissals
 from quorum_review.history.reconcile import locator_for
 from quorum_review.history.records import Record
 from quorum_review.history.relocate import FindingLocator
@@ -31,12 +32,14 @@ def finding_in_thread(conversation: Conversation, thread_id: int | None) -> str 
 def hear_objection(
     pull: Pull, job: Job, conversation: Conversation, invocation: Invocation, comment: Comment, finding_id: str
 ) -> Outcome:
-    """Vote again and answer in the thread. The review after it brings the summary and the status up to date."""
+    """Vote again and answer in the thread. The review after it updates the summary, the thread and the status."""
     locator, target = locator_for(job), target_of(pull, invocation)
-    record = next(record for record in follow(conversation.records, locator) if record.id == finding_id)
+    fail_on = target.fail_on(job.config.fail_on, conversation.state)
+    records = apply_dismissals(follow(conversation.records, locator), fail_on)
+    record = next(record for record in records if record.id == finding_id)
     thread = next((thread for thread in conversation.threads if thread.comment_id == comment.thread), None)
     vote, changes, error = None, {}, None
-    if record.withdrawn or record.fixed:
+    if record.is_settled:
         text = reply_text.ALREADY_WITHDRAWN if record.withdrawn else reply_text.ALREADY_FIXED
     elif not job.models.lineup.verifiers:
         text, vote = reply_text.NO_VERIFIER, Vote("failed")
@@ -50,8 +53,6 @@ def hear_objection(
         if thread and ("withdrawn" in changes or "vote" in changes):
             write.mark_thread(target, thread, record.updated(**changes))
         write.post_note(target, text, comment.thread)
-        if thread and "withdrawn" in changes:
-            write.resolve_threads(target, [thread])
     except GitHubError as failure:
         error = failure
     outcome = review_pull(pull, job, conversation, invocation=invocation, amendments={record.id: changes})

@@ -13,12 +13,13 @@ from quorum_review.github.comments.read import Conversation, Target, read_conver
 from quorum_review.github.comments.sync import publish
 from quorum_review.github.remote.pull_request import Pull, read_pull
 from quorum_review.history import recheck_fixed
+from quorum_review.history.dismissals import apply_dismissals
 from quorum_review.history.human_comments import find_paraphrases
-from quorum_review.history.reconcile import locator_for, memory_of
+from quorum_review.history.reconcile import locator_for, memory_of, reconcile
 from quorum_review.history.records import Amendments, amend
 from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.stored_report import report_on_record
-from quorum_review.history.update import follow, keep_open_if_file_unreviewed
+from quorum_review.history.update import follow
 from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
 from quorum_review.models.gateway import warm_up
 from quorum_review.models.types import Progress
@@ -38,6 +39,7 @@ class Invocation:
     asked: bool = False  # a person started it with a comment or by hand, so its own result is not the check
     run_url: str | None = None
     is_rerun: bool = False  # someone has run the job again for the same event
+    ends_gate: bool = False  # as in `Target`
 
 
 def review_url(url: str, options: Options, progress: Progress | None = None) -> Report:
@@ -48,7 +50,7 @@ def review_url(url: str, options: Options, progress: Progress | None = None) -> 
         return Report("skipped", notes=("The pull request is closed, so nothing is posted; leave out --post.",))
     job, before = open_pull(pull, options, progress)
     try:
-        outcome = review_pull(pull, job, before)
+        outcome = review_pull(pull, job, before, invocation=Invocation(ends_gate=options.fail_on == "never"))
     except BaseException:
         _gate(pull, job, Invocation()).abandon()
         raise
@@ -92,11 +94,12 @@ def review_pull(
 ) -> Outcome:
     """Review, ask verifiers about findings that may have been mended, post, and set the status."""
     focus, amendments = focus or pipeline.Focus(), amendments or {}
-    gate, locator = _gate(pull, job, invocation), locator_for(job)
+    gate, locator, target = _gate(pull, job, invocation), locator_for(job), target_of(pull, invocation)
+    fail_on = target.fail_on(job.config.fail_on, before.state)
     pushed = before.state.commit != pull.header.commit
     with ThreadPoolExecutor(1) as pool:  # leaving it waits for `pending`, which must not land after the verdict
         may_set_status = pool.submit(gate.begin)
-        records = follow(amend(before.records, amendments), locator)
+        records = apply_dismissals(follow(amend(before.records, amendments), locator), fail_on)
         report = pipeline.review(job, memory_of(before.state, records, locator, again=again), focus)
         report, judgements = recheck_fixed.recheck_findings(
             job, records, report, locator, focus if again else None, pushed=pushed
@@ -104,7 +107,7 @@ def review_pull(
     report, paraphrases = find_paraphrases(job, report, before.remarks)
     if invocation.asked and not may_set_status.result():
         report = noting(report, _STALE_CHECK)
-    target, changes, quiet = target_of(pull, invocation), (amendments, judgements), not invocation.asked
+    changes, quiet = (amendments, judgements), not invocation.asked
     outcome = publish(target, report, locator, before, changes, again=again, quiet=quiet, paraphrases=paraphrases)
     return gate.conclude(_quoted(outcome, locator))
 
@@ -124,8 +127,8 @@ def recount(pull: Pull, job: Job, before: Conversation, invocation: Invocation, 
 def count_open(pull: Pull, job: Job, before: Conversation) -> tuple[Finding, ...]:
     """The findings that are open at the head commit, found with no model call and no write."""
     locator = locator_for(job)
-    report = report_on_record(job, before.state, pull.header.commit) or Report("skipped")
-    records = keep_open_if_file_unreviewed(follow(before.records, locator), before.records, report)
+    report = report_on_record(job, before.state, pull.header.commit) or Report("skipped", fail_on=job.config.fail_on)
+    records = reconcile(report, before.state, before.records, locator, pull.header.commit).records
     return tuple(locator.quoted(record.finding) for record in records if record.fate == "open")
 
 
@@ -136,7 +139,7 @@ def _gate(pull: Pull, job: Job, invocation: Invocation) -> CommitStatus:
 
 
 def target_of(pull: Pull, invocation: Invocation) -> Target:
-    return Target(pull.client, pull.header, invocation.name, rules_commit=pull.base.commit)
+    return Target(pull.client, pull.header, invocation.name, pull.base.commit, invocation.ends_gate)
 
 
 def _quoted(outcome: Outcome, locator: FindingLocator) -> Outcome:

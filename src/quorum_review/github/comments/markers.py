@@ -5,8 +5,8 @@
 
 NAME is the `name` input, in lower case and percent-encoded. 1 is the version; a newer one's comment is never edited.
 SEAL is the first 8 hex digits of the SHA-256 of the text above the marker, without white space.
-DATA is compressed with zlib, then in base64. It is a `State` for a summary, a `Record` for a finding, and a random id
-for a note.
+DATA is compressed with zlib, then in base64. It is a `State` for a summary, a `Record` for a finding, and for a note
+an id, followed by its cost in dollars if it had one.
 """
 
 import base64

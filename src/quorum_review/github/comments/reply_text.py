@@ -37,6 +37,7 @@ _LONGEST_REASON = 2000
 NO_VERIFIER = f"**Could not vote.** This run has no model key, so nothing changes.\n\n{_DISMISS}"
 ALREADY_FIXED = "This finding's code has changed or gone, so there is no vote. The summary says if it counts as fixed."
 ALREADY_WITHDRAWN = "This finding has been withdrawn already."
+CLOSED = "This pull request is closed, so nothing was done. Reopen it, then comment again."
 
 
 def usage(groups: Sequence[str], unknown: Unknown | None = None) -> str:
@@ -46,6 +47,13 @@ def usage(groups: Sequence[str], unknown: Unknown | None = None) -> str:
         word = code_span(clip(unknown.word, 100))
         lead = f"Nothing was reviewed: {word} is not an effort, a rule group or a changed path.{guess}"
     return f"{lead}\n\n{_USAGE}\n\nRule groups: {', '.join(map(code_span, groups)) or 'none'}."
+
+
+def open_again(commit: str, new_comment: str | None) -> str:
+    said = f"**Open again.** The flagged code has changed, and as of {commit[:7]} the finding still stands."
+    if new_comment:
+        return f"{said} To dismiss it on this code, resolve [its new thread]({new_comment})."
+    return f"{said} The summary says how to dismiss it on this code."
 
 
 def verdict(vote: Vote, *, dismissed: bool, mended: bool = False) -> str:

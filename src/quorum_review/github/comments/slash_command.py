@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # Four spaces or a tab in front would make it a code block.
 # Thai, Chinese, Japanese and their punctuation follow it with no space.
 _COMMAND = re.compile(r"(?:\s*\n)? {0,3}/review(?=[.,:;!?…]*(?:\s|$|[\u0e00-\u0eff\u2e80-\uffef]))[,:]?", re.IGNORECASE)
+_QUOTATION = re.compile(r"\A(?:[ \t]*\n| {0,3}>.*\n)+")  # with the blank lines around it
 # Not `*name*`, which may be a glob, nor `__name__`.
 _EMPHASISED_WORD = re.compile(r"(?<!\S)(\*\*|_|`)([^\W_]+[.!:]?)\1(?![^\s.,:;!?])")
 _PANEL = re.compile(r"\s*(?:please,?\s+)?(decide|deliberate)(?:[.,:]?\s+|:|$)", re.IGNORECASE)
@@ -51,7 +52,7 @@ class Unknown:
 
 
 def parse_command(body: str) -> Command | None:
-    body = body.lstrip("\ufeff").replace("\r\n", "\n")
+    body = _QUOTATION.sub("", body.lstrip("\ufeff").replace("\r\n", "\n"))
     if not (found := _COMMAND.match(body)):
         return None
     rest = body[found.end() :]

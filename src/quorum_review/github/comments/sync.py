@@ -1,20 +1,24 @@
 """Bringing a pull request up to date with a review."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
+from quorum_review import __version__
+from quorum_review.config import FailOn
 from quorum_review.findings import Finding
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments import write
 from quorum_review.github.comments.markers import room_beside, with_marker
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation, Target
+from quorum_review.github.comments.threads import mark_threads, needs_new_thread, resolve_settled, tell_reopened
+from quorum_review.history.dismissals import in_force
 from quorum_review.history.human_comments import Paraphrases, saying_the_same
 from quorum_review.history.reconcile import reconcile
 from quorum_review.history.records import Amendments, Record, amend, pack_state
 from quorum_review.history.relocate import FindingLocator
+from quorum_review.history.update import to_post_again
 from quorum_review.render.comment import comment_body
 from quorum_review.render.links import Links
 from quorum_review.render.markdown import Entry, Ledger, summary_body
@@ -38,6 +42,11 @@ class _Update:
     news: Mapping[str, Finding] = field(default_factory=dict)  # by the id of each one's record
     landed: Mapping[str, str] = field(default_factory=dict)  # this run's inline comments' URLs; "" until known
     error: GitHubError | None = None
+    may_not_resolve: bool = False  # a thread was left unresolved for lack of the permission
+
+    @property
+    def fail_on(self) -> FailOn:
+        return self.target.fail_on(self.report.fail_on, self.conversation.state)
 
 
 def publish(
@@ -61,10 +70,12 @@ def publish(
     except GitHubError as failure:
         error = failure
     stale, stored = now.head_commit != target.header.commit, reduce(amend, amendments, now.records)
-    merged = reconcile(report, now.state, stored, locator, target.header.commit, may_fix=not stale)
-    update = _Update(target, now, merged.report, merged.records, merged.set_aside, merged.news, error=error)
+    judged = replace(report, fail_on=target.fail_on(report.fail_on, now.state))
+    merged = reconcile(judged, now.state, stored, locator, target.header.commit, may_fix=not stale)
+    report = replace(merged.report, fail_on=report.fail_on)  # the exit code and the status go by the run's own
+    update = _Update(target, now, report, merged.records, merged.set_aside, merged.news, error=error)
     if not stale:  # GitHub gives the lines of people's comments at the head commit
-        update = _link_remarks(update, paraphrases)
+        update = _reopen(_link_remarks(update, paraphrases), locator)
     if stale and now.state.commit not in (target.header.commit, before.state.commit, ""):
         return _outcome(replace(update, report=noting(update.report, _SUPERSEDED)))
     if error or (quiet and report.status == "skipped" and not update.records and now.summary_id is None):
@@ -82,9 +93,9 @@ def publish(
     has_summary_failed = update.error is not None
     update = _post_review(update, stale=stale)
     if not stale:
-        _mark_threads(update)
+        update = _tend_threads(update)
     if not has_summary_failed:  # else it may yet appear, and another would double it
-        owing = any(record.owed and record.id in update.news for record in update.records)
+        owing = any(record.owed and record.id in merged.news for record in update.records)
         update = _post_summary(update, _summary(update, coverage_until_posted if owing else update.report.coverage))
     return _outcome(update)
 
@@ -106,6 +117,16 @@ def _link_remarks(update: _Update, paraphrases: Paraphrases) -> _Update:
         return record.updated(said_in=remark.id, owed=False) if remark else record
 
     return replace(update, records=list(map(linked, update.records)))
+
+
+def _reopen(update: _Update, locator: FindingLocator) -> _Update:
+    """A finding that is open again after its thread was resolved gets a new comment, on the code as it is now."""
+    records, news = [], dict(update.news)
+    for record in update.records:
+        if needs_new_thread(record, update.conversation):
+            record, news[record.id] = to_post_again(record, update.report, locator)
+        records.append(record)
+    return replace(update, records=records, news=news)
 
 
 def _links(target: Target) -> Links:
@@ -133,19 +154,13 @@ def _post_review(update: _Update, *, stale: bool) -> _Update:
     return replace(update, report=report, records=records, landed=delivery.landed, error=update.error or delivery.error)
 
 
-def _mark_threads(update: _Update) -> None:
-    """The summary says the same, so a failure here fails nothing, and the next run tries again."""
-    threads, fixed = update.conversation.thread_of, []
-    with suppress(GitHubError):
-        for record in update.records:
-            thread = threads.get(record.id)
-            if not thread or thread.resolved or record.withdrawn or record.id in update.landed:
-                continue
-            if (record.fixed, record.retired) != (thread.record.fixed, thread.record.retired):
-                write.mark_thread(update.target, thread, record)
-                if record.fixed:
-                    fixed.append(thread)
-    write.resolve_threads(update.target, fixed)
+def _tend_threads(update: _Update) -> _Update:
+    target, now = update.target, update.conversation
+    if not update.error:  # else the comment that a reply would point to may be missing
+        tell_reopened(target, now, update.records, update.landed)
+    settled = mark_threads(target, now, [record for record in update.records if record.id not in update.landed])
+    records, is_forbidden = resolve_settled(target, now, update.records, settled)
+    return replace(update, records=records, may_not_resolve=is_forbidden)
 
 
 def _outcome(update: _Update) -> Outcome:
@@ -154,26 +169,60 @@ def _outcome(update: _Update) -> Outcome:
     def entry(record: Record) -> Entry:
         thread, remark = threads.get(record.id), conversation.remark_for(record)
         finding, earlier = update.news.get(record.id) or record.finding, record.id not in update.news
+        if record.id in update.landed:
+            return Entry(finding, update.landed[record.id] or None, earlier, inline=True)
+        if record.fate == "open":
+            clicks = tuple(d for d in record.dismissals if d.thread == conversation.opening_comment(record))
+        else:
+            clicks = in_force(record, update.fail_on)
         if remark:
-            return Entry(finding, remark.url, earlier, said_by=remark.author)
-        url = update.landed.get(record.id) or (thread.url if thread else None)
-        return Entry(finding, url, earlier, inline=record.id in update.landed or bool(thread and not thread.resolved))
+            return Entry(finding, remark.url, earlier, said_by=remark.author, clicks=clicks)
+        is_inline = bool(thread and not thread.resolved)
+        return Entry(finding, thread.url if thread else None, earlier, inline=is_inline, clicks=clicks)
 
     still_open, fixed, dismissed = (
         tuple(entry(record) for record in update.records if record.fate == fate)
         for fate in ("open", "fixed", "dismissed")
     )
     report = replace(update.report, findings=tuple(entry.finding for entry in still_open))
-    ledger = Ledger(update.target.header.commit, still_open, fixed, dismissed, update.target.name)
+    cost_usd, is_whole_cost = _reviews_cost(update)
+    ledger = Ledger(
+        update.target.header.commit,
+        still_open,
+        fixed,
+        dismissed,
+        update.target.name,
+        cost_usd=cost_usd + conversation.answers_cost_usd,
+        is_whole_cost=is_whole_cost,
+        may_not_resolve=update.may_not_resolve,
+    )
     return Outcome(report, _links(update.target), ledger, update.error, summary_url=conversation.summary_url)
+
+
+def _reviews_cost(update: _Update) -> tuple[float, bool]:
+    """What this run and the earlier ones have cost, and whether that is all."""
+    conversation, own = update.conversation, update.report.usage.cost_usd
+    is_first = not conversation.state.commit and not conversation.threads
+    return conversation.state.cost_usd + (own or 0), own is not None and (is_first or conversation.state.is_whole_cost)
 
 
 def _summary(update: _Update, coverage: Coverage) -> str:
     outcome, target = _outcome(update), update.target
     report = failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
-    threaded = frozenset(update.conversation.thread_of)
+    report, earlier = replace(report, fail_on=update.fail_on), update.conversation.state
+    cost_usd, is_whole_cost = _reviews_cost(update)
     state = pack_state(
-        target.header.commit, coverage, update.records, threaded, update.set_aside, report.status, report.discarded
+        target.header.commit,
+        coverage,
+        update.records,
+        frozenset(update.conversation.thread_of),
+        update.set_aside,
+        report.status,
+        report.discarded,
+        fail_on=report.fail_on,
+        cost_usd=round(cost_usd, 6),
+        is_whole_cost=is_whole_cost,
+        keys_version=earlier.keys_version if earlier.files and coverage == earlier.coverage else __version__,
     )
     text = summary_body(report, outcome.links, thread_state=outcome.ledger, limit=room_beside(state, target.name))
     return with_marker(text, "summary", state, target.name)

@@ -131,9 +131,9 @@ def post_summary(target: Target, summary_id: int | None, body: str) -> tuple[int
     return created["id"], created["html_url"]
 
 
-def post_note(target: Target, text: str, thread: int | None = None) -> None:
-    """A comment of its own, or a reply in the thread that this comment opens."""
-    number, nonce = target.header.number, secrets.token_hex(6)
+def post_note(target: Target, text: str, thread: int | None = None, key: str = "", cost_usd: float = 0) -> None:
+    """A comment of its own, or a reply in the thread that this comment opens. By its `key`, later runs know it."""
+    number, nonce = target.header.number, (key or secrets.token_hex(6)) + (f" {cost_usd:.6f}" if cost_usd else "")
     path = f"/pulls/{number}/comments/{thread}/replies" if thread else f"/issues/{number}/comments"
     body = _marked(target, text, "note", pack(nonce))
     target.client.create_once(path, {"body": body}, lambda: nonce.encode() in target.read(reactions=False).notes)
@@ -160,13 +160,22 @@ def mark_thread(target: Target, thread: Thread, record: Record) -> None:
         banner = "> **Closed**: its rule is not in force for this file any more.\n\n"
     elif thread.record.finding.disputed and not record.finding.disputed:
         banner = "> **Upheld** by a second vote.\n\n"
+    elif upheld := re.match(r"> \*\*Upheld\*\*.*\s*", thread.text):
+        banner = upheld[0]
     body = finding_body(target, banner + _BANNER.sub("", thread.text), record)
     target.client.edit(f"/pulls/comments/{thread.comment_id}", {"body": body})
 
 
-def resolve_threads(target: Target, threads: Sequence[Thread]) -> None:
-    """Resolving needs `contents: write`, which the recommended workflow does without."""
-    with suppress(GitHubError):
+def resolve_threads(target: Target, threads: Sequence[Thread]) -> tuple[set[str], bool]:
+    """Returns the ids of the findings whose threads it resolved, and whether the token lacks the permission.
+
+    That is `contents: write`, which the recommended workflow does without.
+    """
+    done = set()
+    try:
         for thread in threads:
-            if not thread.resolved:
-                target.client.graphql(_RESOLVE, id=thread.id)
+            target.client.graphql(_RESOLVE, id=thread.id)
+            done.add(thread.record.id)
+    except GitHubError as error:
+        return done, error.status == 403
+    return done, False
