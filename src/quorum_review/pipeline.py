@@ -8,6 +8,7 @@ from quorum_review.ensemble.merge.draft import Draft, Memory
 from quorum_review.ensemble.merge.editor import edit
 from quorum_review.ensemble.merge.filters import above, as_ignored, cap_comments, split_suppressed
 from quorum_review.ensemble.merge.reduce import Reduction, reduce
+from quorum_review.ensemble.merge.reviewed_code import list_findings_on_reviewed_code
 from quorum_review.ensemble.merge.synthesis import add_synthesis
 from quorum_review.ensemble.observe.from_patterns import Hits, match_patterns
 from quorum_review.ensemble.voting.fixes import review_fixes
@@ -30,6 +31,7 @@ def review(job: Job, memory: Memory = Memory(), focus: Focus = Focus(), dry_run:
     hits, readings = _read(job, work)
     draft = first_draft(job, work, hits, readings, memory)
     draft = edit(draft)
+    draft = list_findings_on_reviewed_code(draft)
     draft = put_to_the_vote(draft)
     draft = cap_comments(draft)
     draft = review_fixes(draft)

@@ -33,6 +33,7 @@ from quorum_review.scope.view.file_view import (
 )
 from quorum_review.scope.view.notebook import Notebook, read_notebook
 from quorum_review.scope.view.secrets import hide_secrets
+from quorum_review.scope.view.since_review import EditedFile
 
 NO_MODEL_RULE = "only patterns apply to it"
 NO_CODE_CHANGED = "notebook whose code did not change"
@@ -61,6 +62,10 @@ class Scope:
     def outstanding(self, reviewed: Set[str], paths: Sequence[str]) -> list[FileView]:
         """The hunks of these files that models have not fully reviewed."""
         return [self._view(path, self.keys[path].unreviewed(self.files[path], reviewed)) for path in paths]
+
+    def since(self, reviewed: Set[str], path: str) -> EditedFile:
+        file = self.notebooks[path].diff if path in self.notebooks else self.files[path]
+        return EditedFile(file, self.after.get(path, ()), self.keys[path].unreviewed_lines(reviewed))
 
     def _view(self, path: str, hunks: Sequence[Hunk]) -> FileView:
         if path in self.notebooks:

@@ -10,6 +10,7 @@ from quorum_review.repository import Repository
 from quorum_review.scope.change import FileDiff, Hunk, Line
 from quorum_review.scope.patch.hunks import fits, interleave
 from quorum_review.scope.view.diff_anchors import DiffAnchors
+from quorum_review.scope.view.layout import heads, imports
 from quorum_review.scope.view.names import Names, edited_names
 from quorum_review.scope.view.outline import outline
 from quorum_review.syntax import Function, functions
@@ -17,6 +18,7 @@ from quorum_review.text import decode_source, estimate_tokens, split_lines
 
 _LONGEST_FUNCTION = 160  # a longer one is shown as its signature and _MARGIN lines around each edit
 _MARGIN = 30
+_PART_MARGIN = 3  # around a part of a hunk, as a diff has around a hunk
 
 Block = tuple[Line, ...]
 
@@ -39,6 +41,7 @@ class FileView:
     after: tuple[str, ...] | None = None  # the whole new file, if it could be read
     functions: tuple[Function, ...] = ()
     callers: tuple[CallSite, ...] = ()
+    in_part: bool = False  # parts of its hunks are left out, as they have been reviewed
 
     @property
     def path(self) -> str:
@@ -49,6 +52,7 @@ class FileView:
         state = f"renamed from {shown_path(self.diff.old_path)}" if self.diff.old_path else self.diff.status
         if state == "removed" and sum(map(len, self.blocks)) < len(self.diff.lines("-")):
             state = "removed; its body is not shown"
+        state += "; parts that were reviewed earlier are not shown" if self.in_part else ""
         parts = [f"### {shown_path(self.path)} ({state})", "\n...\n".join(map(numbered, self.blocks))]
         parts += [
             f"### {shown_path(caller.path)} (not changed; it uses `{caller.symbol}`)\n{numbered(caller.block)}"
@@ -141,26 +145,37 @@ def known_lines(file: FileDiff, after: Sequence[str] | None) -> Mapping[int, str
 
 
 def view_of(file: FileDiff, after: tuple[str, ...] | None, hunks: Sequence[Hunk] | None = None) -> FileView:
-    """Show these hunks of the file, or all of them."""
+    """Show these hunks of the file, or parts of hunks, or all of them."""
     hunks = file.hunks if hunks is None else hunks
     if file.status == "removed" and hunks:
         return FileView(file, (tuple(outline(file.path, file.lines("-"))),), after)
-    if after is None or file.status in ("added", "removed"):
-        return FileView(file, tuple(hunks), after)
+    whole = {(hunk[0], hunk[-1]) for hunk in file.hunks if hunk}
+    parts = [hunk for hunk in hunks if hunk and (hunk[0], hunk[-1]) not in whole]
+    if after is None or (file.status in ("added", "removed") and not parts):
+        return FileView(file, tuple(hunks), after, in_part=bool(parts))
     rows = list(interleave(file.hunks, after))
     spans = tuple(functions(file.path, "\n".join(after)))
     index = {line: position for position, line in enumerate(rows)}
     positions = new_positions(rows)
     shown = {index[line] for hunk in hunks for line in hunk}
     edited = sorted({positions[index[line]] for hunk in hunks for line in hunk if line.kind != " "})
-    for first, last in _surroundings(edited, spans):
+    extents = [(positions[index[part[0]]], positions[index[part[-1]]]) for part in parts]
+    for first, last in _surroundings(edited, spans) | _setting(extents, after):
         shown.update(range(bisect_left(positions, first), bisect_right(positions, last)))
     blocks: list[list[Line]] = []
     for position in sorted(shown):
         if position - 1 not in shown:
             blocks.append([])
         blocks[-1].append(rows[position])
-    return FileView(file, tuple(map(tuple, blocks)), after, spans)
+    return FileView(file, tuple(map(tuple, blocks)), after, spans, in_part=bool(parts))
+
+
+def _setting(extents: Sequence[tuple[int, int]], after: Sequence[str]) -> set[tuple[int, int]]:
+    """What parts of a hunk need to be understood: the lines beside them, the heads above them and the imports."""
+    if not extents:
+        return set()
+    lines = {*imports(after), *heads(after, [first for first, _ in extents])}
+    return {(first - _PART_MARGIN, last + _PART_MARGIN) for first, last in extents} | {(n, n) for n in lines}
 
 
 def new_positions(rows: Sequence[Line]) -> list[int]:

@@ -41,10 +41,10 @@ def edited_names(
             around.add(function.name)
             outside.difference_update(inside)
     distinct = {*texts, *_top_level_heads(after, sorted(outside))}
-    return Names(frozenset(around).union(_declared(distinct)), names_in("\n".join(set(texts))))
+    return Names(frozenset(around).union(declared(distinct)), names_in("\n".join(set(texts))))
 
 
-def _declared(texts: Iterable[str]) -> Iterator[str]:
+def declared(texts: Iterable[str]) -> Iterator[str]:
     for text in texts:
         if found := _DECLARES.match(text, 0, _LONGEST_HEAD):
             yield found[found.lastindex or 0]
