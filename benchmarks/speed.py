@@ -24,7 +24,7 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 
 from lookups import measure as measure_lookups
 from speed_chain import longest_chain
-from speed_changes import diff_lines, edited, large_change, path_of, pull_request
+from speed_changes import diff_lines, edited, large_change, long_new_file, one_line_edited, path_of, pull_request
 from speed_reviews import CALL_SECONDS, review
 from speed_targets import summary
 from speed_tools import OURS, PEERS, expect, fetch_uv, install_ours, install_peer, measure_install, timed
@@ -74,6 +74,15 @@ def pushes(bench, scratch):
         yield {"step": "rebase"}, ours("synchronize")
 
 
+def new_file(bench, scratch):
+    repo = long_new_file(scratch)
+    with GitHubServer(repo) as hub:
+        ours = partial(review, OURS, bench.tools[OURS], hub)
+        yield {"step": "first review"}, ours()
+        repo.commit({path_of(0): one_line_edited(repo.read(path_of(0)), 35)})
+        yield {"step": "one-line push"}, ours("synchronize")
+
+
 def chains(bench, scratch):
     for overflow in (False, True):
         yield {"overflow": overflow}, longest_chain(bench.tools[OURS], scratch / str(overflow), overflow=overflow)
@@ -117,7 +126,9 @@ def installs(bench, scratch):
         yield {"tool": tool, "compiled": compiled}, figures | {"total_seconds": total}
 
 
-_CASES = {case.__name__: case for case in (pull_requests, pushes, chains, lookups, startup, dry_runs, installs)}
+_CASES = {
+    case.__name__: case for case in (pull_requests, pushes, new_file, chains, lookups, startup, dry_runs, installs)
+}
 
 
 def find_python():

@@ -104,6 +104,19 @@ def pull_request(root, files):
     return repo_with_change(root, change, {"README.md": "# Shop\n"})
 
 
+def long_new_file(root):
+    """A branch that adds one file of about 3,000 lines, which holds `DEFECT`."""
+    units = -(-(3000 - _LINE) // _UNIT.count("\n"))
+    text = _FIRST_FILE + "".join(map(_unit, range(1, units + 1)))
+    return repo_with_change(root, {path_of(0): text}, {"README.md": "# Shop\n"})
+
+
+def one_line_edited(text, number):
+    """With an edit inside a function of this number's code."""
+    head, marker, rest = text.partition(marker_of(number))
+    return head + marker + rest.replace("log.warning(", "log.info(", 1)
+
+
 def edited(text):
     for old, new in _EDITS.items():
         text = text.replace(old, new)

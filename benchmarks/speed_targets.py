@@ -47,8 +47,16 @@ def _lookups(rows):
 
 
 def _pushes(rows):
-    first, push = (_one(rows, step=step)["prompt_characters"] for step in ("first review", "push to one file"))
-    yield "A push to 1 of 40 files", push / first, 0.2, "× the first review's prompt size"
+    yield _prompt_share("A push to 1 of 40 files", rows, "push to one file")
+
+
+def _new_file(rows):
+    yield _prompt_share("A one-line push to a new file of 3,000 lines", rows, "one-line push")
+
+
+def _prompt_share(case, rows, step):
+    first, later = (_one(rows, step=name)["prompt_characters"] for name in ("first review", step))
+    return case, later / first, 0.2, "× the first review's prompt size"
 
 
 def _own_time(row):
@@ -68,5 +76,5 @@ def _cold_start(row):
     yield f"Cold start of {tool}: {row['install_seconds']:.1f} s to install and {row['seconds']:.1f} s to review."
 
 
-_TARGETS = {"pull_requests": _pull_requests, "lookups": _lookups, "pushes": _pushes}
+_TARGETS = {"pull_requests": _pull_requests, "lookups": _lookups, "pushes": _pushes, "new_file": _new_file}
 _NOTES = {"pull_requests": _own_time, "chains": _chain, "installs": _cold_start}
