@@ -62,10 +62,12 @@ def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
         planned = schedule(replace(job, rulebook=replace(job.rulebook, rules=rules)), scope.change, views)
         if planned.over_budget:
             unread |= dict.fromkeys(planned.over_budget, "over the budget")
-            notes.append("The budget does not cover the whole change. Raise max_cost_usd or max_input_tokens.")
+            notes.append(f"The budget does not cover the whole change. {planned.advice}")
         if planned.not_investigated:
             files = plural(len(planned.not_investigated), "file")
-            notes.append(f"The budget leaves no investigator for {files}. Raise max_cost_usd or max_input_tokens.")
+            notes.append(f"The budget leaves no investigator for {files}. {planned.advice}")
+        elif planned.fewer_lookups and not planned.over_budget:
+            notes.append(f"The budget limits look-ups in the repository. {planned.advice}")
     return Work(
         scope=scope,
         rules=rules,

@@ -1,8 +1,9 @@
 """The one way to ask a model: it answers from stored replies, or picks who is asked over the network."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from quorum_review.config import Config, Effort, Tier
 from quorum_review.errors import UsageError
 from quorum_review.masking import Mask, credentials
 from quorum_review.models.protocol.errors import Fault, describe_wait
-from quorum_review.models.protocol.output_tokens import level_for, typical_output
+from quorum_review.models.protocol.output_tokens import last_resort, level_for, typical_output
 from quorum_review.models.protocol.reply import Tokens
 from quorum_review.models.protocol.validate_reply import RedFlag, read_reply
 from quorum_review.models.providers.endpoints import read_providers, vendors_with_keys
@@ -22,7 +23,7 @@ from quorum_review.models.retry.provider_state import ProviderState
 from quorum_review.models.run.budget import Budget, Charge, Limit, LimitReached, Meter
 from quorum_review.models.run.call_log import CallLog
 from quorum_review.models.run.clock import Clock
-from quorum_review.models.run.prices import ceiling, price
+from quorum_review.models.run.prices import price
 from quorum_review.models.run.stored_replies import ReplyFiles
 from quorum_review.models.sdk.preload import load_in_background
 from quorum_review.models.types import Answer, Failure, Model, Progress, Request, Role, T
@@ -132,10 +133,13 @@ class Gateway:
     def estimate(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
         return self._price(model, Tokens(input_tokens, output_tokens))
 
-    def ceiling(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
-        """At least the estimate, found without the price list where that is possible."""
-        tokens = Tokens(input_tokens, output_tokens)
-        return ceiling(model, tokens) or self._price(model, tokens)
+    def pricing(self, model: Model) -> Callable[[Tokens], float | None]:
+        return partial(self._price, model)
+
+    def least_room(self, request: Request[T]) -> Request[T]:
+        """The request as it is sent on the tightest budget."""
+        request = replace(request, reasoning=level_for(request.role, self._available.config))
+        return replace(request, max_output_tokens=last_resort(request))
 
     def warm_up(self) -> None:
         """Start importing what the lineup needs. With stored replies that may be nothing."""

@@ -174,7 +174,15 @@ def test_azure_services_get_one_token_from_the_azure_login(cloud, name, path, va
     assert not {"api-key", "x-api-key"} & sent.headers.keys()
     assert sent.query.get("api-version") == variables.get("OPENAI_API_VERSION")
     (arguments,) = log.read_text().splitlines()
-    assert "get-access-token" in arguments and "https://cognitiveservices.azure.com" in arguments
+    scope = "https://ai.azure.com" if name == FOUNDRY else "https://cognitiveservices.azure.com"
+    assert "get-access-token" in arguments and scope in arguments
+
+
+@pytest.mark.parametrize(("status", "words"), [(403, "Access denied"), (404, "Submit the use case details")])
+def test_bedrock_names_what_a_first_use_needs(cloud, status, words):
+    cloud.routes[BEDROCK_PATH] = Response(status, {"message": words})
+    message = cloud.ask(BEDROCK, **AWS_LOGIN).message
+    assert "aws-marketplace:Subscribe" in message and "use-case form" in message
 
 
 @pytest.mark.parametrize(
@@ -201,6 +209,7 @@ def test_no_login_names_the_action_and_sends_nothing(cloud, capsys, name, action
     failure = cloud.ask(name, times=3, GOOGLE_APPLICATION_CREDENTIALS=str(cloud.home / "missing.json"))
     assert (failure.kind, cloud.requests, capsys.readouterr().err) == ("unavailable", [], "")
     assert "no usable login" in failure.message and action in failure.message
+    assert "repo:OWNER@ID/REPO@ID" in failure.message
 
 
 def test_a_refused_login_is_tried_once(cloud):

@@ -79,3 +79,20 @@ def test_instructions_that_are_refused_cost_only_their_worker(connect, server):
     gateway, files = connect(), [f"file{number}" for number in range(32)]
     assert [read_by_halving(gateway, worker, files) for worker in (1, 2)] == [[], files]
     assert len(server.calls) == 3 + 1 + 1
+
+
+@pytest.mark.parametrize("code", ["cyber_policy", "bio_policy"])
+def test_a_file_that_a_safety_policy_flags_loses_only_itself(local, code):
+    shop = local({"a.py": "fine = 1\n", "b.py": "flagged_phrase = 1\n"})
+    shop.server.script = lambda call: error(400, "Not allowed.", code) if "flagged_phrase" in call.prompt else None
+    report = shop.review("--model", "openai:gpt-6-luna", effort="low").report
+    assert [(file["path"], file["reviewed"]) for file in report["files"]] == [("a.py", True), ("b.py", False)]
+    assert code in report["notes"][0] and "lost access" not in report["notes"][0]
+
+
+def test_an_organisation_that_lost_access_is_told_so_without_halving(local):
+    shop = local({f"m{number}.py": "fine = 1\n" for number in range(16)})
+    shop.server.script = lambda call: error(400, "Not allowed.", "cyber_policy")
+    report = shop.review("--model", "openai:gpt-6-luna", effort="low").report
+    assert (report["status"], "lost access" in report["notes"][0]) == ("failed", True)
+    assert len(shop.server.calls) <= 2 * len(report["workers"])

@@ -36,3 +36,18 @@ def test_stopping_at_the_context_window_is_an_overflow_that_is_billed(connect, s
     gateway = connect()
     assert gateway.ask(request(CLAUDE)).kind == "overflow"
     assert gateway.usage().cost_usd > 0
+
+
+@pytest.mark.parametrize(
+    ("status", "message"),
+    [
+        (400, "Policy violated: attempting to use a disallowed feature structured_outputs for Partner model"),
+        (400, "Structured-Outputs are not enabled in this workspace"),
+        (403, "The feature structuredOutputs is denied"),
+        (400, "Constraint constraints/vertexai.allowedPartnerModelFeatures violated"),
+        (400, "output_format: Extra inputs are not permitted"),
+    ],
+)
+def test_a_server_that_forbids_schemas_is_asked_without(connect, server, status, message):
+    server.script = lambda call: error(status, message) if call.schema else {"notes": ["read"]}
+    assert connect().ask(request(CLAUDE)).value.notes == ["read"]

@@ -17,6 +17,7 @@ class Assignment:
     index: int
     model: Model
     rules: tuple[Rule, ...]
+    rounds: int | None = None  # of look-ups, where the budget allows an investigator fewer than usual
 
     @property
     def groups(self) -> tuple[str, ...]:

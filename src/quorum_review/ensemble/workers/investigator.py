@@ -35,10 +35,16 @@ _SHARE_OF_BUDGET = 0.7
 _SHARE_OF_DEADLINE = 0.5
 
 
+def rounds_of(job: Job, assignment: Assignment) -> int:
+    if not job.config.context:
+        return 0
+    return ROUNDS if assignment.rounds is None else assignment.rounds
+
+
 def investigator_request(job: Job, change: Change, assignment: Assignment, shard: Shard) -> Request[InvestigatorReply]:
     needs = "Nothing more can be read, so leave `needs` empty and report only what the shown code proves."
-    if job.config.context:
-        needs = prompt("investigator_needs", most=NEEDS_A_ROUND, rounds=ROUNDS, forms=prompt("needs"))
+    if rounds := rounds_of(job, assignment):
+        needs = prompt("investigator_needs", most=NEEDS_A_ROUND, rounds=rounds, forms=prompt("needs"))
     rules = "\n".join(map(describe_rule, assignment.rules))
     system = prompt("investigator", needs=needs, language=job.config.language, rules=rules)
     conventions = _conventions(job, shard)
@@ -66,7 +72,7 @@ def _read_whole(started: float, job: Job, change: Change, assignment: Assignment
     looked_up = ask_with_lookups(
         job,
         investigator_request(job, change, assignment, shard),
-        LookupLimits(lookup, ROUNDS, NEEDS_A_ROUND, usually_asks=True, may_go_on=may_go_on),
+        LookupLimits(lookup, rounds_of(job, assignment), NEEDS_A_ROUND, usually_asks=True, may_go_on=may_go_on),
         stand_ins=job.models.lineup.verifiers,
         check=lambda reply, read: unfounded(reply.findings, shard, assignment.rules),
     )

@@ -1,17 +1,19 @@
 """Which shards get workers and an investigator within the budget, and what that is likely to cost."""
 
+import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, get_args
 
 from quorum_review.config import GroupConfig, Tier
 from quorum_review.ensemble.workers.assign import Assignment, plan
-from quorum_review.ensemble.workers.investigator import investigator_request
+from quorum_review.ensemble.workers.investigator import ROUNDS, investigator_request, rounds_of
 from quorum_review.ensemble.workers.worker import worker_request
 from quorum_review.findings import INVESTIGATOR
 from quorum_review.job import Job
-from quorum_review.models.run.budget import most_tokens
+from quorum_review.models.protocol.reply import Tokens
+from quorum_review.models.run.budget import BYTES_A_TOKEN, reservation_bounds
 from quorum_review.models.types import Model, Request
 from quorum_review.report import Estimate
 from quorum_review.scope.change import Change
@@ -19,13 +21,15 @@ from quorum_review.scope.shards import Shard, by_importance, pack
 from quorum_review.scope.view.file_view import FileView
 from quorum_review.text import estimate_tokens
 
-_WORKERS_SHARE = 0.9  # of each budget; the rest is left for retries and votes
-_SHARE_WITH_INVESTIGATORS = 0.75  # they bring more findings to edit and vote on
+# Room beyond typical use, as a share of it: for retries, the editor and the votes.
+_SPARE = 0.15
+_ADVISED = 1.25  # times the least that would do, so that the advice holds for a run that uses more than is typical
+_PART_SIZES = (0.55, 0.3, 0.15, 0.07)  # of the largest shard, for an investigator that cannot afford it whole
+_SMALLEST_PART = 2000  # tokens
 _SURELY_AFFORDABLE = 5e-5  # USD a token: no model's price comes near, so below it prices need not be loaded
 _TYPICAL_ROUNDS = 2  # of an investigator's look-ups
 _TYPICAL_ROUND_TOKENS = 5000
 _TYPICAL_EDITOR_TOKENS = 2500
-_CACHE_WRITE, _CACHE_READ = 1.25, 0.1  # their prices, as multiples of that of plain input
 
 
 @dataclass(frozen=True)
@@ -45,48 +49,118 @@ class Schedule:
     over_budget: tuple[str, ...] = ()  # files that no worker is asked about
     investigations: tuple[Task, ...] = ()
     not_investigated: tuple[str, ...] = ()  # files that workers read and the budget leaves no investigator for
+    fewer_lookups: bool = False  # whether the budget cuts the investigators' rounds
+    advice: str = ""  # if it cuts anything: the settings that would pay for the whole review
 
 
-class _Call(NamedTuple):
+class _Calls(NamedTuple):
+    """What one task is likely to use."""
+
     model: Model
-    input_tokens: int
-    priced_input: int  # the plain input that would cost the same, given the cache
-    output_tokens: int
+    typical: list[Tokens]
+    bounds: list[Tokens]  # the last call reserves the price of the dearest of these, and the input of the first
+
+
+class _Needs:
+    """A call starts only if the most that it could use still fits, so tasks need more room than they will use."""
+
+    def __init__(self, job: Job, change: Change) -> None:
+        self._job, self._change = job, change
+        self._known: dict[int, tuple[Task, _Calls]] = {}
+        self._prices: dict[tuple[Model, Tokens], float] = {}
+
+    def fit(self, tasks: Sequence[Task]) -> bool:
+        job = self._job
+        if self.input_tokens(tasks) > job.config.max_input_tokens:
+            return False
+        at_most = self._usd(tasks, lambda _, tokens: (tokens.input + tokens.output) * _SURELY_AFFORDABLE)
+        return at_most <= job.budget_usd or self._usd(tasks, self._price) <= job.budget_usd
+
+    def input_tokens(self, tasks: Sequence[Task]) -> float:
+        calls = list(map(self._calls, tasks))
+        typical = sum(tokens.input for one in calls for tokens in one.typical)
+        return typical + max([typical * _SPARE, *(one.bounds[0].input - one.typical[-1].input for one in calls)])
+
+    def advice(self, tasks: Sequence[Task]) -> str:
+        usd, tokens = self._usd(tasks, self._price) * _ADVISED, self.input_tokens(tasks) * _ADVISED
+        settings = [f"`max_cost_usd` to {math.ceil(usd * 100) / 100:.2f}"] if usd > self._job.budget_usd else []
+        if tokens > self._job.config.max_input_tokens:
+            settings.append(f"`max_input_tokens` to {math.ceil(tokens / 1000) * 1000}")
+        return f"Raise {' and '.join(settings)}."
+
+    def _usd(self, tasks: Sequence[Task], price: Callable[[Model, Tokens], float]) -> float:
+        typical = headroom = 0.0
+        for one in map(self._calls, tasks):
+            costs = [price(one.model, tokens) for tokens in one.typical]
+            typical += sum(costs)
+            headroom = max(headroom, *(price(one.model, tokens) - costs[-1] for tokens in one.bounds))
+        return typical + max(headroom, typical * _SPARE)
+
+    def _price(self, model: Model, tokens: Tokens) -> float:
+        if (model, tokens) not in self._prices:
+            self._prices[model, tokens] = self._job.models.pricing(model)(tokens) or 0.0
+        return self._prices[model, tokens]
+
+    def _calls(self, task: Task) -> _Calls:
+        if id(task) not in self._known:  # the task is kept too, so that its id stays its own
+            self._known[id(task)] = task, _calls_of(self._job, self._change, task)
+        return self._known[id(task)][1]
 
 
 def schedule(job: Job, change: Change, views: Sequence[FileView]) -> Schedule:
     """Workers for the most important files that the budget covers, then investigators from what that leaves."""
-    ranked = by_importance(views)
-
-    def too_many_files(count: int) -> bool:
-        return not _affordable(job, change, _worker_tasks(job, ranked[:count]), _WORKERS_SHARE)
-
+    ranked, needs = by_importance(views), _Needs(job, change)
     tasks, count = _worker_tasks(job, ranked), len(ranked)
     wanted = _investigations(job, tasks)
-    if _affordable(job, change, (*tasks, *wanted), _SHARE_WITH_INVESTIGATORS):
+    if needs.fit(everything := (*tasks, *wanted)):
         return Schedule(tasks, investigations=wanted)
-    if not _affordable(job, change, tasks, _WORKERS_SHARE):
+    if not needs.fit(tasks):
         # At least one file is tried, as the estimate may be too high.
-        count = max(bisect_left(range(1, count + 1), True, key=too_many_files), 1)
+        count = max(_most(count, lambda files: needs.fit(_worker_tasks(job, ranked[:files]))), 1)
         tasks = _worker_tasks(job, ranked[:count])
         wanted = _investigations(job, tasks)
-
-    def too_many_investigations(count: int) -> bool:
-        return not _affordable(job, change, (*tasks, *wanted[:count]), _SHARE_WITH_INVESTIGATORS)
-
-    covered = bisect_left(range(1, len(wanted) + 1), True, key=too_many_investigations)
-    left = dict.fromkeys(view.path for task in wanted[covered:] for view in task.shard)
-    return Schedule(tasks, tuple(view.path for view in ranked[count:]), wanted[:covered], tuple(left))
+    kept = next((fewer for fewer in _economies(wanted) if needs.fit((*tasks, *fewer))), None)
+    left: tuple[Task, ...] = ()
+    if kept is None:
+        wanted = _with_rounds(wanted, 0)
+        covered = _most(len(wanted), lambda shards: needs.fit((*tasks, *wanted[:shards])))
+        kept, left = wanted[:covered], wanted[covered:]
+    return Schedule(
+        tasks,
+        over_budget=tuple(view.path for view in ranked[count:]),
+        investigations=kept,
+        not_investigated=tuple(dict.fromkeys(view.path for task in left for view in task.shard)),
+        fewer_lookups=job.config.context and any(task.assignment.rounds is not None for task in kept),
+        advice=needs.advice(everything),
+    )
 
 
 def estimate(job: Job, change: Change, tasks: Sequence[Task]) -> Estimate:
-    calls = [call for task in tasks for call in _typical_calls(job, _first_request(job, change, task))]
+    planned = (_calls_of(job, change, task) for task in tasks)
+    calls = [(one.model, tokens) for one in planned for tokens in one.typical]
     if tasks and job.config.rigour.edit and (verifiers := job.models.lineup.verifiers):
-        size = _TYPICAL_EDITOR_TOKENS
-        calls.append(_Call(verifiers[0], size, size, job.models.typical_output("editor")))
-    costs = [job.models.estimate(call.model, call.priced_input, call.output_tokens) for call in calls]
+        calls.append((verifiers[0], Tokens(_TYPICAL_EDITOR_TOKENS, job.models.typical_output("editor"))))
+    costs = [job.models.pricing(model)(tokens) for model, tokens in calls]
     total = None if None in costs else sum(cost or 0 for cost in costs)
-    return Estimate(len(calls), sum(call.input_tokens for call in calls), total)
+    return Estimate(len(calls), sum(tokens.input for _, tokens in calls), total)
+
+
+def _most(count: int, fits: Callable[[int], bool]) -> int:
+    return bisect_left(range(1, count + 1), True, key=lambda some: not fits(some))
+
+
+def _economies(wanted: tuple[Task, ...]) -> Iterator[tuple[Task, ...]]:
+    """Ways to investigate every file, the best first: with fewer look-ups, then with none and in smaller parts."""
+    yield wanted
+    for rounds in reversed(range(ROUNDS)):
+        yield _with_rounds(wanted, rounds)
+    largest = max((sum(view.tokens for view in task.shard) for task in wanted), default=0)
+    for size in (int(largest * share) for share in _PART_SIZES if largest * share >= _SMALLEST_PART):
+        yield _with_rounds([replace(task, shard=part) for task in wanted for part in pack(task.shard, size)], 0)
+
+
+def _with_rounds(tasks: Sequence[Task], rounds: int) -> tuple[Task, ...]:
+    return tuple(replace(task, assignment=replace(task.assignment, rounds=rounds)) for task in tasks)
 
 
 def _worker_tasks(job: Job, views: Sequence[FileView]) -> tuple[Task, ...]:
@@ -119,39 +193,17 @@ def _investigations(job: Job, tasks: Sequence[Task]) -> tuple[Task, ...]:
     return tuple(Task(number, shard, seat(number, shard)) for number, shard in shards.items())
 
 
-def _first_request(job: Job, change: Change, task: Task) -> Request[Any]:
-    if task.is_investigation:
-        return investigator_request(job, change, task.assignment, task.shard)
-    return worker_request(job, change, task.assignment, task.shard)
-
-
-def _typical_calls(job: Job, request: Request[Any]) -> list[_Call]:
-    size = estimate_tokens(request.system) + estimate_tokens(request.prompt)
-    reply = job.models.typical_output(request.role)
-    if request.role != "investigator" or not job.config.context:
-        return [_Call(request.model, size, size, reply)]
-    sizes = [size + rounds * _TYPICAL_ROUND_TOKENS for rounds in range(_TYPICAL_ROUNDS + 1)]
-    return [
-        _Call(request.model, now, round(before * _CACHE_READ + (now - before) * _CACHE_WRITE), reply)
-        for before, now in zip([0, *sizes], sizes, strict=False)
-    ]
-
-
-def _affordable(job: Job, change: Change, tasks: Sequence[Task], share: float) -> bool:
-    """A call starts only if the most that it could use still fits, so the last one needs that much room."""
-    requests = [_first_request(job, change, task) for task in tasks]
-    if not requests:
-        return True
-    largest = max(requests, key=lambda request: (request.role == "investigator", len(request.prompt)))
-    worst = most_tokens(largest)
-    calls = [call for request in requests if request is not largest for call in _typical_calls(job, request)]
-    _, *later_rounds = _typical_calls(job, largest)
-    calls += [*later_rounds, _Call(largest.model, worst.input, worst.input, worst.output)]
-    if sum(call.input_tokens for call in calls) > job.config.max_input_tokens * share:
-        return False
-    if sum(call.priced_input + call.output_tokens for call in calls) * _SURELY_AFFORDABLE <= job.budget_usd * share:
-        return True
-    return any(
-        sum(cost(call.model, call.priced_input, call.output_tokens) or 0 for call in calls) <= job.budget_usd * share
-        for cost in (job.models.ceiling, job.models.estimate)
-    )
+def _calls_of(job: Job, change: Change, task: Task) -> _Calls:
+    build = investigator_request if task.is_investigation else worker_request
+    first: Request[Any] = build(job, change, task.assignment, task.shard)
+    allowed = rounds_of(job, task.assignment) if task.is_investigation else 0
+    rounds = min(allowed, _TYPICAL_ROUNDS)
+    size, reply = estimate_tokens(first.system) + estimate_tokens(first.prompt), job.models.typical_output(first.role)
+    typical, cached = [], 0
+    for done in range(rounds + 1):
+        now = size + done * _TYPICAL_ROUND_TOKENS
+        typical.append(Tokens(now, reply, cached, cache_write=now - cached if done < allowed else 0))
+        cached = now
+    looked_up = " " * (rounds * _TYPICAL_ROUND_TOKENS * BYTES_A_TOKEN)
+    last = job.models.least_room(replace(first, prompt=first.prompt + looked_up, cached_prefix=int(rounds < allowed)))
+    return _Calls(first.model, typical, reservation_bounds(last))

@@ -23,7 +23,10 @@ _LEVELS: tuple[Reasoning, ...] = get_args(Reasoning)
 _SMALLEST_CAP = 1024
 _LEAST_SHARE_OF_CONTEXT = 4  # a reply gets at least one part in so many; a prompt that leaves less is split
 _PROMPT_FRAMING_TOKENS = 1000  # the schema and the chat template
-_NAMES_FORM = re.compile(r"response[_ ]format|output_config|schema|json[_ ](object|mode)|structured output|grammar")
+_NAMES_FORM = re.compile(
+    r"(response|output)[-_. ]?(format|config)|schema|json[-_ ]?(object|mode|output)|structured[-_ ]?(output|response)"
+    r"|grammar|allowedpartnermodelfeatures"
+)
 _NAMES_REASONING = re.compile(r"effort|not support (thinking|reasoning)|think value")
 _NAMES_CAP = re.compile(r"max_(completion_)?tokens")
 _CAP_TOO_HIGH = re.compile(
@@ -67,9 +70,11 @@ class Capabilities:
 
     def after(self, fault: Fault, sent: Request[Any]) -> "Capabilities | None":
         """Capabilities that avoid what the server objects to. Each step uses something up, so steps end."""
+        words = fault.detail.lower()
+        if fault.cause == "forbidden" and self.forms[1:] and _NAMES_FORM.search(words):  # by an organisation's policy
+            return replace(self, forms=self.forms[1:])
         if fault.cause not in ("rejected", "server", "model", "overflow", "credit"):
             return None
-        words = fault.detail.lower()
         if _CAP_TOO_HIGH.search(words):
             return self._with_lower_cap(fault, sent)
         if fault.cause in ("overflow", "credit"):

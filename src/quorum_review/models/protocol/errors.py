@@ -9,13 +9,14 @@ from email.utils import mktime_tz, parsedate_tz
 from typing import Literal
 
 from quorum_review.masking import Mask
+from quorum_review.models.providers.clouds import SUBJECT_HINT
 from quorum_review.models.providers.endpoints import Provider
 from quorum_review.models.types import Failure, FailureKind, Model
 from quorum_review.text import clip
 
 Cause = Literal[
     "key", "login", "certificate", "credit", "forbidden", "model", "rejected", "oversized", "timeout",
-    "overflow", "refused", "no_room", "refuses_all", "fails_alone",
+    "overflow", "refused", "no_room", "refuses_all", "no_access", "fails_alone",
     "rate", "server", "connection", "garbled",
 ]  # fmt: skip
 _WAITED_FOR: dict[Cause, str] = {
@@ -27,10 +28,13 @@ _WAITED_FOR: dict[Cause, str] = {
 TEMPORARY = tuple(_WAITED_FOR)
 _KINDS: dict[Cause, FailureKind] = {"overflow": "overflow", "refused": "refused"}
 
+_REFUSING = (200, 400, 403, 422, 451)  # the statuses that a refusal of content comes with
 _FILTERED = re.compile(
     r"content[_ ](filter|policy|management policy|exists risk)|data_?inspection_?failed|input was flagged"
     r"|flagged as potentially violating"
 )
+_SAFETY_POLICY = re.compile(r"\b(cyber|bio)_policy\b")
+_FIRST_USE = re.compile(r"use.case|marketplace", re.IGNORECASE)  # Bedrock asks for its form with a 404
 _DROPPED = re.compile(r"disconnected|reset by peer|peer closed|broken pipe", re.IGNORECASE)
 _NO_CREDIT = re.compile(
     r"insufficient[_ ](quota|credit|balance|funds)|credit[_ ]balance|spend[_ ]limit|usage[_ ]limit"
@@ -67,6 +71,8 @@ _SENTENCES: dict[Cause, str] = {
     "Give the model a larger context, or check {url} and the size limit of any proxy there.",
     "refused": "{model} refused the request{detail}.",
     "refuses_all": "{model} refuses the request even with no code in it{detail}. Change {settings}.",
+    "no_access": "{model} refuses even a harmless request{detail}, so this organisation seems to have lost access to "
+    "it. Ask the provider to restore access, or change {settings}.",
     "rejected": "{model} rejected the request{detail}. Check {url} and any `reasoning` setting, or change {settings}.",
     "fails_alone": "{model} keeps failing on one request while it answers others{detail}. "
     "Lower `shard_tokens`, or add a provider.",
@@ -88,6 +94,7 @@ class Fault(Exception):
     detail: str = ""  # the server's own words, not yet masked
     status: int = 0
     retry_after: float | None = None
+    by_safety_policy: bool = False  # such a refusal is of the content, or of all that the organisation sends
 
     @property
     def suggests_wrong_address(self) -> bool:
@@ -99,6 +106,8 @@ def classify(status: int, body: str, headers: Mapping[str, str]) -> Fault:
     message, code, error = _error_fields(body)
     status = code if status == 200 and code else status
     retry_after = _retry_after(headers, message)
+    if status in _REFUSING and (policy := _SAFETY_POLICY.search(body[:4000])):
+        return Fault("refused", f"{policy[0]}, {message}", status, by_safety_policy=True)
     cause = _cause(status, body[:4000].lower(), retry_after is not None)
     if cause == "refused":
         message = f"content filter, {name_categories(filtered_categories(error)) or message}"
@@ -140,11 +149,17 @@ def explain(fault: Fault, model: Model, provider: Provider, mask: Mask) -> Failu
         url=provider.url_setting,
         settings=_MODEL_SETTINGS,
     )
-    return Failure(_KINDS.get(fault.cause, "unavailable"), message, model)
+    return Failure(_KINDS.get(fault.cause, "unavailable"), f"{message} {_cloud_advice(fault, provider)}".strip(), model)
+
+
+def _cloud_advice(fault: Fault, provider: Provider) -> str:
+    if provider.cloud and (fault.cause == "forbidden" or _FIRST_USE.search(fault.detail)):
+        return provider.cloud.first_use
+    return SUBJECT_HINT if fault.cause == "login" else ""
 
 
 def _cause(status: int, body: str, told_to_wait: bool) -> Cause:
-    if status in (200, 400, 403, 422, 451) and _FILTERED.search(body):  # first, as the body may quote the prompt
+    if status in _REFUSING and _FILTERED.search(body):  # first, as the body may quote the prompt
         return "refused"
     if status == 402 and (told_to_wait or "in_flight_budget" in body):  # OpenRouter, while other calls hold the credit
         return "rate"

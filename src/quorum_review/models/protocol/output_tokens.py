@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from quorum_review.config import Config, Effort, Reasoning
 from quorum_review.models.protocol.reply import Reply
-from quorum_review.models.types import Role
+from quorum_review.models.types import OPTIONAL_ROLES, Request, Role
 
 _EFFORTS: tuple[Effort, ...] = ("low", "medium", "high", "max")
 _LEVELS: dict[Role, tuple[Reasoning, ...]] = {  # at each of those efforts
@@ -26,6 +27,7 @@ ROOM_TO_REASON: dict[Reasoning, int] = {"low": 0, "medium": 17_000, "high": 24_0
 TYPICAL_REASONING: dict[Reasoning, int] = {"low": 500, "medium": 1500, "high": 4000, "xhigh": 8000, "max": 16_000}
 _TYPICAL_ANSWER = 500
 _TYPICAL_VERDICT = 200
+_LONG_ANSWER = 2500
 MOST_ROOM = 128_000  # the highest output cap of the vendors' models
 _GROWTH = 4
 _MANY_ITEMS = 20
@@ -41,10 +43,18 @@ def typical_output(role: Role, config: Config) -> int:
     return answer + TYPICAL_REASONING[level_for(role, config)]
 
 
+def last_resort(request: Request[Any]) -> int:
+    """The lowest cap of all. For work that the review would go without, a reply that may be cut off beats none."""
+    if request.role not in OPTIONAL_ROLES:
+        return request.max_output_tokens
+    return min(request.max_output_tokens, _LONG_ANSWER + TYPICAL_REASONING[request.reasoning])
+
+
 @dataclass(frozen=True)
 class OutputCap:
     wanted: int
     least: int  # worth asking with when the budget is tight
+    last_resort: int | None = None  # where even that does not fit
 
     @classmethod
     def after(cls, cut_off: Reply) -> "OutputCap":
@@ -52,7 +62,8 @@ class OutputCap:
 
     def choices(self) -> list[int]:
         halves = (self.wanted >> times for times in range(self.wanted.bit_length()))
-        return [*(tokens for tokens in halves if tokens > self.least), self.least]
+        lowest = dict.fromkeys((self.least, self.last_resort or self.least))
+        return [*(tokens for tokens in halves if tokens > self.least), *lowest]
 
 
 def lists_many(reply: Reply) -> bool:

@@ -14,6 +14,15 @@ _VERTEX_HOSTS = {"global": "aiplatform", "us": "aiplatform.us.rep", "eu": "aipla
 _AZURE_KEYS = ("AZURE_OPENAI_AD_TOKEN", "AZURE_OPENAI_API_KEY")
 _AZURE_LOGIN = "the Azure login (azure/login or `az login`) and its role on the resource"
 
+_BEDROCK_FIRST_USE = (
+    "An account's first use also needs Anthropic's use-case form, and the rights aws-marketplace:Subscribe, "
+    "aws-marketplace:Unsubscribe and aws-marketplace:ViewSubscriptions."
+)
+SUBJECT_HINT = (
+    "In a workflow, the cloud must trust the token's subject, which for a new or renamed repository starts with "
+    "repo:OWNER@ID/REPO@ID and not with repo:OWNER/REPO."
+)
+
 
 @dataclass(frozen=True)
 class Cloud:
@@ -26,6 +35,7 @@ class Cloud:
     region: str = ""
     project: str = ""
     api_version: str = ""
+    first_use: str = ""  # what else an account needs before it may call a model
 
 
 def read_clouds(environ: Mapping[str, str]) -> dict[str, Cloud]:
@@ -50,6 +60,7 @@ def _bedrock(values: Mapping[str, str]) -> Cloud:
         url_setting="ANTHROPIC_BEDROCK_BASE_URL" if moved else "AWS_REGION",
         key_variable=key,
         login="the AWS login (aws-actions/configure-aws-credentials) and its right to bedrock:InvokeModel",
+        first_use=_BEDROCK_FIRST_USE,
         missing=missing,
         region=region,
     )

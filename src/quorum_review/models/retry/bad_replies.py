@@ -5,14 +5,22 @@ from typing import Any
 
 from quorum_review.limits import MAX_REPLY_BYTES
 from quorum_review.models.protocol.errors import Fault
-from quorum_review.models.protocol.output_tokens import MOST_ROOM, ROOM_TO_REASON, OutputCap, lists_many, stopped_short
+from quorum_review.models.protocol.output_tokens import (
+    MOST_ROOM,
+    ROOM_TO_REASON,
+    OutputCap,
+    last_resort,
+    lists_many,
+    stopped_short,
+)
 from quorum_review.models.protocol.prompt_cache import CachedPrefixes
 from quorum_review.models.protocol.reply import Reply
 from quorum_review.models.protocol.validate_reply import RedFlag, read_reply
 from quorum_review.models.retry.failed_requests import RequestRetrier
-from quorum_review.models.retry.give_up import WaitLimit
+from quorum_review.models.retry.give_up import WaitLimit, health_check_for
 from quorum_review.models.retry.rate_limit import Work
 from quorum_review.models.retry.refusals import RefusalHistory
+from quorum_review.models.run.budget import LimitReached
 from quorum_review.models.types import Request, T
 from quorum_review.text import plural
 
@@ -34,6 +42,8 @@ class ReplyRetrier:
         try:
             return self._attempts(self._cached.laid_out(request), wait_limit)
         except Fault as fault:
+            if fault.by_safety_policy:
+                self._check_access(request, wait_limit)
             if fault.cause in _REJECTIONS:
                 self._refusals.note_rejection(request, fault)
             raise
@@ -82,9 +92,8 @@ class ReplyRetrier:
         """A model that is not known to reason gets room for that once it has needed it."""
         reasons = self.connection.capabilities(request.model).most_reasoning is not None
         wanted = request.max_output_tokens + (ROOM_TO_REASON[request.reasoning] if reasons else 0)
-        return OutputCap(
-            max(wanted, self._room_needed.get((request.model, request.role), 0)), request.max_output_tokens
-        )
+        wanted = max(wanted, self._room_needed.get((request.model, request.role), 0))
+        return OutputCap(wanted, request.max_output_tokens, last_resort(request))
 
     def _more_room(self, request: Request[Any], cuts: list[Reply]) -> OutputCap | None:
         """Raises an overflow where less code would help and more room cannot."""
@@ -95,6 +104,20 @@ class ReplyRetrier:
         if (capabilities.context_tokens and not can_grow) or (len(cuts) > 1 and all(map(stopped_short, cuts[-2:]))):
             raise Fault("overflow", "too little room is left for the reply")
         return OutputCap.after(reply) if can_grow else None
+
+    def _check_access(self, flagged: Request[Any], wait_limit: WaitLimit) -> None:
+        """Gives the model up if its policy refuses a trivial request too. Access can be lost in the middle of a run."""
+        check, started = health_check_for(flagged), self._requests.clock.now()
+        room = OutputCap(check.max_output_tokens, check.max_output_tokens)
+        try:
+            self._call_log.call(check, "probe", self._call(check, room, wait_limit), started)
+        except LimitReached:
+            return
+        except Fault as fault:
+            if fault.by_safety_policy:
+                lost = replace(fault, cause="no_access")
+                self.connection.note_fault(check, lost)
+                raise lost from None
 
     def _probe(self, request: Request[Any], wait_limit: WaitLimit) -> Fault | None:
         """The rejection that the request meets with no code in it, if any."""

@@ -1,6 +1,7 @@
 """Getting one reply over the network, at the provider's pace and within the budget and the deadline."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,17 +11,18 @@ from tenacity import Retrying, retry_if_exception
 from quorum_review.models.protocol.capabilities import Capabilities
 from quorum_review.models.protocol.errors import TEMPORARY, Cause, Fault
 from quorum_review.models.protocol.output_tokens import OutputCap
-from quorum_review.models.protocol.reply import Reply
+from quorum_review.models.protocol.reply import Reply, Tokens
 from quorum_review.models.retry.give_up import FailureHistory, WaitLimit, health_check_for
 from quorum_review.models.retry.provider_state import ProviderState
 from quorum_review.models.retry.rate_limit import Delay
-from quorum_review.models.run.budget import Budget, Charge, LimitReached, Meter, most_tokens
+from quorum_review.models.run.budget import Budget, Charge, LimitReached, Meter, most_tokens, reservation_bounds
 from quorum_review.models.run.call_log import CallLog
 from quorum_review.models.run.clock import Clock
 from quorum_review.models.run.prices import ceiling, price
 from quorum_review.models.types import OPTIONAL_ROLES, Request
 
 _TRIES_WHEN_GARBLED = 4  # a 200 that is no reply may be down to the prompt
+_SHARE_FOR_ROOM_TO_REASON = 0.75  # of the money. The rest is for later rounds, the editor and the vote
 _USUAL_CAP = 16_000  # a higher output cap lengthens the timeout in proportion
 
 
@@ -109,9 +111,10 @@ class RequestRetrier:
     def _negotiate(self, request: Request[Any], room: OutputCap) -> Reply:
         capabilities = self.connection.capabilities(request.model)
         while True:
-            sized, started = self._sized(request, room, capabilities), self.clock.now()
+            started = self.clock.now()
+            sized, reserved = self._reserve(request, room, capabilities)
             try:
-                return self._pay_for(sized, capabilities)
+                return self._pay_for(sized, reserved, capabilities)
             except Fault as fault:
                 other = capabilities.after(fault, sized)
                 self.call_log.fault(request, replace(fault, cause="rejected") if other else fault, started)
@@ -122,37 +125,51 @@ class RequestRetrier:
                     raise
                 capabilities = other
 
-    def _sized(self, request: Request[Any], room: OutputCap, capabilities: Capabilities) -> Request[Any]:
-        """Room beyond the least is taken only while that leaves plenty of the budget to other calls."""
-        for tokens in room.choices():
-            sized = replace(request, max_output_tokens=capabilities.cap(request, tokens))
-            if tokens == room.least or self.budget.has_ample_room(self._worst_case(sized)):
-                break
-        return sized
+    def _reserve(self, request: Request[Any], room: OutputCap, able: Capabilities) -> tuple[Request[Any], Charge]:
+        """The request with the highest cap that the budget allows, and what is reserved for it.
 
-    def _pay_for(self, request: Request[Any], capabilities: Capabilities) -> Reply:
-        reserved, used = self._worst_case(request), Charge()
-        self.budget.reserve(reserved)
+        Room beyond the least must leave plenty to other calls. The investigator and the editor, who gain most by it,
+        wait for calls in flight to settle. The many others take less room at once.
+        """
+        *higher, lowest = room.choices()
+        for tokens in higher:
+            sized = replace(request, max_output_tokens=able.cap(request, tokens))
+            charge, is_extra = self._worst_case(sized), tokens > room.least
+            if request.role in OPTIONAL_ROLES or not is_extra or self.budget.has_ample_room(charge):
+                with suppress(LimitReached):
+                    self.budget.reserve(charge, _SHARE_FOR_ROOM_TO_REASON if is_extra else 1.0)
+                    return sized, charge
+        sized = replace(request, max_output_tokens=able.cap(request, lowest))
+        self.budget.reserve(charge := self._worst_case(sized))
+        return sized, charge
+
+    def _pay_for(self, request: Request[Any], reserved: Charge, capabilities: Capabilities) -> Reply:
+        used = Charge()
         try:
             self.connection.open()
             reply = self.connection.send(request, capabilities, self._timeout(request))
-            usd = price(request.model, self.connection.provider, reply.tokens)
+            usd = self._price(request, reply.tokens)
             used = Charge(usd or 0.0, reply.tokens.input)
             self.meter.billed(reply.tokens, usd)
             return replace(reply, room=request.max_output_tokens)
         except Fault as fault:
             if fault.cause in ("timeout", "oversized"):  # the provider may well bill for a reply that nobody read
-                used = reserved
+                used = Charge(self._price(request, most_tokens(request)) or 0.0, reserved.input_tokens)
             raise
         finally:
             self.budget.settle(reserved, used)
 
     def _worst_case(self, request: Request[Any]) -> Charge:
-        tokens = most_tokens(request)
-        usd = ceiling(request.model, tokens)
-        if usd is None or not self.budget.has_ample_room(Charge(usd)):
-            usd = price(request.model, self.connection.provider, tokens)
-        return Charge(usd or 0.0, tokens.input)
+        bounds = reservation_bounds(request)
+
+        def exact() -> float:
+            return max(self._price(request, tokens) or 0.0 for tokens in bounds)
+
+        quick = max(ceiling(request.model, tokens) or 0.0 for tokens in bounds)
+        return Charge(quick, bounds[0].input, exact) if quick else Charge(exact(), bounds[0].input)
+
+    def _price(self, request: Request[Any], tokens: Tokens) -> float | None:
+        return price(request.model, self.connection.provider, tokens)
 
     def _timeout(self, request: Request[Any]) -> float:
         """Optional work that hangs leaves half of the time to the stages after it."""

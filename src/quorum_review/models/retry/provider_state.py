@@ -15,6 +15,7 @@ from quorum_review.models.types import OPTIONAL_ROLES, Model, Request
 
 _HANGS = 4  # in a row, of one model's requests. One call's two tries may be down to its prompt
 _TRIALS_OF_AN_ADDRESS = 3
+_MODEL_FAULTS = ("model", "forbidden", "no_access")
 
 
 class ProviderState:
@@ -65,7 +66,7 @@ class ProviderState:
             self._hangs[request.model] += hung
             if fault.cause in ("key", "login", "certificate", "credit"):
                 self._account_fault = fault
-            elif fault.cause in ("model", "forbidden") or (hung and self._hangs[request.model] >= _HANGS):
+            elif fault.cause in _MODEL_FAULTS or (hung and self._hangs[request.model] >= _HANGS):
                 self._model_faults[request.model] = fault
 
     def note_delay(self, delay: Delay) -> None:

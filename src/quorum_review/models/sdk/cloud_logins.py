@@ -15,7 +15,7 @@ from quorum_review.models.protocol.errors import Fault
 # Module -> its package. These are in the extra `clouds`.
 _LIBRARIES = {"boto3": "boto3", "google.auth.transport.requests": "google-auth", "azure.identity": "azure-identity"}
 _OUT_OF_REACH = ("APIConnectionError", "ServiceRequestError")  # a token service; by name, to import neither library
-_AZURE_SCOPE = "https://cognitiveservices.azure.com/.default"
+_AZURE_SCOPES = {"foundry": "https://ai.azure.com/.default", "azure": "https://cognitiveservices.azure.com/.default"}
 
 
 class Login:
@@ -61,7 +61,7 @@ def azure_tokens(provider: str) -> Callable[[], str]:
     except ValueError as error:
         raise UsageError(f"the AZURE_* variables cannot be used for a login to {provider}: {error}") from error
     sources = identity.ChainedTokenCredential(identity.AzureCliCredential(process_timeout=30), usual_sources)
-    current_token = identity.get_bearer_token_provider(sources, _AZURE_SCOPE)
+    current_token = identity.get_bearer_token_provider(sources, _AZURE_SCOPES[provider])
 
     def token() -> str:
         with login.getting_credentials():

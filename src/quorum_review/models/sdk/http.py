@@ -1,11 +1,13 @@
 """What the two SDKs share: their HTTP library and the shape of their errors."""
 
 import os
+import socket
 import ssl
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from types import ModuleType
+from typing import Any
 
 import httpx2
 
@@ -15,6 +17,8 @@ from quorum_review.masking import Mask
 from quorum_review.models.protocol.errors import Fault, classify
 
 _CONNECT_SECONDS = 5.0
+_KEEPALIVE_SECONDS = 60
+_KEEPALIVE_TIMERS = ("TCP_KEEPIDLE", "TCP_KEEPALIVE", "TCP_KEEPINTVL")  # the second is macOS's name for the first
 _LOGIN_HEADERS = ("authorization", "x-amz-security-token")
 _SHORTEST_TOKEN = 16  # a shorter value is a key, which is masked elsewhere, or a placeholder that must stay readable
 
@@ -23,13 +27,28 @@ def http_client(sdk: ModuleType) -> httpx2.Client:
     """The SDK's usual client, which reads proxies from the environment."""
     trusted = _trusted_certificates(*map(os.environ.get, (*VARIABLES, "SSL_CERT_DIR")))
     try:
-        client: httpx2.Client = sdk.DefaultHttpxClient(verify=trusted)
+        client: httpx2.Client = sdk.DefaultHttpxClient(verify=trusted, event_hooks={"request": [_watch_connections]})
     except (ImportError, ValueError, httpx2.InvalidURL) as error:  # the message can hold a proxy's password
         raise UsageError(
             "cannot use the proxy settings. Check HTTPS_PROXY, HTTP_PROXY, ALL_PROXY and NO_PROXY; "
             "a SOCKS proxy needs the package socksio"
         ) from error
     return client
+
+
+def _watch_connections(request: httpx2.Request) -> None:
+    """Socket options would need a transport of our own, and a client that is given one no longer reads proxies."""
+    request.extensions["trace"] = _keep_alive
+
+
+def _keep_alive(event: str, details: dict[str, Any]) -> None:
+    """A call is silent while the model reasons, and networks drop a connection that is idle for minutes."""
+    if event.endswith(".connect_tcp.complete"):
+        connection = details["return_value"].get_extra_info("socket")
+        with suppress(OSError):
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            for timer in (getattr(socket, name) for name in _KEEPALIVE_TIMERS if hasattr(socket, name)):
+                connection.setsockopt(socket.IPPROTO_TCP, timer, _KEEPALIVE_SECONDS)
 
 
 @cache
