@@ -159,3 +159,12 @@ def test_an_example_on_which_the_regex_ran_out_of_time_fails(repo, rules, monkey
     repo.write({PATH: f"rules: [{{id: slow, check: x, pattern: {{regex: '(b|bb)+$'}}, good: {'b' * 60}!}}]"})
     code, text = rules("test", "team")
     assert (code, "took too long" in text) == (1, True)
+
+
+def test_list_shows_the_notes_and_check_refuses_a_broken_one(repo, rules):
+    repo.write({".github/review-notes.md": "- `*.py` Floats are fine.\n"})
+    assert "note  (.github/review-notes.md:1)\n    Floats are fine.\n    paths: *.py" in rules("list")[1]
+    assert "1 note in .github/review-notes.md." in rules("check")[1]
+    repo.write({".github/review-notes.md": "- `*.py`\n"})
+    code, text = rules("check")
+    assert code == 2 and "review-notes.md:1: the note is empty" in text

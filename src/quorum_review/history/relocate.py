@@ -198,7 +198,7 @@ class FindingLocator:
         path = self._present_path(spot.path)
         spans = self._text(path, spot.side).runs(spot.size).get(spot.code, [])
         line, end_line = min(spans, key=lambda span: abs(span[0] - spot.line), default=(spot.line, spot.end_line))
-        return spot.updated(path=path, line=line, end_line=end_line)
+        return spot.updated(path=spot.path if spot.side == "LEFT" else path, line=line, end_line=end_line)
 
     def context(self, record: Record, other_files: Sequence[str] = ()) -> str:
         """A digest of the edits in the finding's functions and in the files that it cites.

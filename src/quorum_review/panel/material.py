@@ -15,6 +15,7 @@ from quorum_review.panel.statements import Ground, meant, tidy
 from quorum_review.path_kinds import left_out_by_path
 from quorum_review.prompts import data_block
 from quorum_review.repository import Without
+from quorum_review.scope.description import without_hidden
 from quorum_review.scope.lookup.requests import Lookup
 from quorum_review.scope.select.files import is_key_file, priority
 from quorum_review.scope.shards import show_change
@@ -44,12 +45,13 @@ class Material:
         # What was asked is masked as a part of the change, so a secret found in either is hidden in both.
         lines = [" ".join(option.split()) for option in options]
         asked = "\n".join([*lines, question.strip()])
-        about = f"{job.change.title}\n{job.change.description}"
+        about = f"{job.change.title}\n{without_hidden(job.change.description)}"
         head = Without(job.change.head, job.config.ignore)
         self._change = hide_secrets(replace(job.change, head=head, title=asked, description=about), job.rulebook)
         *self.options, self.question = self._change.title.split("\n", len(lines))
         self._job, self._topic = job, _stems(self._change.title)
-        self._lookup = Lookup(self._change.head, job.rulebook, [file.path for file in job.change.files])
+        near = [file.path for file in job.change.files]
+        self._lookup = Lookup.around(self._change, job.rulebook, job.config.ignore, near)
 
     def opening(self) -> str:
         """The question and the change."""

@@ -22,6 +22,7 @@ from quorum_review.scope.select.files import (
     read_attributes,
 )
 from quorum_review.scope.select.reviewed_keys import FileKeys, file_keys
+from quorum_review.scope.versions import declared_versions, manifests_above
 from quorum_review.scope.view.file_view import (
     CallSite,
     FileView,
@@ -87,6 +88,7 @@ def survey(change: Change, rulebook: Rulebook, config: Config, rules_from: Repos
     secrets_only = frozenset(path for path in selection.lines if path in out and out[path].reason != KEY_FILE)
     shown = selection.lines.keys() - secrets_only
     masked = hide_secrets(replace(change, head=Without(change.head, config.ignore)), rulebook, shown)
+    masked = _with_versions(masked, rules_from) if rules_from else masked
     by_path = {f.path: replace(f, verbatim=False) if f.path in selection.not_utf8 else f for f in masked.files}
     files = {path: by_path[path] for path in selection.lines}
     after = read_after([file for path, file in files.items() if path in shown], masked.head)
@@ -100,6 +102,13 @@ def survey(change: Change, rulebook: Rulebook, config: Config, rules_from: Repos
     return Scope(
         masked, tuple(out.values()), files, after, selection.lines, keys, {}, secrets_only, selection.diffs, notebooks
     )
+
+
+def _with_versions(change: Change, rules_from: Repository) -> Change:
+    """Manifests are found in the listing that the rules came from, as listing the head would cost a request."""
+    paths = [file.path for file in change.files]
+    manifests = manifests_above(paths, [*(rules_from.paths() or change.head.paths()), *paths])
+    return replace(change, versions=declared_versions(paths, change.head.read(manifests))) if manifests else change
 
 
 def _select(change: Change, rulebook: Rulebook, config: Config, rules_from: Repository) -> _Selection:

@@ -64,7 +64,7 @@ def declared_versions(paths: Collection[str], manifests: Mapping[str, bytes]) ->
         for language, before in _table(manifest).items():
             if found := re.search(before + _VERSION, text, re.MULTILINE):
                 declared = by_folder.setdefault(posixpath.dirname(manifest), {}).setdefault(language, [])
-                declared.append(f"{language} {found[1].strip(' ,;').replace('_', '.')} ({manifest})")
+                declared.append(f"{language} {found[1].strip(' ,;<').replace('_', '.')} ({manifest})")
 
     def nearest(path: str) -> tuple[str, ...]:
         lines = {name: said for folder in _folders_above(path) for name, said in by_folder.get(folder, {}).items()}

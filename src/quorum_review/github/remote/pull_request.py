@@ -20,6 +20,7 @@ from quorum_review.rulebook.load import load_rulebook
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change
 from quorum_review.scope.select.files import Attributes, is_asked_for, read_attributes
+from quorum_review.scope.versions import manifests_above
 
 _MOST_LISTED = 3000
 _ATTEMPTS = 3
@@ -124,6 +125,7 @@ def _assemble(client: Client, header: Header, entries: Sequence[Any], base: GitH
     base.near = paths = [entry[key] for entry in entries for key in ("filename", "previous_filename") if entry.get(key)]
     issues = in_background(lambda: read_closed_issues(client, header.description))
     head = GitHubFiles(client, header.commit)
+    head.wanted_later = manifests_above(paths, [*base.paths(), *paths])
     old = base if base.commit == header.base_commit else GitHubFiles(client, header.base_commit, paths)
     rulebook: Rulebook | None = None
 

@@ -24,6 +24,7 @@ class GitHubFiles:
 
     def __init__(self, client: Client, commit: str, near: Collection[str] | None = None) -> None:
         self._client, self.commit, self.near = client, commit, near
+        self.wanted_later: Collection[str] = ()  # fetched with the first files that are read, to save a request
         self._tree = Tree(client, commit)
         self._archive = Archive(client, commit)
         self._search = Search(client, commit, self._tree, self._archive)
@@ -38,6 +39,7 @@ class GitHubFiles:
     def read(self, paths: Collection[str]) -> dict[str, bytes]:
         with self._lock:
             if wanted := set(paths) - self._blobs.keys():
+                wanted |= set(self.wanted_later) - self._blobs.keys()
                 fetch = self._fetch if self._client.address.token else self._fetch_without_token
                 self._blobs |= dict.fromkeys(wanted) | fetch(wanted)
             return {path: data for path in paths if (data := self._blobs[path]) is not None}

@@ -10,6 +10,7 @@ from quorum_review.rulebook.settings.path_globs import as_scopes, read_globs
 from quorum_review.rulebook.settings.problems import Problem
 from quorum_review.text import decode_document, is_binary, plural
 
+_MEANT_AS_NOTE = re.compile(r"\s*(?:[-+–—\x1b]|`[^`])")  # other text may introduce the list
 _LEADING_CODE = re.compile(r"`([^`]+)`(?:\s*(?:,|and\b|or\b)?\s*(?=`)|[\s:,–—]*(?:-\s+)?)")
 
 
@@ -25,9 +26,13 @@ def read_notes(data: bytes | None, is_path: Callable[[str], bool], problems: lis
     if is_binary(data):
         report(1, "the file is not text; save it as UTF-8")
         return ()
-    items, other_lines = list_items(split_front_matter(decode_document(data))[1])
+    body = split_front_matter(decode_document(data))[1]
+    (items, other_lines), lines = list_items(body), body.split("\n")
     if other_lines and not items:
         report(other_lines[0], "the file holds no list; start each note with `- `")
+    for line in other_lines if items else ():
+        if _MEANT_AS_NOTE.match(lines[line - 1]):
+            report(line, "this is not a list item; start each note with `- `")
     notes, room = [], MAX_NOTE_CHARACTERS
     for index, (line, text) in enumerate(items):
         try:
