@@ -20,7 +20,7 @@ def main() -> None:
         print(case.id, flush=True)
         clone = args.folder / case.repository
         subprocess.run(["git", "init", "--quiet", "--bare", clone], check=True)
-        commits = [f"{commit}:refs/cases/{commit}" for commit in (case.base, case.head)]
+        commits = [f"{commit}:refs/cases/{commit}" for commit in (case.base, case.head, *case.fixes)]
         subprocess.run(
             ["git", "-C", clone, "fetch", "--quiet", f"{args.server}/{case.repository}", *commits], check=True
         )

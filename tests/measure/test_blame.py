@@ -28,6 +28,7 @@ def test_ways_of_naming_a_cause(message, named):
     [
         "Fixes #12",
         "Add a regression test for #12",
+        "Add regression coverage for the paths introduced in #12",
         "Fix a regression reported in #12",
         "Fix a regression (#12)",
         "Fix totals\n\nUse the helper introduced in #12.",

@@ -32,7 +32,8 @@ _FIXES = re.compile(r"\b(?:fix(?:es|ed)?|fix(?:es)?[ -]?up(?: for)?|fix for)[\s:
 # Features are introduced too, so this wording blames only in a sentence that tells of a fault.
 _INTRODUCED = re.compile(rf"\bintroduced {_BY}{_NOUN}", re.IGNORECASE)
 _TELLS_OF_A_FAULT = re.compile(
-    rf"\b(?:{_FAULT}|fix(?:e[sd]|ing)?|issues?|problems?|errors?|broken?|breaks|fail\w*|incorrect\w*|wrong\w*)\b",
+    rf"\b(?:{_FAULT}|fix(?:e[sd]|ing)?|issues?|problems?|errors?|broken?|breaks|fail\w*|incorrect\w*|wrong\w*)\b"
+    r"(?! (?:tests?|coverage|handling|messages?)\b)",
     re.IGNORECASE,
 )
 _IS_BLAMED = re.compile(
