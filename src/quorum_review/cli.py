@@ -63,10 +63,27 @@ def build_parser() -> argparse.ArgumentParser:
         help="exit with 1 when a finding is at least this severe",
     )
     review.add_argument("--dry-run", action="store_true", help="show scope, plan and estimated cost; call no model")
+    review.add_argument("--incremental", action="store_true", help="read only what changed since the last such run")
+    review.add_argument(
+        "--agent", action="store_true", help="give the review to the calling coding agent; needs no key, and remembers"
+    )
+
+    findings = command("findings", "print the open findings of this branch or a pull request; call no model")
+    findings.add_argument("--pr", metavar="URL", help="a GitHub pull request; the token is read from GITHUB_TOKEN")
+    findings.add_argument("--bot", metavar="LOGIN", help="who posted them; default: github-actions, then the token")
+    findings.add_argument("--name", default="", metavar="NAME", help="the `name` input of the job that posted them")
+    findings.add_argument("--config", metavar="FILE", help="default: .github/quorum-review.yml")
+    _format_flag(findings, "text", "json", "markdown", "sarif")
+
+    dismiss = command("dismiss", "dismiss a finding of `review --incremental` or `review --agent`")
+    dismiss.add_argument("id", metavar="ID", help="the finding's id, or its first characters")
+    dismiss.add_argument("--reason", required=True, metavar="TEXT", help="why it needs no fix")
 
     command("action", "handle one GitHub event, from the GITHUB_* and INPUT_* variables")
     init = command("init", "write the workflow, a short config and an example rule file")
-    init.add_argument("--owner", metavar="ACCOUNT", help="the account that hosts this action; replaces OWNER")
+    written = init.add_mutually_exclusive_group()
+    written.add_argument("--owner", metavar="ACCOUNT", help="the account that hosts this action; replaces OWNER")
+    written.add_argument("--skill", action="store_true", help="write only the skill for coding agents")
 
     doctor = command("doctor", "check the config, the rules, each model and the GitHub token")
     doctor.add_argument("--pr", metavar="URL", help="also check what GITHUB_TOKEN can read of this pull request")

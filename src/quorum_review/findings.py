@@ -12,6 +12,8 @@ Verdict = Literal["CONFIRMED", "PLAUSIBLE", "REFUTED"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 PATTERN_FAMILY = "patterns"
 INVESTIGATOR = "investigator"  # its name among the workers
+AGENT = "agent"  # the calling coding agent's
+AGENT_FAMILY = "self-review"
 RULES_FOLDER = ".github/review-rules/"
 
 
@@ -147,6 +149,9 @@ class Finding:
     merged: tuple[Merged, ...] = ()  # those at other places have their place in `also` too
     breaks_own_rule: bool = False  # someone filed it under a rule that the team wrote, even if `rule` is another
     origins: tuple[str, ...] = ()  # ids of the observations behind it; the first gave it its words
+    id: str | None = None  # short, and the same in every run; None if nothing remembers the finding
+    is_new: bool = True  # false if an earlier run reported it
+    thread_url: str | None = None
 
     @property
     def group(self) -> str:

@@ -19,6 +19,7 @@ from quorum_review.trace import Trace
 
 REVIEW_BUDGET_USD = 2.0
 PANEL_BUDGET_USD = 5.0
+_MODEL_KEYS = ("models", "verifier_models", "panel_models")
 
 
 @dataclass(frozen=True)
@@ -87,3 +88,10 @@ def open_job(
         progress=progress,
     )
     return Job(change, config, rulebook or load_rulebook(rules_from, config), models, trace, rules_from, budget_usd)
+
+
+def open_job_without_models(change: Change, rules_from: Repository, options: Options) -> Job:
+    """A job that can call no model, whatever keys are set and whatever models the config names."""
+    config = configure(rules_from, options).model_copy(update=dict.fromkeys(_MODEL_KEYS, ()))
+    trace = Trace(options.trace, credentials(options.environ))
+    return open_job(change, rules_from, Options(environ={}), config=config, trace=trace)

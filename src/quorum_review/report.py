@@ -1,12 +1,14 @@
 """The result of one review. `render` turns it into every output format."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Literal
 
 from quorum_review.findings import Finding, SetAside, Severity
 
-Status = Literal["complete", "partial", "failed", "skipped"]
+Status = Literal["complete", "partial", "failed", "skipped", "waiting"]
 
+AWAITING_ANSWER = "waiting for the agent's answer"
 WOULD_BE_REVIEWED = "would be reviewed"  # a dry run's reason for each file in scope
 
 
@@ -93,6 +95,14 @@ class Coverage:
 
 
 @dataclass(frozen=True)
+class AgentTask:
+    """The files through which a coding agent reviews."""
+
+    read: Path
+    answer: Path
+
+
+@dataclass(frozen=True)
 class Report:
     status: Status
     findings: tuple[Finding, ...] = ()  # ranked
@@ -112,9 +122,14 @@ class Report:
     investigators: tuple[WorkerReport, ...] = ()  # one for each shard
     discarded: tuple[str, ...] = ()  # for each finding that was thrown away as unfounded, the reason
     shards: tuple[tuple[str, ...], ...] = ()  # the paths in each, from shard 1 on
+    fixed: tuple[Finding, ...] = ()
+    task: AgentTask | None = None  # set when the status is `waiting`
+    self_review: bool = False  # the calling coding agent was the only reviewer
 
     @property
     def exit_code(self) -> int:
+        if self.status == "waiting":
+            return 4
         if self.status == "failed":
             return 3
         return int(any(finding.fails(self.fail_on) for finding in self.findings))

@@ -15,6 +15,8 @@ _TEMPLATES = {
     CONFIG_PATH: "config.yml",
     ".github/review-rules/example.yml": "rules.yml",
 }
+_SKILL_PATHS = (".agents/skills/quorum-review/SKILL.md", ".claude/skills/quorum-review/SKILL.md")
+_SKILL_STEPS = ("Commit these files, and ask your coding agent to review its change.",)
 _ACCOUNT = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,38}")
 _REPLACE_OWNER = f"In {_WORKFLOW_PATH}, replace OWNER with the account that hosts quorum-review."
 _NEXT_STEPS = (
@@ -31,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     root = find_root(Path.cwd()) or Path.cwd()
     print(f"In {root}:")
     written = []
-    for name, template in _TEMPLATES.items():
+    for name, template in (dict.fromkeys(_SKILL_PATHS, "SKILL.md") if args.skill else _TEMPLATES).items():
         existing = [path for path in (root / name, (root / name).with_suffix(".yaml")) if _is_taken(path)]
         if existing:
             unused = ", so --owner changes nothing" if args.owner and name == _WORKFLOW_PATH else ""
@@ -42,8 +44,9 @@ def run(args: argparse.Namespace) -> int:
             written.append(name)
     if written:
         needs_owner = _WORKFLOW_PATH in written and not args.owner
+        steps = _SKILL_STEPS if args.skill else _NEXT_STEPS
         print("\nNext:")
-        for number, step in enumerate((_REPLACE_OWNER, *_NEXT_STEPS) if needs_owner else _NEXT_STEPS, 1):
+        for number, step in enumerate((_REPLACE_OWNER, *steps) if needs_owner else steps, 1):
             print(f"  {number}. {step}")
     return 0
 

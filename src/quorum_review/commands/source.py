@@ -46,8 +46,7 @@ def open_source(args: argparse.Namespace, options: Options) -> Source:
         pull = read_pull(args.pr, options.environ)
         return Source(pull.change, pull.base, None)
     root = find_root(Path.cwd())
-    outputs = [path for path in (options.replies, options.trace, getattr(args, "ledger", None)) if path]
-    tree = WorkingTree(root, outputs) if root else None
+    tree = working_tree(root, args) if root else None
     rules_from = tree or MemoryRepository()
     around = tree.unignored() if tree else rules_from
     if args.diff:
@@ -60,6 +59,20 @@ def open_source(args: argparse.Namespace, options: Options) -> Source:
     return _local(staged_change(tree.root, args.base) if args.staged else working_change(tree, args.base), tree, root)
 
 
-def _local(change: Change, rules_from: Repository, root: Path | None) -> Source:
+def repository_root(needed_by: str) -> Path:
+    if (root := find_root(Path.cwd())) is None:
+        raise UsageError(f"{needed_by} needs a git repository, and {Path.cwd()} is not in one")
+    return root
+
+
+def working_tree(root: Path, args: argparse.Namespace) -> WorkingTree:
+    return WorkingTree(root, [path for path in (args.replies, args.trace, getattr(args, "ledger", None)) if path])
+
+
+def local_rules(rules_from: Repository, change: Change) -> Repository:
     """Rules come from the working tree, so that they can be tried out. But a change cannot bring its own note."""
-    return Source(change, with_file_as_before(rules_from, change, NOTES_PATH), root)
+    return with_file_as_before(rules_from, change, NOTES_PATH)
+
+
+def _local(change: Change, rules_from: Repository, root: Path | None) -> Source:
+    return Source(change, local_rules(rules_from, change), root)

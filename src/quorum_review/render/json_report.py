@@ -15,6 +15,9 @@ def report_json(report: Report) -> Json:
         "version": VERSION,
         "status": report.status,
         "findings": [finding_json(finding) for finding in report.findings],
+        "fixed": [{**finding_json(finding), "state": "fixed"} for finding in report.fixed],
+        "task": {"read": str(report.task.read), "answer": str(report.task.answer)} if report.task else None,
+        "self_review": report.self_review,
         "set_aside": [{**finding_json(s.finding), "kind": s.kind, "reason": s.reason} for s in report.set_aside],
         "files": [_file(file) for file in report.files],
         "shards": [list(paths) for paths in report.shards],
@@ -35,6 +38,9 @@ def report_json(report: Report) -> Json:
 
 def finding_json(finding: Finding) -> Json:
     return {
+        "id": finding.id,
+        "state": "new" if finding.is_new else "open",
+        "thread_url": finding.thread_url,
         "rule": finding.rule,
         "group": finding.group,
         **_place(finding.place),

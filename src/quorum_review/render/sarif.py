@@ -68,6 +68,12 @@ def _rule(worst: Finding) -> Json:
 
 
 def _result(finding: Finding, rule_index: int, fingerprint: str) -> Json:
+    properties = {
+        "severity": finding.severity,
+        "uncorroborated": finding.uncorroborated,
+        "disputed": finding.disputed,
+        **({} if finding.confidence is None else {"confidence": finding.confidence}),
+    }
     result = {
         "ruleId": one_line(finding.rule),
         "ruleIndex": rule_index,
@@ -75,13 +81,12 @@ def _result(finding: Finding, rule_index: int, fingerprint: str) -> Json:
         "message": _message(f"{one_line(finding.title)}\n\n{wording.account(finding)}"),
         "locations": [_location(finding.place, *wording.head_lines(finding) or (1, 1))],
         "partialFingerprints": {"quorumReview/v1": fingerprint},
-        "properties": {
-            "severity": finding.severity,
-            "uncorroborated": finding.uncorroborated,
-            "disputed": finding.disputed,
-            **({} if finding.confidence is None else {"confidence": finding.confidence}),
-        },
+        "properties": properties,
     }
+    if finding.id:
+        result["properties"] = {**properties, "id": finding.id, "state": "new" if finding.is_new else "open"}
+    if finding.thread_url:
+        result["hostedViewerUri"] = finding.thread_url
     if related := _related(finding):
         result["relatedLocations"] = related
     return result
@@ -123,7 +128,7 @@ def _invocation(report: Report) -> Json:
     level = "error" if report.status == "failed" else "warning"
     whole = wording.is_whole(report)
     verdict = f"{wording.headline(report)}. {wording.outcome(report, report.findings)}"
-    status = [] if whole and not report.discarded else [verdict]
+    status = [] if whole and not report.discarded and not report.self_review else [verdict]
     notes = [{"level": "note" if whole else level, "message": _message(note)} for note in [*status, *report.notes]]
     missed = [
         {

@@ -8,11 +8,11 @@ from rich.text import Text
 from quorum_review.findings import Finding
 from quorum_review.render import wording
 from quorum_review.render.escape import log_text, one_line, printable
-from quorum_review.report import FileReport, Report
+from quorum_review.report import AWAITING_ANSWER, FileReport, Report
 from quorum_review.text import clip, plural, split_lines
 
 _SEVERITY_STYLES = {"critical": "bold reverse red", "high": "bold red", "medium": "bold yellow", "low": "bold blue"}
-_STATUS_STYLES = {"complete": "bold green", "partial": "bold yellow", "failed": "bold red", "skipped": "bold"}
+_STATUS_STYLES = {"complete": "bold green", "partial": "bold yellow", "failed": "bold red"}
 _ASCII = str.maketrans({"·": "-", "│": "|", "…": "..."})
 _WIDEST = 110  # longer lines of prose are hard to read
 _NARROWEST = 10
@@ -59,12 +59,16 @@ def _prose(text: str, style: str = "") -> Text:
 def _finding(finding: Finding) -> Iterator[Line]:
     severity = (finding.severity.upper(), _SEVERITY_STYLES[finding.severity])
     flags = [(f" ({flag})", "yellow") for flag in wording.flags(finding)]
-    yield 0, Text.assemble(severity, " ", (one_line(finding.title), "bold"), *flags)
+    new = [("NEW ", "bold magenta")] if finding.id and finding.is_new else []
+    yield 0, Text.assemble(*new, severity, " ", (one_line(finding.title), "bold"), *flags)
     yield 2, Text(one_line(wording.place_name(finding.place)), "cyan", no_wrap=True)
     yield from ((2, line) for line in _excerpt(finding))
     for paragraph in filter(None, [finding.explanation, *_other_code(finding), *wording.dispute(finding)]):
         yield 2, _prose(paragraph)
-    yield 2, Text(one_line(" · ".join([finding.rule, *wording.support(finding)])), "dim")
+    named = [f"id {finding.id}"] if finding.id else []
+    yield 2, Text(one_line(" · ".join([*named, finding.rule, *wording.support(finding)])), "dim")
+    if finding.thread_url:
+        yield 2, Text(one_line(finding.thread_url), "dim", no_wrap=True)
 
 
 def _other_code(finding: Finding) -> list[str]:
@@ -129,6 +133,7 @@ def _synthesis(report: Report) -> Iterator[Iterator[Line]]:
 def _lists(report: Report) -> Iterator[Iterator[Line]]:
     refuted_first = sorted((s for s in report.set_aside if s.kind != "minor"), key=lambda s: s.kind != "refuted")
     ignores = [f"{s.path}:{s.line} silences {wording.silenced(s)}" for s in report.suppressions]
+    yield _listing("Fixed", [f"{f.title} · {f.place.path} · id {f.id}" for f in report.fixed])
     yield _minor(wording.minor(report))
     yield _listing("Set aside", [wording.aside(item) for item in refuted_first])
     yield _listing("Ignore comments that this change adds", ignores)
@@ -136,7 +141,8 @@ def _lists(report: Report) -> Iterator[Iterator[Line]]:
         yield from (_listing(title, paths, most=50) for title, paths in wording.planned_files(report).items())
         plan = [f"{w.name} · {w.model} · {wording.duty(w)}" for w in (*report.workers, *report.investigators)]
         yield _listing("Plan", plan, most=50)
-    yield _listing("Not reviewed", [_file(file) for file in report.files if file.missed])
+    missed = [file for file in report.files if file.missed and file.reason != AWAITING_ANSWER]
+    yield _listing("Not reviewed", list(map(_file, missed)))
     yield _listing("Left out", [_file(file) for file in report.files if wording.is_left_out(file)])
 
 
@@ -145,14 +151,17 @@ def _file(file: FileReport) -> str:
 
 
 def _verdict(report: Report) -> Iterator[Line]:
-    style = "bold" if report.findings and wording.is_whole(report) else _STATUS_STYLES[report.status]
+    style = "bold" if report.findings and wording.is_whole(report) else _STATUS_STYLES.get(report.status, "bold")
     yield 0, Text.assemble((f"{wording.headline(report)}.", style), " ", wording.outcome(report, report.findings))
     if gate := wording.gate(report, report.findings):
         yield 0, Text(gate, "bold red" if report.exit_code else "")
     if report.synthesis and report.synthesis.summary:
         yield 0, _prose(report.synthesis.summary)
     yield from ((0, _prose(note, "yellow")) for note in report.notes)
-    if report.estimate:
+    if report.task:  # a path that is wrapped cannot be copied
+        yield 2, Text(printable(f"Task:   {report.task.read}"), no_wrap=True)
+        yield 2, Text(printable(f"Answer: {report.task.answer}"), no_wrap=True)
+    elif report.estimate:
         yield 0, Text(wording.forecast(report.estimate))
     else:
         yield 0, Text(one_line(" · ".join(wording.spending(report.usage, report.seconds))), "dim")

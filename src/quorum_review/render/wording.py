@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from quorum_review.findings import (
+    AGENT_FAMILY,
     INVESTIGATOR,
     PATTERN_FAMILY,
     SEVERITIES,
@@ -40,6 +41,8 @@ def headline(report: Report, noun: str = "finding") -> str:
 def _shortfall(report: Report) -> str:
     if report.estimate is not None:
         return "Dry run"
+    if report.status == "waiting":
+        return "Waiting for the agent's review"
     if report.status in ("failed", "skipped"):
         return f"Review {report.status}"
     if report.patterns_only:
@@ -65,6 +68,8 @@ def is_whole(report: Report) -> bool:
 def outcome(report: Report, findings: Sequence[Finding]) -> str:
     """What follows the headline: how much was read, and what was raised but is not among `findings`."""
     sentences = [_extent(report, findings)]
+    if report.self_review and report.status in ("complete", "partial"):
+        sentences.append("This is a self-review by the coding agent, which no other model checked.")
     if count := len(minor(report)):
         sentences.append(f"{plural(count, 'minor point')} listed separately.")
     if count := len(report.discarded):
@@ -81,6 +86,8 @@ def _extent(report: Report, findings: Sequence[Finding]) -> str:
     if report.status == "failed":
         consequence = "there may be more" if findings else "this says nothing about the change"
         return f"The review did not finish, so {consequence}."
+    if report.status == "waiting":
+        return f"{plural(sum(file.missed for file in report.files), 'file')} left to review. This is not an all-clear."
     if is_whole(report):
         return f"{plural(reviewed, 'file')} reviewed." if reviewed else "No changed file is in scope."
     if findings:
@@ -106,7 +113,7 @@ def gate(report: Report, findings: Sequence[Finding]) -> str | None:
     """Pass or fail by `fail_on`. Only a whole review passes."""
     if failing := sum(finding.fails(report.fail_on) for finding in findings):
         return f"Fails: {plural(failing, 'finding')} at or above {report.fail_on} (fail_on)."
-    if report.fail_on == "never" or report.status in ("failed", "skipped"):
+    if report.fail_on == "never" or report.status in ("failed", "skipped", "waiting"):
         return None
     subject = "nothing undisputed" if any(finding.disputed for finding in findings) else "nothing"
     if is_whole(report):
@@ -212,12 +219,14 @@ def dispute(finding: Finding) -> list[str]:
 
 
 def flags(finding: Finding) -> list[str]:
-    return ["uncorroborated"] * finding.uncorroborated + ["disputed"] * finding.disputed
+    is_alone = finding.uncorroborated and AGENT_FAMILY not in finding.support.families  # `support` says so itself
+    return ["uncorroborated"] * is_alone + ["disputed"] * finding.disputed
 
 
 def support(finding: Finding) -> list[str]:
     """Who raised and checked a finding, as in ["3 of 3 workers", "Claude, GPT"]."""
-    parts = [_raised_by(finding.support)] if finding.support.agreed else []
+    by_agent = AGENT_FAMILY in finding.support.families
+    parts = [_raised_by(finding.support)] if finding.support.agreed and not by_agent else []
     if families := [family for family in finding.support.families if family != PATTERN_FAMILY]:
         parts.append(", ".join(families))
     if finding.by_pattern:

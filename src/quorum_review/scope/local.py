@@ -67,10 +67,14 @@ def _compared(files: Sequence[FileDiff], before: Repository, after: Repository) 
             yield replace(file, kind="text", unreadable=_NOT_COMPARED, oversize=True) if is_unread else compared
 
 
-def _starting_point(root: Path, base: str | None) -> str:
+def empty_tree(root: Path) -> str:
+    return git(root, "hash-object", "-t", "tree", "--stdin").decode().strip()
+
+
+def starting_point(root: Path, base: str | None) -> str:
     head = resolve(root, "HEAD")
     if base is None:
-        return head or git(root, "hash-object", "-t", "tree", "--stdin").decode().strip()
+        return head or empty_tree(root)
     if ".." in base:
         raise UsageError(f"--base {base}: give one branch or commit, not a range")
     commit = resolve(root, base)
@@ -84,8 +88,17 @@ def _starting_point(root: Path, base: str | None) -> str:
 
 
 def working_change(tree: WorkingTree, base: str | None) -> Change:
+    return _working_change(tree, starting_point(tree.root, base))
+
+
+def change_since(tree: WorkingTree, start: str, *, staged: bool) -> Change:
+    """`start` is compared as it is, even if it is no ancestor of HEAD."""
+    return _change(tree.root, start, Index(tree.root), "--cached") if staged else _working_change(tree, start)
+
+
+def _working_change(tree: WorkingTree, start: str) -> Change:
     """Untracked files join the diff through a scratch copy of the index, so the repository is not written to."""
-    root, start = tree.root, _starting_point(tree.root, base)
+    root = tree.root
     others = git(root, "ls-files", "-z", "--others", "--exclude-standard").split(b"\0")
     untracked = [name for name in others if name and tree.includes(os.fsdecode(name))]
     located = git(root, "rev-parse", "--git-path", "index", "--git-path", "objects")
@@ -107,7 +120,7 @@ def working_change(tree: WorkingTree, base: str | None) -> Change:
 
 
 def staged_change(root: Path, base: str | None) -> Change:
-    return _change(root, _starting_point(root, base), Index(root), "--cached")
+    return _change(root, starting_point(root, base), Index(root), "--cached")
 
 
 def commit_change(root: Path, base: str, head: str) -> Change:

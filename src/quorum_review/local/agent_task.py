@@ -1,0 +1,57 @@
+"""The Markdown task that a coding agent is given."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from quorum_review.ensemble.background import describe_background
+from quorum_review.ensemble.workers.investigator import _conventions as describe_conventions
+from quorum_review.ensemble.workers.worker import describe_code, describe_rule
+from quorum_review.history.ids import short_id
+from quorum_review.history.records import Record
+from quorum_review.job import Job
+from quorum_review.prompts import prompt
+from quorum_review.render.escape import code_span, one_line
+from quorum_review.render.wording import place_name
+from quorum_review.scope.shards import Shard
+from quorum_review.text import clip
+
+_LEGEND = "Each line is `NUMBER MARK|code`: + is added, - is removed (with its old number). `[secret]` is masked."
+_LONGEST_EXPLANATION = 400
+
+
+def task_text(job: Job, shard: Shard, still_open: Sequence[Record], dismissed: Sequence[Record], answer: Path) -> str:
+    change, paths = job.scope.change, [view.path for view in shard]
+    sections = [
+        _section("Rules", "\n".join(map(describe_rule, job.rulebook.for_models(paths)))),
+        _section("Background", describe_background(job, change, paths)),
+        _section("The team's conventions", describe_conventions(job, shard)),
+        _section("Open findings", "\n".join(map(_open_finding, still_open))),
+        _section("Dismissed findings: do not report them again", "\n".join(map(_named, dismissed))),
+        _section("The part of the change that is not reviewed yet", describe_code(change, shard), _LEGEND),
+    ]
+    text = prompt(
+        "agent_task",
+        answer=code_span(str(answer)),
+        language=code_span(job.config.language),
+        verdicts=', "mended": [], "still_there": []' if still_open else "",
+        earlier=prompt("agent_task_earlier") + "\n" if still_open else "",
+        data="\n\n".join(filter(None, sections)),
+    )
+    return text + "\n"
+
+
+def _section(title: str, data: str, lead: str = "") -> str:
+    """The data stays exactly as it is, so that it can be quoted, in a fence that it cannot close."""
+    fence = "`" * max([3, *(len(ticks) + 1 for ticks in re.findall("`+", data))])
+    return "\n\n".join(filter(None, [f"### {title}", lead, f"{fence}text\n{data.strip()}\n{fence}"])) if data else ""
+
+
+def _named(record: Record) -> str:
+    place = record.finding.place
+    where = f"{place.path} (its line was edited or removed)" if record.gone else place_name(place)
+    return one_line(f"{short_id(record)} {record.rule} at {where}: {record.title}")
+
+
+def _open_finding(record: Record) -> str:
+    return f"{_named(record)}\n  {one_line(clip(record.explanation, _LONGEST_EXPLANATION))}"

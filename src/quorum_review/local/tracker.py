@@ -1,0 +1,185 @@
+"""One run's use of a branch's memory: which change it shows, what is reviewed already, and what is kept afterwards."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+from quorum_review.findings import SEVERITIES, Finding
+from quorum_review.history.ids import labelled, with_quote
+from quorum_review.history.reconcile import locator_for, reconcile
+from quorum_review.history.records import Amendments, Record, amend
+from quorum_review.history.relocate import FindingLocator
+from quorum_review.history.update import follow
+from quorum_review.job import Job
+from quorum_review.local.checkout import Checkout
+from quorum_review.local.store import BranchMemory, KeysByPath, Store
+from quorum_review.report import Report, noting
+from quorum_review.scope.change import Change
+from quorum_review.scope.git import WorkingTree, resolve
+from quorum_review.scope.local import change_since, starting_point
+from quorum_review.scope.select.reviewed_keys import coverage
+from quorum_review.scope.survey import Scope
+
+
+@dataclass(frozen=True)
+class Target:
+    """What the flags ask for. With no `base`, the change starts where the last run's did."""
+
+    tree: WorkingTree
+    base: str | None = None
+    staged: bool | None = False  # None for what the last run read
+
+
+def all_keys(*tables: KeysByPath) -> frozenset[str]:
+    return frozenset(key for table in tables for keys in table.values() for key in keys)
+
+
+def keys_by_path(scope: Scope, reviewed: Set[str], finished: Set[str] = frozenset()) -> dict[str, frozenset[str]]:
+    """Those of this change's keys that are among `reviewed`, or in a `finished` file."""
+    covered = {path: coverage({path: keys}, reviewed, finished) for path, keys in scope.keys.items()}
+    return {path: keys.files | keys.edits for path, keys in covered.items() if keys.files or keys.edits}
+
+
+def unreviewed_paths(scope: Scope, reviewed: Set[str]) -> list[str]:
+    return [path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], reviewed)]
+
+
+class Tracker:
+    """Findings are followed in the widest change that the branch was reviewed for, so a narrower run fixes none."""
+
+    def __init__(self, target: Target, open_job: Callable[[Change], Job]) -> None:
+        self.checkout = checkout = Checkout.at(target.tree.root)
+        self.store = Store(checkout)
+        self.before = memory = self.store.read()
+        self._target = target
+        self._staged = memory.staged if target.staged is None else target.staged
+        self._base = (target.base and checkout.other_branch(target.base)) or memory.base
+        if target.base or not memory.start:
+            self._start = starting_point(checkout.root, target.base)
+        else:
+            self._start = checkout.start_now(memory.start, self._base)
+        self.job = open_job(change_since(target.tree, self._start, staged=self._staged))
+        self._job_from = cache(self._open_job_from)
+        self._locator_from = cache(lambda start, staged: locator_for(self._job_from(start, staged)))
+        self._first_start = self._choose_first_start()
+        self.locator: FindingLocator = self._locator_from(self._first_start, self._staged)
+
+    def _open_job_from(self, start: str, staged: bool) -> Job:
+        if (start, staged) == (self._start, self._staged):
+            return self.job
+        return replace(self.job, change=change_since(self._target.tree, start, staged=staged))
+
+    def _choose_first_start(self) -> str:
+        """It stays behind while the code of an open finding would fall out of sight, as after a push to the trunk."""
+        checkout, old, start = self.checkout, self.before.first_start, self._start
+        if not old or old == start:
+            return start
+        still_open = [record for record in self.before.state.records if record.fate == "open"]
+        moved = checkout.start_now(old, self._base)
+        is_wanted = still_open or self._target.base  # to follow findings, or to tell what is reviewed already
+        widest = moved if is_wanted and not checkout.is_ancestor(start, moved) else start
+
+        def lost(since: str) -> int:
+            return sum(record.gone for record in follow(still_open, self._locator_from(since, self._staged)))
+
+        if widest != old and still_open and lost(widest) and resolve(checkout.root, old):
+            return min(widest, old, key=lost)
+        return widest
+
+    @cached_property
+    def records(self) -> tuple[Record, ...]:
+        """The remembered findings that this run can judge, at their present places."""
+        return follow(self.in_sight(self.before.state.records), self.locator)
+
+    def in_sight(self, records: Sequence[Record]) -> list[Record]:
+        hidden = self._out_of_sight(records)
+        return [record for record in records if record.id not in hidden]
+
+    def _out_of_sight(self, records: Sequence[Record]) -> dict[str, Record]:
+        """Findings whose code this run does not see, and which are not fixed for that.
+
+        The code is not staged, or a rebase has yet to bring it back, or another run saw it after this one began.
+        """
+        known = {record.id for record in self.before.state.records}
+        pairs = zip(records, follow(records, self.locator), strict=True)
+        lost = [record for record, now in pairs if now.gone and not record.gone]
+        hidden = {record.id: record for record in lost if self.checkout.is_rebasing or record.id not in known}
+        if self._staged and lost:
+            unstaged = follow(lost, self._locator_from(self._first_start, False))
+            hidden |= {record.id: record for record in unstaged if not record.gone}
+        return hidden
+
+    def reviewed(self, *tables: KeysByPath) -> frozenset[str]:
+        """The keys in these tables, and this change's keys for each file that a wider review has covered as it is."""
+        keys, scope = all_keys(*tables), self.job.scope
+        if self._first_start == self._start or not unreviewed_paths(scope, keys):
+            return keys
+        wider = self._job_from(self._first_start, self._staged).scope
+        return keys | all_keys(keys_by_path(scope, keys, wider.keys.keys() - set(unreviewed_paths(wider, keys))))
+
+    def merge(
+        self, memory: BranchMemory, report: Report, amendments: Amendments, covered: Set[str] = frozenset()
+    ) -> tuple[BranchMemory, Report]:
+        """The memory with this review in it, and the report on all findings. `covered` are the keys now reviewed."""
+        stored = amend(memory.state.records, amendments)
+        hidden = self._out_of_sight(stored)
+        in_sight = [record for record in stored if record.id not in hidden]
+        merged = reconcile(report, memory.state, in_sight, self.locator, f"{self._start} {len(stored)}")
+        records = [record.updated(owed=False) for record in (*merged.records, *hidden.values())]
+        records.sort(key=lambda record: SEVERITIES.index(record.severity))
+        state = memory.state.updated(
+            records=tuple(records), voted_down=tuple(merged.set_aside), discarded=merged.report.discarded
+        )
+        report = self._with_findings(merged.report, records, merged.news, memory)
+        memory = self._with_coverage(memory, records, covered, by_agent=report.self_review).updated(state=state)
+        if report.status != "waiting":
+            memory = memory.updated(reported={record.id: record.fate for record in records})
+        if not (self.checkout.is_rebasing and memory.start):  # a rebase may yet be called off
+            memory = memory.updated(head=self.checkout.head, start=self._start, first_start=self._first_start)
+        return memory.updated(base=self._base, staged=self._staged), self.explained(report)
+
+    def _with_coverage(
+        self, memory: BranchMemory, records: Iterable[Record], covered: Set[str], *, by_agent: bool
+    ) -> BranchMemory:
+        """Keys add up, so going back to reviewed code is free.
+
+        The exception is a file where a finding has moved to an edited line: it would not be found on the old line.
+        """
+        codes = {record.id: {spot.code for spot in record.spots} for record in memory.state.records}
+        edited = {s.path for r in records if r.id in codes for s in r.spots if s.code not in codes[r.id]}
+
+        def updated(table: KeysByPath, added: Set[str]) -> KeysByPath:
+            kept = {path: keys for path, keys in table.items() if path not in edited}
+            now = keys_by_path(self.job.scope, all_keys(table) | added)
+            return kept | {path: keys | kept.get(path, frozenset()) for path, keys in now.items()}
+
+        return memory.updated(
+            reviewed=updated(memory.reviewed, frozenset() if by_agent else covered),
+            self_reviewed=updated(memory.self_reviewed, covered if by_agent else frozenset()),
+        )
+
+    def _with_findings(
+        self, report: Report, records: Sequence[Record], news: Mapping[str, Finding], memory: BranchMemory
+    ) -> Report:
+        still_open = [record for record in records if record.fate == "open"]
+        findings = [
+            labelled(news.get(record.id) or self._quoted(record), record, is_new=record.id not in memory.reported)
+            for record in still_open
+        ]
+        fixed = [r for r in records if r.fate == "fixed" and memory.reported.get(r.id) == "open"]
+        return replace(report, findings=tuple(findings), fixed=tuple(labelled(r.finding, r) for r in fixed))
+
+    def _quoted(self, record: Record) -> Finding:
+        finding = with_quote(record, self.locator)
+        return finding if finding.place.quote else with_quote(record, self._locator_from(self._first_start, False))
+
+    def explained(self, report: Report) -> Report:
+        """The report, with notes on whatever the memory did that the flags do not show."""
+        notes = []
+        if self.store.problem:
+            notes.append(f"{self.store.problem} The whole change counts as unreviewed, and dismissals are forgotten.")
+        if not self._target.base and self.checkout.head not in ("", self._start):
+            notes.append(f"This covers the work since {self._start[:7]}, as earlier runs did. --base sets the start.")
+        if not self._target.base and not self.job.change.files:
+            notes.append(self.checkout.empty_change_advice(staged=self._staged))
+        return noting(report, *notes)
