@@ -10,7 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from support.local_review import CODE, LINE, OVERSOLD, PATH
 from support.model_server import ModelServer
+from support.repos import repo_with_change
 
 ROOT = Path(__file__).parents[1]
 
@@ -84,3 +86,22 @@ def test_finds_its_rules_prompts_and_templates(way, clone, tmp_path):
         report = json.loads(run(command, *review, cwd=project, env={"PATH": os.defpath, **models.environ}))
     assert report["status"] == "complete"
     assert {finding["line"] for finding in report["findings"]} == {12, 26}
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_a_coding_agent_gets_its_skill_and_its_task(way, clone, tmp_path):
+    command = INSTALLS[way](clone, tmp_path)
+    shutil.rmtree(clone)
+    repo = repo_with_change(tmp_path / "project", {PATH: CODE})
+    options = {"cwd": repo.root, "env": {"PATH": os.defpath}}
+    review = [command, "review", "--agent", "--base", "main", "--format", "json"]
+    with pytest.raises(subprocess.CalledProcessError) as waiting:
+        run(*review, **options)
+    task = json.loads(waiting.value.stdout)["task"]
+    assert (waiting.value.returncode, LINE in Path(task["read"]).read_text()) == (4, True)
+    Path(task["answer"]).write_text(json.dumps({"findings": [OVERSOLD]}))
+    report = json.loads(run(*review, **options))
+    assert (report["status"], [finding["line"] for finding in report["findings"]]) == ("complete", [2])
+
+    run(command, "init", "--skill", **options)
+    assert "review --agent" in repo.read(".agents/skills/quorum-review/SKILL.md")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from quorum_review.findings import SEVERITIES, Finding, at_least
 from quorum_review.render import wording
 from quorum_review.render.comment import ICONS, details, gist, sentence, title_line
-from quorum_review.render.escape import one_line
+from quorum_review.render.escape import code_span, one_line
 from quorum_review.render.links import Links, linked, linked_name, place_link
 from quorum_review.render.sections import Section, assemble
 from quorum_review.report import Conflict, FileReport, Report, Suppression, Usage, WorkerReport
@@ -39,6 +39,7 @@ class Entry:
     inline: bool = False  # it has an inline comment, so the summary need not explain it
     said_by: str = ""  # the login of a person who has already said it; `url` is then that of their comment
     clicks: tuple["Dismissal", ...] = ()  # those that dismiss it or, if it is open, those that do not count
+    shows_id: bool = False  # outside a pull request, where the id is needed to dismiss it
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def summary_body(
     report: Report, links: Links | None = None, *, thread_state: Ledger | None = None, limit: int = SUMMARY_LIMIT
 ) -> str:
     """With no `thread_state`, no finding has a comment of its own and each is given in full."""
-    ledger = thread_state or Ledger("", tuple(map(Entry, report.findings)))
+    ledger = thread_state or Ledger("", _entries(report.findings), _entries(report.fixed))
     report = replace(report, findings=tuple(entry.finding for entry in ledger.open))
     has_threads = any(entry.inline for entry in ledger.open)
     how_to = _how_to_answer(gated=report.fail_on != "never") if has_threads else _HOW_TO_RERUN
@@ -78,6 +79,10 @@ def summary_body(
         *_plan(report),
     ]
     return assemble(_head(report, ledger), sections, _foot(report, ledger), limit)
+
+
+def _entries(findings: Sequence[Finding]) -> tuple[Entry, ...]:
+    return tuple(Entry(finding, finding.thread_url, not finding.is_new, shows_id=True) for finding in findings)
 
 
 def review_body(findings: Sequence[Finding], summary_url: str | None = None, name: str = "") -> str:
@@ -125,6 +130,8 @@ def _head(report: Report, ledger: Ledger) -> str:
     blocks = [" ".join(filter(None, words)) for words in (heading, outcome)]
     if report.synthesis:
         blocks.append(sentence(report.synthesis.summary))
+    if report.task:
+        blocks.append(f"Task: {code_span(str(report.task.read))} · Answer: {code_span(str(report.task.answer))}")
     if report.estimate:
         blocks.append(wording.forecast(report.estimate))
     return "\n\n".join(filter(None, blocks))
@@ -172,6 +179,8 @@ def _finding_row(entry: Entry, links: Links | None) -> str:
     finding = entry.finding
     others = f" and {plural(len(finding.also), 'more place')}" if finding.also else ""
     parts = [title_line(finding), place_link(finding.place, links, entry.url) + others]
+    if entry.shows_id and finding.id:
+        parts.append(f"id `{finding.id}`")
     if entry.said_by:
         parts.append(linked(f"already raised by {sentence(entry.said_by)}", entry.url))
     elif entry.earlier:

@@ -25,11 +25,13 @@ def read_open_findings(url: str, options: Options, bot: str | None = None, name:
         return Report("skipped", notes=(_NO_REVIEW.format(bot or f"{_USUAL_BOT} or this token's account"),))
     locator = locator_for(job)
     report = report_on_record(job, conversation.state, commit) or Report("skipped")
+    if report.fail_on == "never":  # the workflow may set it
+        report = replace(report, fail_on=conversation.state.fail_on)
     merged = reconcile(report, conversation.state, conversation.records, locator, commit)
 
     def url_of(record: Record) -> str | None:
-        comment = conversation.remark_for(record) or conversation.thread_of.get(record.id)
-        return comment.url if comment else conversation.summary_url
+        comment = conversation.thread_of.get(record.id) or conversation.remark_for(record)
+        return comment.url if comment else None
 
     still_open, fixed = ([record for record in merged.records if record.fate == fate] for fate in ("open", "fixed"))
     return replace(

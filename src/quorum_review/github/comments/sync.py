@@ -15,6 +15,7 @@ from quorum_review.github.comments.read import Conversation, Target
 from quorum_review.github.comments.threads import mark_threads, needs_new_thread, resolve_settled, tell_reopened
 from quorum_review.history.dismissals import in_force
 from quorum_review.history.human_comments import Paraphrases, saying_the_same
+from quorum_review.history.ids import labelled
 from quorum_review.history.reconcile import reconcile
 from quorum_review.history.records import Amendments, Record, amend, pack_state
 from quorum_review.history.relocate import FindingLocator
@@ -180,11 +181,17 @@ def _outcome(update: _Update) -> Outcome:
         is_inline = bool(thread and not thread.resolved)
         return Entry(finding, thread.url if thread else None, earlier, inline=is_inline, clicks=clicks)
 
+    def labelled_entry(record: Record) -> Entry:
+        plain = entry(record)
+        return replace(plain, finding=labelled(plain.finding, record, is_new=not plain.earlier, thread_url=plain.url))
+
     still_open, fixed, dismissed = (
-        tuple(entry(record) for record in update.records if record.fate == fate)
+        tuple(labelled_entry(record) for record in update.records if record.fate == fate)
         for fate in ("open", "fixed", "dismissed")
     )
-    report = replace(update.report, findings=tuple(entry.finding for entry in still_open))
+    report = replace(
+        update.report, findings=tuple(e.finding for e in still_open), fixed=tuple(e.finding for e in fixed)
+    )
     cost_usd, is_whole_cost = _reviews_cost(update)
     ledger = Ledger(
         update.target.header.commit,
