@@ -25,7 +25,7 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from lookups import measure as measure_lookups
 from speed_chain import longest_chain
 from speed_changes import diff_lines, edited, large_change, long_new_file, one_line_edited, path_of, pull_request
-from speed_reviews import CALL_SECONDS, review
+from speed_reviews import CALL_SECONDS, review, review_locally
 from speed_targets import summary
 from speed_tools import OURS, PEERS, expect, fetch_uv, install_ours, install_peer, measure_install, timed
 
@@ -83,6 +83,15 @@ def new_file(bench, scratch):
         yield {"step": "one-line push"}, ours("synchronize")
 
 
+def local_runs(bench, scratch):
+    repo = pull_request(scratch, 40)
+    yield {"step": "first review"}, review_locally(bench.command, repo)
+    (repo.root / path_of(7)).write_text(one_line_edited(repo.read(path_of(7)), 7), encoding="utf-8")
+    yield {"step": "one-line edit"}, review_locally(bench.command, repo)
+    for _ in range(bench.runs):
+        yield {"step": "no edit"}, review_locally(bench.command, repo)
+
+
 def chains(bench, scratch):
     for overflow in (False, True):
         yield {"overflow": overflow}, longest_chain(bench.tools[OURS], scratch / str(overflow), overflow=overflow)
@@ -127,7 +136,8 @@ def installs(bench, scratch):
 
 
 _CASES = {
-    case.__name__: case for case in (pull_requests, pushes, new_file, chains, lookups, startup, dry_runs, installs)
+    case.__name__: case
+    for case in (pull_requests, pushes, new_file, local_runs, chains, lookups, startup, dry_runs, installs)
 }
 
 

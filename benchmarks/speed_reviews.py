@@ -36,6 +36,16 @@ def review(tool, folder, hub, action="opened", **inputs):
     }
 
 
+def review_locally(command, repo):
+    """The figures of one `review --incremental`."""
+    arguments = [command, "review", "--base", "main", "--incremental"]
+    with ModelServer(_reply_to_ours, CALL_SECONDS) as models:
+        figures, output = timed(arguments, repo.root, models.environ)
+    expect(DEFECT["title"] in output, "the finding was not shown", output)
+    prompts = [call.prompt for call in models.calls]
+    return figures | {"model_calls": len(prompts), "prompt_characters": sum(map(len, prompts))}
+
+
 def _seconds_waited(calls):
     """For how long at least one model call was out."""
     starts = sorted(call.started for call in calls)

@@ -54,6 +54,12 @@ def _new_file(rows):
     yield _prompt_share("A one-line push to a new file of 3,000 lines", rows, "one-line push")
 
 
+def _local_runs(rows):
+    yield _prompt_share("A local re-run after a one-line edit to 1 of 40 files", rows, "one-line edit")
+    yield "A local re-run with no edit", _one(rows, step="no edit")["model_calls"], 0, "model calls"
+    yield "A local re-run with no edit", _one(rows, step="no edit")["seconds"], 1, "s"
+
+
 def _prompt_share(case, rows, step):
     first, later = (_one(rows, step=name)["prompt_characters"] for name in ("first review", step))
     return case, later / first, 0.2, "× the first review's prompt size"
@@ -76,5 +82,11 @@ def _cold_start(row):
     yield f"Cold start of {tool}: {row['install_seconds']:.1f} s to install and {row['seconds']:.1f} s to review."
 
 
-_TARGETS = {"pull_requests": _pull_requests, "lookups": _lookups, "pushes": _pushes, "new_file": _new_file}
+_TARGETS = {
+    "pull_requests": _pull_requests,
+    "lookups": _lookups,
+    "pushes": _pushes,
+    "new_file": _new_file,
+    "local_runs": _local_runs,
+}
 _NOTES = {"pull_requests": _own_time, "chains": _chain, "installs": _cold_start}
