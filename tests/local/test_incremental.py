@@ -48,12 +48,31 @@ def test_memory_follows_commits_renames_rebases_and_worktrees(branch, tmp_path):
     assert is_remembered(branch, name)
 
 
+def test_uncommitted_work_takes_its_memory_to_a_new_branch_but_a_reused_name_does_not(branch):
+    name, repo = first_id(branch), branch.repo
+    repo.branch("next")
+    assert is_remembered(branch, name)
+    repo.commit()
+    assert is_remembered(branch, name)
+    repo.switch("main")
+    repo.git("branch", "--delete", "--force", "next")
+    repo.branch("next")
+    assert states(branch.review()) == []
+
+
 def test_a_narrower_run_neither_fixes_nor_pays_again(branch):
     branch.repo.commit({PATH: CODE.replace("return left", "return None")})
     branch.repo.write({PATH: CODE})
     name = first_id(branch, "--base", "main")
     assert is_remembered(branch, name, "--base", "HEAD")
     assert is_remembered(branch, name, "--staged")
+
+
+def test_an_edit_that_no_run_has_read_fixes_nothing(branch):
+    name = first_id(branch)
+    branch.repo.commit({PATH: MENDED})
+    assert is_remembered(branch, name, "--base", "HEAD")
+    assert states(branch.review("--base", "main")) == [(name, "fixed")]
 
 
 def test_code_that_is_not_staged_or_is_merged_is_not_fixed(branch):

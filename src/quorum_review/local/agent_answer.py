@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from quorum_review.ensemble.observe.from_model import path_named
 from quorum_review.ensemble.schemas import RawCitedFinding
-from quorum_review.ensemble.workers.investigator import _with_citations as with_citations
+from quorum_review.ensemble.workers.investigator import with_citations
 from quorum_review.ensemble.workers.worker import observed
 from quorum_review.errors import UsageError
 from quorum_review.findings import AGENT, AGENT_FAMILY, Observation

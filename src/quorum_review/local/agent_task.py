@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from quorum_review.ensemble.background import describe_background
-from quorum_review.ensemble.workers.investigator import _conventions as describe_conventions
+from quorum_review.ensemble.workers.investigator import describe_conventions
 from quorum_review.ensemble.workers.worker import describe_code, describe_rule
 from quorum_review.history.ids import short_id
 from quorum_review.history.records import Record
@@ -14,24 +14,27 @@ from quorum_review.prompts import prompt
 from quorum_review.render.escape import code_span, one_line
 from quorum_review.render.wording import place_name
 from quorum_review.scope.shards import Shard
+from quorum_review.scope.view.file_view import shown_path
 from quorum_review.text import clip
 
 _LEGEND = "Each line is `NUMBER MARK|code`: + is added, - is removed (with its old number). `[secret]` is masked."
 _LONGEST_EXPLANATION = 400
+_LONGEST_CONVENTIONS = 6000
 
 
 def task_text(job: Job, shard: Shard, still_open: Sequence[Record], dismissed: Sequence[Record], answer: Path) -> str:
     change, paths = job.scope.change, [view.path for view in shard]
     sections = [
-        _section("Rules", "\n".join(map(describe_rule, job.rulebook.for_models(paths)))),
-        _section("Background", describe_background(job, change, paths)),
-        _section("The team's conventions", describe_conventions(job, shard)),
+        _section("The part of the change that is not reviewed yet", describe_code(change, shard), _LEGEND),
         _section("Open findings", "\n".join(map(_open_finding, still_open))),
         _section("Dismissed findings: do not report them again", "\n".join(map(_named, dismissed))),
-        _section("The part of the change that is not reviewed yet", describe_code(change, shard), _LEGEND),
+        _section("Rules", "\n".join(map(describe_rule, job.rulebook.for_models(paths)))),
+        _section("Background", describe_background(job, change, paths)),
+        _conventions(job, shard),
     ]
     text = prompt(
         "agent_task",
+        root=code_span(str(answer.parents[1])),
         answer=code_span(str(answer)),
         language=code_span(job.config.language),
         verdicts=', "mended": [], "still_there": []' if still_open else "",
@@ -39,6 +42,14 @@ def task_text(job: Job, shard: Shard, still_open: Sequence[Record], dismissed: S
         data="\n\n".join(filter(None, sections)),
     )
     return text + "\n"
+
+
+def _conventions(job: Job, shard: Shard) -> str:
+    """Long files are only named, as the agent can open them and has often read them already."""
+    if len(text := describe_conventions(job, shard)) <= _LONGEST_CONVENTIONS:
+        return _section("The team's conventions", text)
+    files = dict.fromkeys(shown_path(file.path) for file in job.rulebook.conventions_for(view.path for view in shard))
+    return _section("The team's conventions", "\n".join(files), "Look in these files for what bears on the change.")
 
 
 def _section(title: str, data: str, lead: str = "") -> str:

@@ -14,7 +14,7 @@ _TRUNKS = (
     *("refs/heads/main", "refs/heads/master"),
 )
 _SWITCH = re.compile(r"checkout: moving from (\S+) to ")
-_RENAME = re.compile(r"^Branch: (?:renamed|copied) refs/heads/(\S+) to ", re.MULTILINE)
+_RENAME = re.compile(r"^\w+ Branch: (?:renamed|copied) refs/heads/(\S+) to ", re.MULTILINE)
 _MOST_REFLOG_ENTRIES = 500
 
 
@@ -40,10 +40,17 @@ class Checkout:
         """Empty if git has no answer, as for a commit that is gone or a branch with no reflog."""
         return os.fsdecode(git(self.root, *args, ok=(0, 1, 128))).strip()
 
+    @cached_property
+    def _reflog(self) -> str:
+        return self._ask("log", "-g", "--format=%H %gs", f"refs/heads/{self.branch}", "--") if self.branch else ""
+
     def former_names(self) -> list[str]:
         """The names that the branch has had, the latest first."""
-        log = self._ask("log", "-g", "--format=%gs", f"refs/heads/{self.branch}", "--") if self.branch else ""
-        return _RENAME.findall(log)
+        return _RENAME.findall(self._reflog)
+
+    def has_been_at(self, commit: str) -> bool:
+        """False for a commit of another branch that once had this name. With no reflog, that cannot be told."""
+        return not self._reflog or commit in self._reflog or self.is_ancestor(commit, self.head)
 
     @cached_property
     def last_switch(self) -> tuple[str, frozenset[str]]:

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from pydantic import Field
 from quorum_review.errors import UsageError
 from quorum_review.history.records import Fate, State, Stored
 from quorum_review.local.checkout import Checkout
-from quorum_review.scope.git import git
+from quorum_review.scope.git import git, resolve
 
 VERSION = 1
 WORK_FOLDER = ".quorum-review"  # in the working tree, where an agent's sandbox lets it write
@@ -59,39 +59,38 @@ class Store:
         self._is_newer = False
 
     def read(self) -> BranchMemory:
-        checkout, own = self._checkout, self._latest(self._checkout.branch)
-        try:
-            memory = _load(own) if own else None
-        except _Unreadable as error:
-            self.problem = f"The memory of earlier runs ({own}) cannot be read: {error}."
-            self._is_newer = isinstance(error, _NewerVersion)
-            return BranchMemory(version=VERSION)
-        if memory is None or not checkout.branch:
-            memory = self._inherited()
-        return memory or BranchMemory(version=VERSION)
-
-    def _inherited(self) -> BranchMemory | None:
-        """The memory of the same work under another name: before a rename, or on the other side of a switch."""
         checkout = self._checkout
-        for name in checkout.former_names():
-            if memory := self._readable(name):
+        # A former name that is in use again has become another branch's.
+        former = checkout.former_names()
+        names = [checkout.branch, *(name for name in former if not resolve(checkout.root, f"refs/heads/{name}"))]
+        for path in [*self._newest_first(names), *self._newest_first(former)]:
+            try:
+                memory = _load(path)
+            except _Unreadable as error:
+                self.problem = f"The memory of earlier runs ({path}) cannot be read: {error}."
+                self._is_newer = isinstance(error, _NewerVersion)
+                return BranchMemory(version=VERSION)
+            if checkout.branch and checkout.has_been_at(memory.head):
                 return memory
+        return self._from_before_switch() or BranchMemory(version=VERSION)
+
+    def _newest_first(self, branches: Iterable[str]) -> dict[Path, str]:
+        found = {path: branch for branch in branches if (path := self._latest(branch))}
+        return {path: found[path] for path in sorted(found, key=_written_at, reverse=True)}
+
+    def _from_before_switch(self) -> BranchMemory | None:
+        """The memory of the same work, for a new branch or a detached head."""
+        checkout = self._checkout
         came_from, visited = checkout.last_switch
         previous = "" if re.fullmatch("[0-9a-f]{40,}", came_from) else came_from
         at_tip = [] if checkout.branch else checkout.branches_at(visited)
         names = {previous} if checkout.branch else {"", previous, *at_tip}
-        paths = {path: name for name in names if (path := self._latest(name))}
-        for name in (paths[path] for path in sorted(paths, key=_written_at, reverse=True)):
-            if memory := self._readable(name):
+        for path, name in self._newest_first(names).items():
+            with suppress(_Unreadable):
+                memory = _load(path)
                 # Of another branch's work, only what was not committed there comes along.
-                came_along = memory.head in visited and (not name or memory.start == memory.head)
-                if came_along or name in at_tip:
+                if name in at_tip or (memory.head in visited and (not name or memory.start == memory.head)):
                     return memory
-        return None
-
-    def _readable(self, branch: str) -> BranchMemory | None:
-        with suppress(_Unreadable):
-            return _load(path) if (path := self._latest(branch)) else None
         return None
 
     def _paths(self, branch: str) -> tuple[Path, Path]:

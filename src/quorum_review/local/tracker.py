@@ -98,13 +98,19 @@ class Tracker:
     def _out_of_sight(self, records: Sequence[Record]) -> dict[str, Record]:
         """Findings whose code this run does not see, and which are not fixed for that.
 
-        The code is not staged, or a rebase has yet to bring it back, or another run saw it after this one began.
+        A rebase has yet to bring it back, or another run saw it after this one began, or it is not staged. Or it was
+        edited in a commit that this run leaves out, and that no run has read.
         """
         known = {record.id for record in self.before.state.records}
         pairs = zip(records, follow(records, self.locator), strict=True)
         lost = [record for record, now in pairs if now.gone and not record.gone]
         hidden = {record.id: record for record in lost if self.checkout.is_rebasing or record.id not in known}
-        if self._staged and lost:
+        if lost and self._first_start != self._start:
+            wider = self._job_from(self._first_start, self._staged).scope
+            reviewed = all_keys(self.before.reviewed, self.before.self_reviewed)
+            unread = set(unreviewed_paths(wider, reviewed)) - self.job.scope.keys.keys()
+            hidden |= {record.id: record for record in lost if any(spot.path in unread for spot in record.spots)}
+        if lost and self._staged:
             unstaged = follow(lost, self._locator_from(self._first_start, False))
             hidden |= {record.id: record for record in unstaged if not record.gone}
         return hidden

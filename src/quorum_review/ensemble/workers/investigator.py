@@ -47,7 +47,7 @@ def investigator_request(job: Job, change: Change, assignment: Assignment, shard
         needs = prompt("investigator_needs", most=NEEDS_A_ROUND, rounds=rounds, forms=prompt("needs"))
     rules = "\n".join(map(describe_rule, assignment.rules))
     system = prompt("investigator", needs=needs, language=job.config.language, rules=rules)
-    conventions = _conventions(job, shard)
+    conventions = describe_conventions(job, shard)
     text = describe_background(job, change, (view.path for view in shard)) + describe_issues(change)
     text += (f"{data_block('conventions', conventions)}\n" if conventions else "") + describe_code(change, shard)
     return Request("investigator", assignment.name, assignment.model, system, text, InvestigatorReply)
@@ -84,7 +84,7 @@ def _read_whole(started: float, job: Job, change: Change, assignment: Assignment
 
     def checked(raw: RawCitedFinding) -> Observation | str:
         seen = observed(job, raw, assignment.name, result.model.family, shard)
-        return seen if isinstance(seen, str) else _with_citations(job, seen, raw.outside, shard, lookup)
+        return seen if isinstance(seen, str) else with_citations(job, seen, raw.outside, shard, lookup)
 
     observations, discarded = split_discarded(job, assignment, [(raw, checked(raw)) for raw in result.value.findings])
     return Reading(
@@ -92,7 +92,7 @@ def _read_whole(started: float, job: Job, change: Change, assignment: Assignment
     )
 
 
-def _conventions(job: Job, shard: Shard) -> str:
+def describe_conventions(job: Job, shard: Shard) -> str:
     """The convention files that apply, the most specific first, as far as the room goes."""
     parts, room = [], _CONVENTION_CHARACTERS
     for file in job.rulebook.conventions_for(view.path for view in shard):
@@ -109,7 +109,7 @@ def _masked(secrets: tuple[Rule, ...], path: str, text: str) -> str:
     return secret_mask(secrets, path, text)(text).strip()
 
 
-def _with_citations(
+def with_citations(
     job: Job, seen: Observation, quotes: Sequence[RawQuote], shard: Shard, lookup: Lookup | None
 ) -> Observation | str:
     """The observation with the places that it cites, or why it is discarded."""
@@ -123,7 +123,7 @@ def _with_citations(
             return "the code that it cites could not be read"
         if place:
             places.append(place)
-        elif squash(cited.quote) not in squash(_conventions(job, shard)):  # these are read from the base
+        elif squash(cited.quote) not in squash(describe_conventions(job, shard)):  # these are read from the base
             return "the code that it cites is not in that file"
     elsewhere = [place for place in dict.fromkeys(places) if not place.overlaps(seen.place)]
     return replace(seen, outside=tuple(elsewhere[:_MOST_CITED]))
