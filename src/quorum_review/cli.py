@@ -127,6 +127,14 @@ def build_parser() -> argparse.ArgumentParser:
     stats.add_argument("--bot", default="github-actions", metavar="LOGIN", help="who posted the findings")
     _format_flag(stats, "text", "json")
 
+    learn = command("learn", "propose notes and rules from what a team dismissed and asked for in recent reviews")
+    learn.add_argument("repository", nargs="?", metavar="OWNER/NAME", help="default: GITHUB_REPOSITORY, then origin")
+    learn.add_argument("--last", type=int, default=100, metavar="N", help="how many pull requests; default: 100")
+    learn.add_argument("--bot", default="github-actions", metavar="LOGIN", help="who posted the findings")
+    learn.add_argument("--write", action="store_true", help="add the proposals to the working tree")
+    _model_flags(learn)
+    _format_flag(learn, "text", "json")
+
     decide = command("decide", "have a panel choose between options and write an ADR")
     decide.add_argument("question", metavar="QUESTION")
     decide.add_argument("--option", action="append", default=[], metavar="X", help="repeatable")

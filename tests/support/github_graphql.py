@@ -50,7 +50,9 @@ type PullRequestReviewThread {
 }
 type IssueComment { SAID }
 type PullRequestReview { SAID  state: String!  commit: Commit }
-type PullRequestReviewComment { SAID  path: String!  line: Int  originalLine: Int  originalCommit: Commit }
+type PullRequestReviewComment {
+  SAID  path: String!  line: Int  originalLine: Int  originalCommit: Commit  diffHunk: String!
+}
 
 interface Actor { login: String! }
 type Bot implements Actor { login: String! }
@@ -182,6 +184,12 @@ def _thread(pull, thread):
     }
 
 
+def _diff_hunk(pull, comment):
+    file = pull.hub.git.find(f"{comment.commit}:{comment.path}")
+    lines = file.data.decode().split("\n")[: comment.line or 0] if file else []
+    return "\n".join([f"@@ -0,0 +1,{len(lines)} @@", *(f"+{line}" for line in lines)])
+
+
 def _comment(pull, comment):
     rest = pull.comment_json(comment)
     given = [{"user": {"login": login}, "content": _CONTENTS[content]} for login, content in comment.reactions]
@@ -204,6 +212,7 @@ def _comment(pull, comment):
         "path": comment.path,
         "line": rest.get("line"),
         "originalLine": comment.line,
+        "diffHunk": lambda _: _diff_hunk(pull, comment),
         "commit": {"oid": comment.commit},
         "originalCommit": {"oid": comment.commit},
     }

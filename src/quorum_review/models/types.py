@@ -10,7 +10,7 @@ from quorum_review.config import Reasoning
 
 T = TypeVar("T", bound=BaseModel)
 
-Role = Literal["worker", "investigator", "editor", "verifier", "synthesis", "fix", "panel", "judge"]
+Role = Literal["worker", "investigator", "editor", "verifier", "synthesis", "fix", "panel", "judge", "learn"]
 OPTIONAL_ROLES: tuple[Role, ...] = ("investigator", "editor")  # a review stands without them
 FailureKind = Literal[
     "red_flag",  # every reply was cut off, malformed, too long or rejected by the request's check

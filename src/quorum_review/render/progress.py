@@ -26,6 +26,7 @@ _ACTIVITIES = {
     "fix": "Checking fixes",
     "panel": "Asking the panel",
     "judge": "Judging matches",
+    "learn": "Drafting and checking proposals",
 }
 _MOST_ROWS = 10  # for each role
 _SECONDS_BETWEEN_WAIT_LINES = 15

@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from quorum_review.config import FailOn
+from quorum_review.ensemble.merge.apply_edits import is_protected
 from quorum_review.ensemble.voting.ballots import reconsider
-from quorum_review.findings import Vote
+from quorum_review.findings import Finding, Vote
 from quorum_review.github.action.events import Comment
 from quorum_review.github.action.review_pull import Invocation, review_pull, target_of
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments import reply_text, write
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation
+from quorum_review.github.comments.slash_command import parse_command
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.history import recheck_fixed
 from quorum_review.history.dismissals import apply_dismissals
@@ -20,6 +23,7 @@ from quorum_review.history.records import Record
 from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.update import follow
 from quorum_review.job import Job
+from quorum_review.rulebook.patterns.scan import secret_mask
 
 
 def finding_in_thread(conversation: Conversation, thread_id: int | None) -> str | None:
@@ -49,6 +53,8 @@ def hear_objection(
         vote = reconsider(job, locator.quoted(record.finding), list(dict.fromkeys([*said, comment.body])))
         changes = dict(_after_objection(record, vote, locator))
         text = reply_text.verdict(vote, dismissed=record.fate == "dismissed", mended="mended_in" in changes)
+        if "withdrawn" in changes and _a_note_could_hold_back(job, record.finding, fail_on):
+            text += f"\n\n{reply_text.note_offer(record.finding, _reason(job, comment, vote))}"
     try:
         if thread and ("withdrawn" in changes or "vote" in changes):
             write.mark_thread(target, thread, record.updated(**changes))
@@ -59,6 +65,19 @@ def hear_objection(
     if vote and vote.outcome == "failed" and outcome.report.status == "complete":
         outcome = replace(outcome, report=replace(outcome.report, status="partial"))
     return replace(outcome, error=outcome.error or error)
+
+
+def _a_note_could_hold_back(job: Job, finding: Finding, fail_on: FailOn) -> bool:
+    """Notes work through the editor. A stored finding shows only by its source that the rule is the team's own."""
+    finding = replace(finding, breaks_own_rule=bool(finding.source and finding.source.is_teams_own))
+    return job.config.rigour.edit and not is_protected(finding, fail_on)
+
+
+def _reason(job: Job, comment: Comment, vote: Vote) -> str:
+    """The objection, which came with write access as other replies may not have. If it is bare, a verifier's reason."""
+    command, ballot = parse_command(comment.body), vote.first("REFUTED")
+    reason = (command.text.strip() if command else "") or (ballot.reason if ballot else "")
+    return secret_mask(job.rulebook.secrets, "", reason)(reason)
 
 
 def _after_objection(record: Record, vote: Vote, locator: FindingLocator) -> Mapping[str, Any]:

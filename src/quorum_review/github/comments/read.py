@@ -1,7 +1,7 @@
 """Reading a pull request's comments: the bot's own, and what people have said on lines of the diff."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -23,7 +23,7 @@ _PAGE = "pageInfo { hasNextPage endCursor }"
 _LISTS = {
     "comments": f"{_PAGE} nodes {{ {_COMMENT} }}",
     "reviewThreads": f"""{_PAGE} nodes {{
-        id path line startLine diffSide isResolved resolvedBy {{ login }}
+        id path line startLine diffSide isResolved resolvedBy {{ login }} MORE
         opening: comments(first: 1) {{ nodes {{ {_COMMENT} reactionGroups {{ content reactors {{ totalCount }} }} }} }}
         latest: comments(last: 50) {{ nodes {{ {_COMMENT} }} }}
     }}""",
@@ -34,6 +34,8 @@ _OLD_HEADINGS: dict[str, Status] = {
     "## Review failed": "failed",
 }
 _OLD_VERDICT = re.compile(r"at or above (critical|high|medium|low) \(fail_on\)")
+
+Lists = dict[str, list[Any]]  # the nodes of a pull request's comments and of its threads
 
 
 @dataclass(frozen=True)
@@ -141,17 +143,23 @@ def read_conversation(
 
     A `name` of None reads the findings of every job. Leaving out `reactions` saves requests, but misses dismissals.
     """
-    head_commit, lists = _read_lists(client, number)
+    conversation = conversation_from(*read_lists(client, [number])[number], bot, name)
+    if not reactions:
+        return conversation
+    stored = (*conversation.state.records, *(thread.record for thread in conversation.threads))
+    earlier = [click for record in stored for click in record.dismissals]
+    threads = tuple(_with_reactions(client, number, list(conversation.threads), earlier))
+    return _with_access(client, replace(conversation, threads=threads))
+
+
+def conversation_from(head_commit: str, lists: Lists, bot: str | None, name: str | None) -> Conversation:
     replies = [comment for node in lists["reviewThreads"] for comment in node["latest"]["nodes"]]
     markers = [marker for comment in (*lists["comments"], *replies) if (marker := _own_marker(comment, bot))]
     summaries = _first_summaries(lists["comments"], bot, name)
     summary, state = summaries[0] if summaries else (None, State())
     state = state.updated(records=tuple(record for _, each in summaries for record in each.records))
     threads = [thread for node in lists["reviewThreads"] if (thread := _thread(node, bot, name))]
-    stored = (*state.records, *(thread.record for thread in threads))
-    earlier = [click for record in stored for click in record.dismissals]
-    threads = list(_with_reactions(client, number, threads, earlier)) if reactions else threads
-    conversation = Conversation(
+    return Conversation(
         head_commit=head_commit,
         summary_id=int(summary["fullDatabaseId"]) if summary else None,
         summary_url=summary["url"] if summary else None,
@@ -162,7 +170,6 @@ def read_conversation(
         remarks=tuple(remark for node in lists["reviewThreads"] for remark in _remarks(node)),
         fail_on={record.id: each.fail_on for _, each in summaries for record in each.records},
     )
-    return _with_access(client, conversation) if reactions else conversation
 
 
 def _with_access(client: Client, conversation: Conversation) -> Conversation:
@@ -172,17 +179,27 @@ def _with_access(client: Client, conversation: Conversation) -> Conversation:
     return replace(conversation, may_write={login: access_of(client, login) for login in sorted(unconfirmed)})
 
 
-def _read_lists(client: Client, number: int) -> tuple[str, dict[str, list[Any]]]:
-    lists: dict[str, list[Any]] = {name: [] for name in _LISTS}
-    cursors: dict[str, str | None] = dict.fromkeys(_LISTS)
+def read_lists(client: Client, numbers: Sequence[int], more: str = "") -> dict[int, tuple[str, Lists]]:
+    """Each pull request's head commit and lists, all in one request unless a list has more pages.
+
+    `more` selects further fields of a thread.
+    """
+    heads: dict[int, str] = {}
+    lists: dict[int, Lists] = {number: {name: [] for name in _LISTS} for number in numbers}
+    cursors: dict[tuple[int, str], str | None] = {(number, name): None for number in numbers for name in _LISTS}
     while cursors:
-        selection = " ".join(f"{name}(first: 100, after: ${name}) {{ {_LISTS[name]} }}" for name in cursors)
-        pull = client.query(f"pullRequest(number: {number}) {{ headRefOid {selection} }}", **cursors)["pullRequest"]
-        for name in cursors:
-            lists[name] += filter(None, pull[name]["nodes"])
-        pages = {name: pull[name]["pageInfo"] for name in cursors}
-        cursors = {name: page["endCursor"] for name, page in pages.items() if page["hasNextPage"]}
-    return pull["headRefOid"], lists
+        selection = " ".join(  # GraphQL joins the selections that have one alias
+            f"p{n}: pullRequest(number: {n}) {{ headRefOid {name}(first: 100, after: ${name}{n}) {{ {fields} }} }}"
+            for n, name in cursors
+            for fields in [_LISTS[name].replace("MORE", more)]
+        )
+        reply = client.query(selection, **{f"{name}{number}": cursor for (number, name), cursor in cursors.items()})
+        pages = {(number, name): reply[f"p{number}"][name] for number, name in cursors}
+        for (number, name), page in pages.items():
+            heads[number] = reply[f"p{number}"]["headRefOid"]
+            lists[number][name] += filter(None, page["nodes"])
+        cursors = {key: page["pageInfo"]["endCursor"] for key, page in pages.items() if page["pageInfo"]["hasNextPage"]}
+    return {number: (heads[number], lists[number]) for number in numbers}
 
 
 def _own_marker(comment: Any, bot: str | None) -> Marker | None:

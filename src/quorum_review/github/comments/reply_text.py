@@ -1,11 +1,14 @@
 """What the bot says in answer to a comment."""
 
+import re
 from collections.abc import Sequence
 
-from quorum_review.findings import Ballot, Verdict, Vote
+from quorum_review.findings import Ballot, Finding, Verdict, Vote
 from quorum_review.github.comments.slash_command import Unknown
-from quorum_review.render.escape import code_block, code_span, markdown_prose
+from quorum_review.render.escape import code_block, code_span, markdown_prose, one_line
 from quorum_review.render.wording import tally
+from quorum_review.rulebook.notes import NOTES_PATH
+from quorum_review.scope.description import without_hidden
 from quorum_review.text import clip
 
 _USAGE = """\
@@ -33,6 +36,7 @@ _MENDED = "**Fixed.** The code around this finding has changed, and the verifier
 _DISMISS = "If you disagree, resolve this thread or give the finding a thumbs-down."
 _STAYS_DISMISSED = "It was dismissed before this vote, and stays dismissed."
 _LONGEST_REASON = 2000
+_LONGEST_IN_NOTE = 300
 
 NO_VERIFIER = f"**Could not vote.** This run has no model key, so nothing changes.\n\n{_DISMISS}"
 ALREADY_FIXED = "This finding's code has changed or gone, so there is no vote. The summary says if it counts as fixed."
@@ -62,6 +66,16 @@ def verdict(vote: Vote, *, dismissed: bool, mended: bool = False) -> str:
     advice = _STAYS_DISMISSED if dismissed else _DISMISS
     closing = [f"Votes: {tally(vote)}." if vote.ballots else "", "" if vote.outcome == "REFUTED" else advice]
     return "\n\n".join([*blocks, " ".join(closing).strip()])
+
+
+def note_offer(finding: Finding, reason: str) -> str:
+    """An item for the notes file. In its glob, `?` stands for a character that a glob or a code span would misread."""
+    path = re.sub(r"[^\w./@+()$-]", "?", finding.place.path)
+    title, why = (clip(one_line(without_hidden(text)), _LONGEST_IN_NOTE) for text in (finding.title, reason))
+    glob = path if "/" in path else f"/{path}"
+    note = f'- `{glob}` Findings like "{title}" do not apply here. {why}'.strip()
+    lead = f"To hold back such findings on later pull requests, add a note to {code_span(NOTES_PATH)}, such as:"
+    return f"{lead}\n\n{code_block(note, 'markdown')}"
 
 
 def _grounds(ballot: Ballot) -> str:

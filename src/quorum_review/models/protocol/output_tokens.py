@@ -17,6 +17,7 @@ _LEVELS: dict[Role, tuple[Reasoning, ...]] = {  # at each of those efforts
     "verifier": ("low", "low", "medium", "high"),  # the most numerous calls on the mid tier, each about one claim
     "fix": ("low", "low", "medium", "high"),
     "synthesis": ("low", "low", "medium", "high"),
+    "learn": ("low", "medium", "high", "high"),
     "judge": ("medium", "medium", "medium", "medium"),  # so that scores at different efforts can be compared
 }
 
