@@ -86,8 +86,10 @@ rules:
     paths: ["*", "!**/migrations/**", "!**/migration/**", "!**/Migrations/**", "!*Migrat*"]
     pattern:
       silenced_by: [CA2100, EF1002]
-      regex: '"(?<=^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(\$@?)?")[^"\n]*(?i:where|set) [^"\n]*= *''(?(1)\{[a-z]|" *\+ *[a-z])'
-    bad: var users = db.Users.FromSqlRaw($"SELECT * FROM Users WHERE Name = '{name}'");
+      regex: '"(?<=^[^/\n]*(?:SqlCommand\(|SqlRaw(?:Async)?\(|CommandText = )(\$@?)?")[^"\n]*(?i:where|set) [^"\n]*= *(?:''(?(1)\{[a-z]|" *\+ *[a-z])|''?(?(1)\{|" *\+ *)[Rr]equest[.\[])'
+    bad:
+      - var users = db.Users.FromSqlRaw($"SELECT * FROM Users WHERE Name = '{name}'");
+      - var command = new SqlCommand("SELECT * FROM Users WHERE Id = " + Request.Query["id"]);
     good:
       - var users = db.Users.FromSql($"SELECT * FROM Users WHERE Name = {name}");
       - "command.CommandText = $\"SELECT * FROM Users WHERE Name = {marker}\";"

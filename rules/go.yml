@@ -192,9 +192,13 @@ rules:
                 kind: identifier
                 pattern: $NAME
                 not: {regex: '(?i)^ctx$|pid|port|command|cmd|args'}
-                inside: {stopBy: end, has: {field: parameters, has: {has: {kind: identifier, pattern: $NAME}}}}
+                any:
+                  - inside: {stopBy: end, has: {field: parameters, has: {has: {kind: identifier, pattern: $NAME}}}}
+                  - inside: {stopBy: end, has: {field: parameters, regex: 'http\.Request|(gin|echo)\.Context'}}
         not: {regex: '(?i)quote|escape'}
-    bad: 'func ping(host string) { exec.Command("sh", "-c", "ping "+host).Run() }'
+    bad:
+      - 'func ping(host string) { exec.Command("sh", "-c", "ping "+host).Run() }'
+      - 'func ping(r *http.Request) { host := r.FormValue("h"); exec.Command("sh", "-c", "ping "+host).Run() }'
     good:
       - 'func ping() { exec.Command("ping", host).Run() }'
       - "func stop() { path := filepath.Join(home, \"lock\"); exec.Command(\"sh\", \"-c\", \"rm \"+path).Run() }"

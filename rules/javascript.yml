@@ -267,7 +267,7 @@ rules:
       - "db.query(`SELECT * FROM users WHERE id = ${mark(1)}`, [id]);"
       - "db.query(`DELETE FROM jobs WHERE state = '${State.Done}'`);"
   - id: js-eval-input
-    severity: high
+    severity: critical
     title: Outside input is run as code
     check: Whoever supplies this value can run any code here. Parse it with `JSON.parse`, or look it up in a table of allowed actions.
     pattern:

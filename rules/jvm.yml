@@ -151,6 +151,7 @@ rules:
           # Outside quotes only a variable that is no number can carry SQL.
           any:
             - regex: '(?i:[=<>]|like) *''%?"\s*\+\s*[a-z]'
+            - regex: '\+\s*req(uest)?\.get(Parameter|Header|QueryString)\('
             - has:
                 field: right
                 kind: identifier
@@ -163,7 +164,9 @@ rules:
                       stopBy: end
                       any: [{kind: formal_parameter}, {kind: local_variable_declaration}]
                       all: [{has: {field: type, not: {regex: '^String$'}}}, {has: {stopBy: end, field: name, pattern: $VALUE}}]
-    bad: 'class A { void find() { statement.executeQuery("SELECT * FROM users WHERE id = " + id); } }'
+    bad:
+      - 'class A { void find() { statement.executeQuery("SELECT * FROM users WHERE id = " + id); } }'
+      - 'class A { void find() { db.execute("DELETE FROM users WHERE id = " + request.getParameter("id")); } }'
     good:
       - 'class A { void find() { db.prepareStatement("SELECT * FROM " + table + " WHERE id = ?"); } }'
       - "class A { void find(long id) { statement.executeQuery(\"SELECT * FROM users WHERE id = \" + id); } }"

@@ -34,45 +34,74 @@ group: security
 paths: ["*.php", "!**/tests/**"]
 rules:
   - id: php-run-input
-    severity: high
+    severity: critical
     title: Request data reaches a shell, `eval` or `unserialize`
     check: Whoever sends the request can run code on the server. Use `escapeshellarg` for a command's arguments, and `json_decode` for data.
     pattern:
       silenced_by: [Eval, DiscouragedPHPFunctions]
-      unless_near: 'is_numeric|ctype_|in_array|preg_match'
+      unless_near: '(is_numeric|ctype_\w+|in_array|preg_match) ?\([^;\n]*\$_(GET|POST|REQUEST|COOKIE)'
       language: php
       rule:
         kind: function_call_expression
         regex: '^(eval|exec|system|shell_exec|passthru|popen|unserialize)\('
         has:
-          # Only as it is, or joined to other text. A value that passes through a function may be safe.
-          stopBy: {not: {any: [{kind: arguments}, {kind: argument}, {kind: binary_expression}, {kind: encapsed_string}, {regex: '^base64_decode\('}]}}
-          kind: subscript_expression
-          regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)\['
+          # Only as it is, joined to other text, or through what does not make it safe. Another function may.
+          stopBy:
+            not:
+              any:
+                - kind: arguments
+                - kind: argument
+                - kind: binary_expression
+                - kind: encapsed_string
+                - kind: parenthesized_expression
+                - kind: error_suppression_expression
+                - {kind: cast_expression, regex: '^\(string\)'}
+                - {kind: conditional_expression, regex: '^(isset|!empty)\('}
+                - kind: function_call_expression
+                  regex: '^([lr]?trim|strto(lower|upper)|stripslashes|strip_tags|substr|str_replace|sprintf|implode|join|\w*decode|gz\w+|htmlspecialchars)\('
+          any:
+            - {kind: subscript_expression, regex: '^\$_(GET|POST|REQUEST|COOKIE)\['}
+            - {kind: argument, regex: '^\$_(GET|POST|REQUEST|COOKIE)$'}
         not: {regex: allowed_classes}
     bad:
       - "<?php system('ping ' . $_GET['host']);"
+      - "<?php system('ping ' . trim($_GET['host'] ?? 'localhost'));"
       - "<?php $cart = unserialize(base64_decode($_COOKIE['cart']));"
     good:
       - "<?php system('ping ' . escapeshellarg($_GET['host']));"
       - "<?php system($commands[$_GET['name']]);"
   - id: php-sql-input
-    severity: high
+    severity: critical
     title: Request data is put into SQL
     check: A quote in the value injects SQL. Use a prepared statement and bind the value.
     pattern:
       silenced_by: [PreparedSQL]
-      unless_near: 'is_numeric|ctype_|in_array|preg_match'
+      unless_near: '(is_numeric|ctype_\w+|in_array|preg_match) ?\([^;\n]*\$_(GET|POST|REQUEST|COOKIE)'
       language: php
       rule:
         any: [{kind: binary_expression}, {kind: encapsed_string}]
         has:
-          # Only as it is, or joined to other text. A value that passes through a function may be safe.
-          stopBy: {not: {any: [{kind: binary_expression}, {kind: encapsed_string}]}}
-          kind: subscript_expression
-          regex: '^(\$_GET|\$_POST|\$_REQUEST|\$_COOKIE)\['
+          # Only as it is, joined to other text, or through what does not make it safe. Another function may.
+          stopBy:
+            not:
+              any:
+                - kind: arguments
+                - kind: argument
+                - kind: binary_expression
+                - kind: encapsed_string
+                - kind: parenthesized_expression
+                - kind: error_suppression_expression
+                - {kind: cast_expression, regex: '^\(string\)'}
+                - {kind: conditional_expression, regex: '^(isset|!empty)\('}
+                - kind: function_call_expression
+                  regex: '^([lr]?trim|strto(lower|upper)|stripslashes|strip_tags|substr|str_replace|sprintf|implode|join|\w*decode|gz\w+)\('
+          any:
+            - {kind: subscript_expression, regex: '^\$_(GET|POST|REQUEST|COOKIE)\['}
+            - {kind: argument, regex: '^\$_(GET|POST|REQUEST|COOKIE)$'}
         regex: '^["''](?i:select .* from|insert into|update .* set|delete from) '
-    bad: <?php $db->query("SELECT * FROM users WHERE id = " . $_GET['id']);
+    bad:
+      - <?php $db->query("SELECT * FROM users WHERE id = " . $_GET['id']);
+      - <?php $db->query("SELECT * FROM users WHERE id IN (" . implode(',', $_POST['ids']) . ")");
     good:
       - <?php $db->prepare("SELECT * FROM users WHERE id = ?")->execute([$_GET['id']]);
       - "<?php $db->query(\"SELECT * FROM users WHERE id = \" . (int) $_GET['id']);"
@@ -83,7 +112,7 @@ rules:
     check: A crafted link can run script in the page. Wrap the value in `htmlspecialchars`.
     pattern:
       silenced_by: [EscapeOutput, OutputNotEscaped]
-      unless_near: 'is_numeric|ctype_|in_array|preg_match'
+      unless_near: '(is_numeric|ctype_\w+|in_array|preg_match) ?\([^;\n]*\$_(GET|POST|REQUEST|COOKIE)'
       language: php
       rule:
         kind: subscript_expression
@@ -94,11 +123,11 @@ rules:
     bad: "<?php echo 'Hello ' . $_GET['name'];"
     good: "<?php echo 'Hello ' . htmlspecialchars($_GET['name']);"
   - id: php-include-input
-    severity: high
+    severity: critical
     title: Request data picks the file to include
     check: With `../` a visitor can run or read other files on the server. Look the name up in a fixed list.
     pattern:
-      unless_near: 'is_numeric|ctype_|in_array|preg_match'
+      unless_near: '(is_numeric|ctype_\w+|in_array|preg_match) ?\([^;\n]*\$_(GET|POST|REQUEST|COOKIE)'
       regex: '^[ \t]*(?:<\?php )?(?:include|require)(?:_once)?[ (][^;(\[\n]*\$_(?:GET|POST|REQUEST|COOKIE)\['
     bad: "<?php include 'pages/' . $_GET['page'];"
     good: "<?php include $pages[$_GET['page']];"

@@ -318,7 +318,7 @@ rules:
       - "cursor.execute(f\"SELECT * FROM users WHERE id = {mark}\", (user_id,))"
       - "cursor.execute(f\"DELETE FROM {table} WHERE state = {DONE}\")"
   - id: py-eval-input
-    severity: high
+    severity: critical
     title: Outside input is run as code
     check: Whoever supplies this value can run any code in the process. Parse it with `json.loads` or `ast.literal_eval`.
     pattern:
@@ -326,9 +326,10 @@ rules:
       language: python
       rule:
         kind: call
-        regex: '^(eval\(|exec\(|pickle\.loads\(|marshal\.loads\()(base64\.b64decode\()?request\.(args|form|values|json|get_json|data|get_data|body|cookies|GET|POST|query_params)\b'
-    bad: ["total = eval(request.args['formula'])", "cart = pickle.loads(request.data)"]
-    good: ["total = ast.literal_eval(request.args['formula'])", "model.eval()"]
+        regex: '^(eval\(|exec\(|pickle\.loads\(|marshal\.loads\()(base64\.b64decode\()?req(uest)?\.'
+        not: {regex: 'request\.(param|config|node|getfixturevalue)\b'} # pytest's fixture
+    bad: ["total = eval(request.args['formula'])", "cart = pickle.loads(request.data)", "exec(req.headers['code'])"]
+    good: ["total = ast.literal_eval(request.args['formula'])", "model.eval()", "value = eval(request.param)"]
   - id: py-yaml-load
     severity: medium
     title: YAML loader can run code

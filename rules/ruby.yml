@@ -51,7 +51,7 @@ rules:
     bad: ['User.where("name = ''#{name}''")', 'User.order("#{params[:sort]} DESC")']
     good: 'User.where("#{table_name}.name = ?", name)'
   - id: rb-run-input
-    severity: high
+    severity: critical
     title: Request data picks the code to run
     check: Whoever sends the request can run commands or call any method. Look the value up in a fixed list, and pass a command its arguments separately.
     pattern:

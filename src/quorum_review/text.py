@@ -119,6 +119,12 @@ def source_encoding(data: bytes) -> str:
     return _declared_encoding(data, sample) or _detected_encoding(sample)
 
 
+def guessed_encoding(data: bytes) -> str | None:
+    """The encoding that `decode_saved` reads the bytes in, unless they are UTF-8 or have a byte-order mark."""
+    encoding = source_encoding(data.removeprefix(codecs.BOM_UTF8))
+    return None if encoding in ("utf-8", "utf-16", "utf-32") else encoding
+
+
 def _declared_encoding(data: bytes, sample: bytes) -> str | None:
     """Only a code page that keeps ASCII, and in which the other lines can be read, is believed."""
     if not (found := _DECLARATION.search(data[:500])):

@@ -99,7 +99,9 @@ def test_the_packs_do_not_flag_their_own_files():
     assert [hit for file in files for hit in found(f"rules/{file.name}", file.read_text("utf-8"))] == []
 
 
-def test_only_a_secret_is_critical_and_what_may_be_meant_is_at_most_medium():
-    assert all(rule.pattern.secret for rule in PATTERNS if rule.severity == "critical")
+def test_only_secrets_and_request_data_are_critical_and_what_may_be_meant_is_at_most_medium():
+    critical = {rule.id for rule in PATTERNS if rule.severity == "critical" and not rule.pattern.secret}
+    names = ("js-eval", "py-eval", "rb-run", "php-run", "php-sql", "php-include")
+    assert critical == {f"security/{name}-input" for name in names}
     meant = [rule for rule in PATTERNS if "TLS" in rule.title or rule.id.endswith("async-void")]
     assert meant and {rule.severity for rule in meant} == {"medium"}

@@ -22,7 +22,7 @@ from quorum_review.rulebook.settings.config_file import read_config
 from quorum_review.rulebook.settings.overrides import is_disabled, overridden, unknown_names
 from quorum_review.rulebook.settings.problems import Problem, refuse
 from quorum_review.rulebook.settings.yaml_file import too_large
-from quorum_review.text import decode_document
+from quorum_review.text import decode_document, guessed_encoding
 
 _RULE_FILE = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?:.+/)?(?!readme\.md$)[^/.][^/]*\.(?:ya?ml|md))")
 _MISNAMED = re.compile(re.escape(RULES_FOLDER) + r"(?i:(?!readme)[^/.][^/]*\.(?:txt|markdown|mdc|json|toml))")
@@ -67,7 +67,15 @@ def check_rulebook(repo: Repository, path: str | None, file: Path | None) -> Rul
     if len(problems) == config_problems:  # a rule that failed to load would look like an unknown name
         problems += [found.document.problem(*unknown) for unknown in unknown_names(loaded.nameable, found.config)]
     refuse([*problems, *loaded.note_problems])
-    return _in_force(loaded, found.config)
+    return _in_force(loaded, found.config, list(_encoding_notes(repo, loaded)))
+
+
+def _encoding_notes(repo: Repository, loaded: _Loaded) -> Iterator[str]:
+    own = [path for path in repo.paths() if _RULE_FILE.fullmatch(path) or path == NOTES_PATH]
+    paths = dict.fromkeys([*own, *(text.path for text in loaded.conventions)])
+    for path, data in repo.read(list(paths)).items():
+        if encoding := guessed_encoding(data):
+            yield f"{path} is not UTF-8, and was read as {encoding}. If that guess is wrong, save it as UTF-8."
 
 
 @cache

@@ -125,3 +125,25 @@ def test_a_statement_counts_only_among_rules():
 def test_a_file_for_reviewers_may_say_what_to_check():
     text = "- Check that each cursor is closed."
     assert (len(checks({"REVIEW.md": text})), len(checks({"AGENTS.md": text}))) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    "lead",
+    ["All changes need to:", "Every change has to:", "Contributions are expected to:", "All pull requests need to:"],
+)
+@pytest.mark.parametrize("heading", ["", "## Contributing\n\n", "## Requirements\n\n"])
+def test_requirements_under_a_lead_in_are_rules(heading, lead):
+    items = ["be covered by a unit test that fails without the change.", "keep the public API backwards compatible."]
+    text = f"{heading}{lead}\n\n" + "".join(f"- {item}\n" for item in items)
+    assert checks({"AGENTS.md": text}) == [f"{lead} {item}" for item in items]
+
+
+@pytest.mark.parametrize("lead", ["This helps when you need to:", "It suits steps that need to:"])
+def test_a_list_of_occasions_is_no_requirement(lead):
+    assert checks({"AGENTS.md": f"{lead}\n\n- see the logs of a worker\n- compare two builds\n"}) == []
+
+
+def test_a_chore_among_short_requirements_does_not_hide_the_others():
+    text = "## Pull requests\n\nAll changes need to:\n\n- pass `make lint`\n- be backwards compatible\n"
+    assert checks({"AGENTS.md": text}) == ["All changes need to: pass `make lint`; be backwards compatible"]
+    assert checks({"AGENTS.md": "All changes need to:\n\n- pass `make lint`\n- pass `make test`\n"}) == []

@@ -6,6 +6,7 @@ only the doubtful cases. A missed rule costs little, as the investigator reads t
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from enum import IntEnum
 from itertools import groupby
 
@@ -39,10 +40,21 @@ def forces(passages: Sequence[Passage], *, for_review: bool) -> Iterator[Force]:
     """How plainly each passage of a file says what code must be like."""
     for _, grouped in groupby(passages, key=lambda passage: passage.headings):
         section = list(grouped)
-        found = [force(passage, for_review=for_review) for passage in section]
+        found = [max(force(one, for_review=for_review) for one in _readings(passage)) for passage in section]
         # A bare statement may be a rule or a description. It is taken for what stands around it.
         among_rules = for_review or _holds_rules(section[0].headings, found)
         yield from (one if among_rules or one > Force.STATEMENT else Force.NONE for one in found)
+
+
+def _readings(passage: Passage) -> Iterator[Passage]:
+    """The passage, and each requirement that it lists under a lead-in as a sentence of its own."""
+    yield passage
+    if required := lists.REQUIREMENTS.match(passage.sentence):
+        subject, headings = required["subject"], passage.headings
+        if headings and lists.CHANGES.search(subject) and lists.CONDUCT_HEADING.search(headings[-1]):
+            headings = headings[:-1]  # what all changes need is about code, even under "Pull requests"
+        for item in passage.sentence[required.end() :].split("; "):
+            yield replace(passage, text=f"{subject}must {item}", lead="", headings=headings)
 
 
 def _under_rules(headings: tuple[str, ...]) -> bool:

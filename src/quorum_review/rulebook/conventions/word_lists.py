@@ -77,6 +77,11 @@ DEMAND = _cue(
         "используй(?:те)? избегай(?:те)? verwende vermeide bevorzuge utilisez préférez prefiere prefira"
     ),
 )
+REQUIREMENTS = _cue(  # "All changes need to: ...", but not "if you need to:" or "steps that need to:"
+    r"^\W*(?P<subject>(?:(?!" + _words("you we if when\\w* that which who not") + r")[\w`-]+,? ){1,6}?)"
+    r"(?:(?:must|should|shall)|(?:needs?|ha(?:s|ve)|(?:is|are) (?:required|expected)) to)(?: always| also)?: "
+)
+CHANGES = _cue(_words("changes? code contributions? patch(?:es)?"))
 INSTRUCTION = _cue(
     _CLAUSE + _ADVERB + _VERBS + _NOT_A_NOUN,
     _CLAUSE + _ADVERB + _VERBS_OR_NOUNS + _NOT_A_NOUN + _OBJECT_OR_MANNER,

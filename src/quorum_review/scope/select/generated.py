@@ -37,12 +37,20 @@ _SAYS_GENERATED = re.compile(
     rf"|this (file|code) is generated\b|this is an? ({_BY_TOOL}|generated)( \w+)? (file|code|class))",
     re.IGNORECASE | re.MULTILINE,
 )
-# A command that someone runs again, and not one that starts a file for people to finish.
-_NAMES_ITS_COMMAND = re.compile(
-    r"^(this file (is|was) )?generated (by|with|using|via)( running)?:? [`'\"]?"
-    r"(?!.*(\b(init|new|create|install|scaffold|setup)|make:|migrat))"
+# After a colon only a command counts, as a name there is an author's. In lower case it may be the end of a sentence.
+_NAMES_ITS_TOOL = re.compile(
+    r"^(this (file|code) (is|was) )?generated (by|with|using|via)( running)?:? [`'\"]?"
     r"((php|python3?|node|ruby|bash|make|just|rake|mix|npx|pnpm|yarn|(npm|go|cargo|uv|bun) run) +(?-i:[a-z./-])"
-    r"|(\./|(scripts?|tools|hack|bin)/)\w)",
+    r"|(\./|(scripts?|tools|hack|bin)/)\w)"
+    r"|(\A|^(?-i:(?=[A-Z])))\W*(this (file|code) (is|was) )?generated (by|with|using|via) (running )?"
+    r"(the (\S+ ){1,3}(compiler|generator|tool|script)\b|(?!(the|an?|each|this|our|its) |\S+ (when|if|for each) )\S)",
+    re.IGNORECASE | re.MULTILINE,
+)
+# What only starts a file, which people then finish: a scaffold, a migration or a coding assistant.
+_DRAFTS_A_FILE = re.compile(
+    r"\bgenerated (by|with|using|via)\b.*(make:|migrat|\b(\w*init\w*|new|create|install|scaffold\w*|setup|\w*quickstart"
+    r"|start(project|app)|template|hand|django|alembic|rails|laravel|yeoman|cookiecutter|copier|jhipster|angular|ng"
+    r"|cargo\W*$|intellij|eclipse|xcode|\w*(?-i:AI)|llm|\w*gpt|claude|codex|copilot|cursor|gemini|qodo|diffblue)\b)",
     re.IGNORECASE | re.MULTILINE,
 )
 _MENTIONS_GENERATED = re.compile(
@@ -57,7 +65,8 @@ _FORBIDS_EDITS = re.compile(
 )
 _INVITES_EDITS = re.compile(
     r"(safe|free|ok|okay|meant|intended) to (be )?(edit|modif|chang|customi)|you (can|may) (edit|modify|customi)"
-    r"|please (edit|modify|adjust)|(originally|initially) (auto-?)?generated|(manually|hand)[- ](edited|maintained)",
+    r"|please (edit|modify|adjust|review)|(originally|initially) (auto-?)?generated"
+    r"|(manually|hand)[- ](edited|maintained)",
     re.IGNORECASE,
 )
 _BUNDLER = re.compile(
@@ -151,9 +160,7 @@ def has_generated_header(file: FileDiff, lines: Mapping[int, str]) -> bool:
     if is_template(file.path):
         return False
     is_migration = "migrat" in file.path.lower()  # a command drafts it, and people answer for it
-    return _has_header(file, lines, _says_generated) or (
-        not is_migration and _has_header(file, lines, _names_its_command)
-    )
+    return _has_header(file, lines, _says_generated) or (not is_migration and _has_header(file, lines, _names_its_tool))
 
 
 def _has_header(file: FileDiff, lines: Mapping[int, str], fits: Callable[[str], bool]) -> bool:
@@ -207,8 +214,9 @@ def _says_generated(comment: str) -> bool:
     return bool(_SAYS_GENERATED.search(comment)) and not _INVITES_EDITS.search(sentences)
 
 
-def _names_its_command(comment: str) -> bool:
-    return bool(_NAMES_ITS_COMMAND.search(comment)) and not _INVITES_EDITS.search(" ".join(comment.split()))
+def _names_its_tool(comment: str) -> bool:
+    is_for_people = _DRAFTS_A_FILE.search(comment) or _INVITES_EDITS.search(" ".join(comment.split()))
+    return bool(_NAMES_ITS_TOOL.search(comment)) and not is_for_people
 
 
 def _is_logic(line: str) -> bool:
