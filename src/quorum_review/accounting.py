@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from quorum_review.ensemble.merge.filters import added_suppressions
 from quorum_review.ensemble.observe.from_patterns import Hits
 from quorum_review.ensemble.workers.reading import Reading
-from quorum_review.ensemble.workers.schedule import Task, estimate
+from quorum_review.ensemble.workers.schedule import Task, advice_after_overrun, estimate
 from quorum_review.job import Job
 from quorum_review.report import WOULD_BE_REVIEWED, FileReport, Report, Status, WorkerReport
 from quorum_review.scope.select.reviewed_keys import coverage
@@ -81,8 +81,11 @@ def account(job: Job, work: Work, hits: Hits, readings: Readings, notes: Sequenc
     unused = job.models.notes if readings else ()
     trouble = [*_failure_notes(readings), *_investigator_notes(investigations)]
     notes = [*work.notes, *unused, *trouble, *dict.fromkeys(hits.problems.values()), *notes]
+    if any(reading.missed and reading.failures[-1].kind == "budget" for _, reading in investigations):
+        notes.append(advice_after_overrun(job, scope.change, (*work.tasks, *work.investigations)))
     if scope.change.unlisted:
         notes.append(f"{plural(scope.change.unlisted, 'more changed file')} could not be listed and went unreviewed.")
+    notes += job.models.replies_notes()
     if usage.waiting:
         notes.append(f"Waiting for replies: {plural(usage.waiting, 'request')}. Answer them and run again.")
     report = Report(

@@ -7,10 +7,11 @@ from quorum_review.ensemble.merge.draft import Memory
 from quorum_review.ensemble.workers.schedule import Schedule, Task, schedule
 from quorum_review.globs import matches
 from quorum_review.job import Job
-from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.survey import Scope, with_callers
 from quorum_review.text import plural
+
+ONLY_PATTERNS = "Only patterns ran: no model read this change."
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
 
     if wanted and not with_models:
         unread |= dict.fromkeys(wanted, "only patterns ran")
-        notes += [f"Only patterns ran: no model read this change. {' '.join(job.models.notes) or NO_KEY_HINT}"]
+        notes += [f"{ONLY_PATTERNS} {job.models.no_model_hint}"]
     elif wanted:
         views = scope.outstanding(frozenset() if memory.again else memory.reviewed, wanted)
         if job.config.context:

@@ -96,6 +96,6 @@ def test_a_shallow_clone_says_why_it_gives_fewer_cases_and_silence_favours_no_cu
 
 
 def test_a_case_that_leaves_no_budget_for_the_investigator_is_named(local):
-    shop = local(base={".github/quorum-review.yml": "max_cost_usd: 0.03\n"})
+    shop = local(base={".github/quorum-review.yml": "max_cost_usd: 0.115\n"})
     run = shop.command("eval", "--last", "1")
     assert (run.code, "left no investigator" in run.out, shop.calls("investigator")) == (0, True, [])

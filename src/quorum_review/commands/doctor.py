@@ -14,7 +14,7 @@ from quorum_review.ensemble.schemas import EditorReply, InvestigatorReply, Verif
 from quorum_review.errors import QuorumError, UsageError
 from quorum_review.job import REVIEW_BUDGET_USD, Options, configure
 from quorum_review.masking import credentials
-from quorum_review.models.gateway import NO_KEY_HINT, Gateway, open_gateway, warm_up
+from quorum_review.models.gateway import AGENT_HINT, NO_KEY_HINT, Gateway, open_gateway, warm_up
 from quorum_review.models.protocol.errors import SPLIT_HINT
 from quorum_review.models.types import Failure, Model, Request, Role
 from quorum_review.panel.schemas import StanceReply
@@ -101,7 +101,7 @@ def _open_gateway(config: Config, options: Options) -> Gateway:
 def _check_models(gateway: Gateway, config: Config) -> list[Check]:
     roles = _roles(gateway, config)
     if not roles:
-        reasons = gateway.notes or (f"No model is set up, so only patterns would run. {NO_KEY_HINT}",)
+        reasons = gateway.notes or (f"No model is set up, so only patterns would run. {NO_KEY_HINT} {AGENT_HINT}",)
         return [Check("models", "failed", reason, QuorumError.exit_code) for reason in reasons]
     checks = in_parallel(lambda model: _try_model(gateway, config, model, roles[model]), roles)
     return [*checks, *(Check("models", "note", note) for note in _advice(gateway, list(roles)))]

@@ -8,12 +8,13 @@ from quorum_review.commands.output import show
 from quorum_review.commands.source import local_rules, open_source, options_from, repository_root, working_tree
 from quorum_review.errors import UsageError
 from quorum_review.job import Job, Options, open_job, open_job_without_models
-from quorum_review.models.gateway import warm_up
+from quorum_review.models.gateway import AGENT_HINT, warm_up
 from quorum_review.models.types import Progress
 from quorum_review.render.progress import live_progress
 from quorum_review.report import Report, noting
 from quorum_review.repository import Repository
 from quorum_review.scope.change import Change
+from quorum_review.work import ONLY_PATTERNS
 
 _STAND_IN_KEYS = {"ANTHROPIC_API_KEY": "unset", "OPENAI_API_KEY": "unset"}
 _NO_KEY_PLAN = "No key is set. This is the plan for when keys are."
@@ -28,7 +29,8 @@ def run(args: argparse.Namespace) -> int:
         warm_up(options.environ)
     with live_progress() as progress:
         report = review(args, options, progress)
-    show(report, args.format)
+    notes = (f"{note} {AGENT_HINT}" if note.startswith(ONLY_PATTERNS) else note for note in report.notes)
+    show(replace(report, notes=tuple(notes)), args.format)
     return report.exit_code
 
 

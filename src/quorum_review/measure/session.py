@@ -16,7 +16,7 @@ from quorum_review.measure.matching import Trial, match_labels
 from quorum_review.measure.rating import Rated, rate
 from quorum_review.measure.rating_scores import summarise_dataset, summarise_ratings
 from quorum_review.measure.votes import Result, summarise, vote_on_labels
-from quorum_review.models.gateway import NO_KEY_HINT, Gateway
+from quorum_review.models.gateway import Gateway
 from quorum_review.models.types import Model
 from quorum_review.repository import Repository
 from quorum_review.scope.change import Change
@@ -52,7 +52,7 @@ class Session:
     def run(self, opened: OpenCase) -> None:
         case, job = opened.case, self._new_job(opened)
         if not job.models.lineup.workers:
-            raise UsageError(f"eval needs a model. {NO_KEY_HINT}")
+            raise UsageError(f"eval needs a model. {job.models.no_model_hint}")
         self.trace.write("case", id=case.id, dataset=case.dataset)
         self._config = job.config
         judge = job.models.resolve(self.judge) if self.judge else None
@@ -115,6 +115,7 @@ class Session:
             ],
             "waiting": sum(usage.waiting for usage in usages),
             "replayed": sum(usage.replayed for usage in usages),
+            "notes": self._replies_notes(),
             "models": sorted({model for usage in usages for model in usage.models}),
             "matcher": str(self._rated_by or self.judge or "place and wording"),
             "cost_usd": None if None in costs else round(sum(filter(None, costs)), 4),
@@ -124,6 +125,14 @@ class Session:
             **(summarise_known_bugs(self._bugs) if self._bugs else {}),
             **({"datasets": datasets} if (datasets := self._datasets()) else {}),
         }
+
+    def _replies_notes(self) -> list[str]:
+        """Only the first case saw the folder as it was before this run."""
+        folders = [gateway.replies for gateway in self._gateways if gateway.replies]
+        if not folders or any(folder.found for folder in folders):
+            return []
+        folders[0].missed = any(folder.missed for folder in folders)
+        return list(folders[0].notes())
 
     def _datasets(self) -> dict[str, Any]:
         def rated(name: str) -> Sequence[Rated]:

@@ -24,6 +24,7 @@ from quorum_review.models.run.budget import Budget, Charge, Limit, LimitReached,
 from quorum_review.models.run.call_log import CallLog
 from quorum_review.models.run.clock import Clock
 from quorum_review.models.run.prices import price
+from quorum_review.models.run.replies_folder import RepliesFolder
 from quorum_review.models.run.stored_replies import ReplyFiles
 from quorum_review.models.sdk.preload import load_in_background
 from quorum_review.models.types import Answer, Failure, Model, Progress, Request, Role, T
@@ -31,6 +32,11 @@ from quorum_review.report import Usage
 from quorum_review.trace import Trace
 
 NO_KEY_HINT = "Set ANTHROPIC_API_KEY or OPENAI_API_KEY (both, for two model families)."
+AGENT_HINT = "With no key, a coding agent can do the review: have it run `quorum-review review --agent`."
+_REPLIES_HINT = (
+    "With no key, --replies needs the name of the model whose replies it replays or waits for: "
+    "add --model anthropic:claude-haiku-5-5, for example."
+)
 CALL_TIMEOUT_SECONDS = 120.0
 CALL_SHARE_OF_DEADLINE = 0.25  # where that is longer, so that one setting makes room for a slow local model
 
@@ -49,7 +55,8 @@ class Gateway:
     ) -> None:
         config = available.config
         self.lineup, self.notes = available.lineup()
-        self._available, self._mask, self._replies = available, mask, replies
+        self._available, self._mask = available, mask
+        self.replies = RepliesFolder(replies) if replies else None
         self._clock = clock = Clock(config.deadline_seconds)
         self._budget, self._meter = Budget(Charge(budget_usd, config.max_input_tokens), clock), Meter()
         self._call_log = CallLog(trace, progress, mask, available.providers, clock)
@@ -66,6 +73,14 @@ class Gateway:
         other = copy.copy(self)
         other._available = replace(self._available, config=self._available.config.model_copy(update={"effort": effort}))
         return other
+
+    @property
+    def no_model_hint(self) -> str:
+        """What to do about an empty lineup."""
+        return " ".join((*self.notes, _REPLIES_HINT, NO_KEY_HINT) if self.replies else self.notes or (NO_KEY_HINT,))
+
+    def replies_notes(self) -> tuple[str, ...]:
+        return self.replies.notes() if self.replies else ()
 
     def typical_output(self, role: Role) -> int:
         """Tokens in a typical reply, reasoning included."""
@@ -120,13 +135,13 @@ class Gateway:
 
     def is_down(self, model: Model) -> bool:
         if not self._available.can_call(model):
-            return self._replies is None
+            return self.replies is None
         return self._retriers[model.provider].connection.outage(model) is not None
 
     def resolve(self, text: str) -> Model:
         """The model written `provider:model`. It is a UsageError if nothing could answer for it."""
         model = self._available.parse(text)
-        if not (self._replies or self._available.can_call(model)):
+        if not (self.replies or self._available.can_call(model)):
             raise UsageError(self._available.missing_key(model))
         return model
 
@@ -144,14 +159,14 @@ class Gateway:
     def warm_up(self) -> None:
         """Start importing what the lineup needs. With stored replies that may be nothing."""
         models = (*self.lineup.workers, *self.lineup.verifiers, *self.lineup.panel)
-        if not self._replies:
+        if not self.replies:
             callable_models = filter(self._available.can_call, models)
             load_in_background(self._available.providers[model.provider].api for model in callable_models)
 
     def connect(self, models: Iterable[Model]) -> None:
         """Wait until calls to these models can be sent at once. Stored replies may make that needless."""
         for model in models:
-            if not self._replies and self._available.can_call(model):
+            if not self.replies and self._available.can_call(model):
                 self._retriers[model.provider].connection.open()
 
     def _wait_limit(self, request: Request[Any]) -> WaitLimit:
@@ -174,9 +189,14 @@ class Gateway:
 
     def _obtain(self, request: Request[T], wait_limit: WaitLimit) -> T | Failure:
         model = request.model
-        files = ReplyFiles.of(self._replies, request) if self._replies else None
-        if files and (path := files.find()):
-            return self._replay(request, files, path)
+        files = None
+        if self.replies:
+            files = ReplyFiles.of(self.replies.path, request)
+            if path := files.find():
+                self.replies.found = True
+                return self._replay(request, files, path)
+            self.replies.missed = True
+            self.replies.ignore_in_git()
         if self._available.can_call(model):
             try:
                 return self._call(request, files, wait_limit)

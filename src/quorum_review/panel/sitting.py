@@ -8,7 +8,6 @@ from typing import Any
 from quorum_review.config import Config
 from quorum_review.errors import UsageError
 from quorum_review.job import Job
-from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.models.providers.catalog import TIERS, family_of
 from quorum_review.models.types import Answer, Failure, Model, Request, T
 from quorum_review.parallel import in_parallel
@@ -39,7 +38,7 @@ class PanelRun:
 
     def __init__(self, job: Job) -> None:
         if not job.models.lineup.panel:
-            raise UsageError(f"a panel needs a model. {' '.join(job.models.notes) or NO_KEY_HINT}")
+            raise UsageError(f"a panel needs a model. {job.models.no_model_hint}")
         job.models.warm_up()
         self.halted = False
         self._models = job.models
@@ -95,6 +94,7 @@ class PanelRun:
             waiting = f"{plural(usage.waiting, 'request')} {'waits' if usage.waiting == 1 else 'wait'}"
             notes.append(f"{waiting} for an answer in the replies folder, under waiting/. Answer, then run again.")
         status: Status = "failed" if not (self._answered or usage.waiting) else "partial" if notes else "complete"
+        notes += self._models.replies_notes()
         seconds = time.monotonic() - self._started
         return RunSummary(status, self.halted or self._lost_a_model, tuple(notes), usage, seconds)
 

@@ -29,6 +29,7 @@ def evaluation_text(result: Mapping[str, Any]) -> str:
     parts += [f"Not scored: {entry['id']}: {entry['reason']}" for entry in result["unscored"]]
     if short := ", ".join(result.get("not_investigated", ())):
         parts.append(f"The budget left no investigator for some or all files of {short}. Raise max_cost_usd.")
+    parts += result.get("notes", ())
     if result["waiting"]:
         parts.append(f"Waiting for replies: {plural(result['waiting'], 'request')}. Answer them and run again.")
     return log_text("\n".join(parts))

@@ -72,3 +72,15 @@ def test_workers_in_flight_do_not_take_the_investigators_room_to_reason(local):
     shop.investigator = lambda call: asked.set()
     assert shop.review().report["status"] == "complete"
     assert [call.body["max_tokens"] for call in shop.calls("investigator")] == [25_000]
+
+
+def test_an_investigator_that_runs_out_on_the_way_says_how_much_would_do(local):
+    def asking(call):
+        needs = [] if "requested_code>" in call.prompt else [PATH]
+        return Says({"needs": needs}, usage={"input_tokens": 100_000, "output_tokens": 8000})
+
+    shop = local()
+    shop.investigator = asking
+    short = shop.review(max_cost_usd=0.34).report
+    enough = shop.review(**advised(short["notes"])).report
+    assert [report["investigators"][0]["status"] for report in (short, enough)] == ["failed", "answered"]

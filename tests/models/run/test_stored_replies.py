@@ -25,7 +25,7 @@ def test_a_stored_reply_is_replayed_at_no_cost(connect, keyless, server, tmp_pat
 
 def test_the_name_of_a_stored_reply_never_changes(connect, tmp_path):
     connect(replies=tmp_path).ask(request())
-    assert [path.name for path in tmp_path.iterdir()] == ["dea40244ed1c65917c2addcc3e21914f.json"]
+    assert [path.name for path in tmp_path.glob("*.json")] == ["dea40244ed1c65917c2addcc3e21914f.json"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

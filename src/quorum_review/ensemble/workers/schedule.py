@@ -15,7 +15,7 @@ from quorum_review.job import Job
 from quorum_review.models.protocol.reply import Tokens
 from quorum_review.models.run.budget import BYTES_A_TOKEN, reservation_bounds
 from quorum_review.models.types import Model, Request
-from quorum_review.report import Estimate
+from quorum_review.report import Estimate, Usage
 from quorum_review.scope.change import Change
 from quorum_review.scope.shards import Shard, by_importance, pack
 from quorum_review.scope.view.file_view import FileView
@@ -81,12 +81,13 @@ class _Needs:
         typical = sum(tokens.input for one in calls for tokens in one.typical)
         return typical + max([typical * _SPARE, *(one.bounds[0].input - one.typical[-1].input for one in calls)])
 
-    def advice(self, tasks: Sequence[Task]) -> str:
-        usd, tokens = self._usd(tasks, self._price) * _ADVISED, self.input_tokens(tasks) * _ADVISED
+    def advice(self, tasks: Sequence[Task], used: Usage = Usage()) -> str:  # noqa: B008
+        usd = (self._usd(tasks, self._price) + (used.cost_usd or 0)) * _ADVISED
+        tokens = (self.input_tokens(tasks) + used.input_tokens) * _ADVISED
         settings = [f"`max_cost_usd` to {math.ceil(usd * 100) / 100:.2f}"] if usd > self._job.budget_usd else []
         if tokens > self._job.config.max_input_tokens:
             settings.append(f"`max_input_tokens` to {math.ceil(tokens / 1000) * 1000}")
-        return f"Raise {' and '.join(settings)}."
+        return f"Raise {' and '.join(settings) or '`max_cost_usd` or `max_input_tokens`'}."
 
     def _usd(self, tasks: Sequence[Task], price: Callable[[Model, Tokens], float]) -> float:
         typical = headroom = 0.0
@@ -133,6 +134,12 @@ def schedule(job: Job, change: Change, views: Sequence[FileView]) -> Schedule:
         fewer_lookups=job.config.context and any(task.assignment.rounds is not None for task in kept),
         advice=needs.advice(everything),
     )
+
+
+def advice_after_overrun(job: Job, change: Change, tasks: Sequence[Task]) -> str:
+    """For a run that used more than its plan foresaw: enough for what it used, and for the whole plan again."""
+    whole = [replace(task, assignment=replace(task.assignment, rounds=None)) for task in tasks]
+    return _Needs(job, change).advice(whole, job.models.usage())
 
 
 def estimate(job: Job, change: Change, tasks: Sequence[Task]) -> Estimate:
