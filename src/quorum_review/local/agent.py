@@ -86,7 +86,7 @@ def _report(job: Job, answers: Sequence[Answer], reviewed: frozenset[str]) -> Re
     observations = tuple(seen for answer in answers for seen in answer.observations)
     reduction = pipeline.corroborate(job, work, replace(hits, observations=hits.observations + observations), ())
     discarded = [entry for answer in answers for entry in answer.discarded]
-    notes = [f'Thrown away: "{title}", as {reason}.' for title, reason in discarded]
+    notes = [f'Thrown away: "{title}", as {reason}. If it is true, mend it anyway.' for title, reason in discarded]
     report = account(job, replace(work, notes=job.rulebook.notes), hits, (), notes)
     answered = keys_by_path(scope, frozenset().union(*(answer.keys for answer in answers))).keys() - set(owed)
     rules = job.rulebook.for_models(scope.keys)
