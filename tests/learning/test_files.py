@@ -54,11 +54,12 @@ def test_a_rule_is_added_to_a_file_of_any_form(tmp_path, before, documents):
     [
         (b"- " + b"x" * 11_990 + b"\n", "pass the limit"),
         (b"- Fine.\n\n```\n", "would not be read"),
+        (f"- In other words. <!-- {SOURCES[0].url} -->\n".encode(), "these sources already"),
         ("<!-- coding: cp1251 -->\n- Это можно.\n".encode("cp1251"), "cp1251"),
     ],
-    ids=["full", "open fence", "code page"],
+    ids=["full", "open fence", "reworded", "code page"],
 )
-def test_a_note_that_would_not_be_read_is_refused(tmp_path, before, reason):
+def test_a_note_that_would_not_be_read_or_is_a_repeat_is_refused(tmp_path, before, reason):
     files = Additions(MemoryRepository({NOTES_PATH: before}))
     with pytest.raises(ValueError, match=reason):
         files.add_note(NOTE)

@@ -12,7 +12,7 @@ from quorum_review.findings import RULES_FOLDER
 from quorum_review.learning.proposals import GROUP, ProposedNote, ProposedRule
 from quorum_review.learning.sources import Source
 from quorum_review.repository import Repository
-from quorum_review.rulebook.formats.notes_file import read_notes
+from quorum_review.rulebook.formats.notes_file import path_test, read_notes
 from quorum_review.rulebook.formats.yaml_rules import yaml_rules
 from quorum_review.rulebook.notes import NOTES_PATH, Note
 from quorum_review.rulebook.rule import Rule
@@ -29,35 +29,32 @@ class Additions:
     def __init__(self, repository: Repository) -> None:
         self._before = repository.read([NOTES_PATH, RULES_PATH])
         self._after = {path: self._before.get(path, b"") for path in (NOTES_PATH, RULES_PATH)}
-        self._names = {
-            name for path in repository.paths() for name in (path.partition("/")[0], path.rpartition("/")[2])
-        }
+        self._is_path = path_test(repository.paths())
 
     def read_note(self, proposal: ProposedNote) -> Note:
         """The note as a review would read it."""
         problems: list[Problem] = []
-        notes = read_notes(f"- {proposal.text}\n".encode(), self._names.__contains__, problems)
+        notes = read_notes(f"- {proposal.text}\n".encode(), self._is_path, problems)
         if len(notes) != 1:
             raise ValueError(problems[0].message if problems else "it is not one note")
         return notes[0]
 
     def add_note(self, proposal: ProposedNote) -> None:
+        self._refuse_repeat(NOTES_PATH, proposal.sources)
         old, wanted = self._after[NOTES_PATH], self.read_note(proposal)
         last_line = decode_document(old).rstrip().rpartition("\n")[2]
         bullet = re.match(r"[-*+] ", last_line)
         start = bullet[0] if bullet else "\n- " if last_line else "- "
         new = _appended(old, f"{start}{proposal.text} <!-- {' '.join(_links(proposal.sources))} -->\n")
         problems: list[Problem] = []
-        before, after = (
-            read_notes(old, self._names.__contains__, []),
-            read_notes(new, self._names.__contains__, problems),
-        )
+        before, after = read_notes(old, self._is_path, []), read_notes(new, self._is_path, problems)
         if [(note.text, note.globs) for note in after] != [(note.text, note.globs) for note in (*before, wanted)]:
             raise ValueError(problems[-1].message if problems else f"it would not be read at the end of {NOTES_PATH}")
         self._after[NOTES_PATH] = new
 
     def add_rule(self, proposal: ProposedRule) -> None:
         """It continues the file's list. If the file's form does not allow that, it starts another YAML document."""
+        self._refuse_repeat(RULES_PATH, proposal.sources)
         old, entry = self._after[RULES_PATH], _entry(proposal)
         text, before = decode_document(old), yaml_rules(RULES_PATH, old, [])
         indents = re.findall(r"(?m)^( *)- +id:", text)
@@ -69,6 +66,11 @@ class Additions:
                 self._after[RULES_PATH] = new
                 return
         raise ValueError(problems[0].message if problems else f"it would not be read at the end of {RULES_PATH}")
+
+    def _refuse_repeat(self, path: str, sources: Sequence[Source]) -> None:
+        """The links that an earlier run left show a repeat, however the model or the team has reworded it."""
+        if set(_links(sources)) <= set(decode_document(self._before.get(path, b"")).split()):
+            raise ValueError(f"{path} draws on these sources already")
 
     def write(self, root: Path) -> list[str]:
         """Returns the paths that changed."""

@@ -13,7 +13,7 @@ from quorum_review.repository import Repository
 from quorum_review.rulebook.conventions.files import convention_files
 from quorum_review.rulebook.conventions.importer import import_rules, name_some, read_conventions
 from quorum_review.rulebook.formats.markdown_rules import markdown_rules
-from quorum_review.rulebook.formats.notes_file import read_notes
+from quorum_review.rulebook.formats.notes_file import path_test, read_notes
 from quorum_review.rulebook.formats.yaml_rules import yaml_rules
 from quorum_review.rulebook.notes import NOTES_PATH, Note
 from quorum_review.rulebook.patterns.scan import secret_mask
@@ -113,8 +113,7 @@ def _all_rules(repo: Repository, config: Config, problems: list[Problem]) -> _Lo
 
 
 def _team_notes(repo: Repository, data: bytes | None, own: Sequence[Rule], problems: list[Problem]) -> tuple[Note, ...]:
-    names = {name for path in repo.paths() for name in (path.partition("/")[0], path.rpartition("/")[2])}
-    notes = read_notes(data, names.__contains__, problems)
+    notes = read_notes(data, path_test(repo.paths()), problems)
     mask = secret_mask(_secrets(own), NOTES_PATH, "\n".join(note.text for note in notes))
     return tuple(replace(note, text=mask(note.text)) for note in notes)
 

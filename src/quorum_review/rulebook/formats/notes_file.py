@@ -1,7 +1,7 @@
 """Reading the notes file: a Markdown list, whose items may start with globs in backticks."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from quorum_review.limits import MAX_CONFIG_BYTES, MAX_MARKDOWN_LINES, MAX_NOTE_CHARACTERS
 from quorum_review.rulebook.formats.passages import list_items, split_front_matter
@@ -12,6 +12,11 @@ from quorum_review.text import decode_document, is_binary, plural
 
 _MEANT_AS_NOTE = re.compile(r"\s*(?:[-+–—\x1b]|`[^`])")  # other text may introduce the list
 _LEADING_CODE = re.compile(r"`([^`]+)`(?:\s*(?:,|and\b|or\b)?\s*(?=`)|[\s:,–—]*(?:-\s+)?)")
+
+
+def path_test(paths: Iterable[str]) -> Callable[[str], bool]:
+    """Whether a word is the name of a top folder, or of a file anywhere."""
+    return {name for path in paths for name in (path.partition("/")[0], path.rpartition("/")[2])}.__contains__
 
 
 def read_notes(data: bytes | None, is_path: Callable[[str], bool], problems: list[Problem]) -> tuple[Note, ...]:
