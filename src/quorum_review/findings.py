@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal, get_args
 
 Severity = Literal["critical", "high", "medium", "low"]
+Harm = Literal["serious", "real", "slight"]
 Side = Literal["RIGHT", "LEFT"]
 Verdict = Literal["CONFIRMED", "PLAUSIBLE", "REFUTED"]
 
@@ -122,7 +123,7 @@ class RuleSource:
 
 @dataclass(frozen=True)
 class Merged:
-    """A finding that the editor joined to another. The comment names it, so a wrong grouping hides nothing."""
+    """A finding that was joined to another. The comment names it, so a wrong grouping hides nothing."""
 
     place: Place
     title: str
@@ -152,6 +153,8 @@ class Finding:
     id: str | None = None  # short, and the same in every run; None if nothing remembers the finding
     is_new: bool = True  # false if an earlier run reported it
     thread_url: str | None = None
+    harm: Harm | None = None  # how bad the editor thinks it is, if it is true
+    differs_from: tuple[str, ...] = ()  # titles of earlier findings that the editor compared it with and kept apart
 
     @property
     def group(self) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator
 
 from quorum_review.fields import AnyCase
-from quorum_review.findings import Severity, Verdict
+from quorum_review.findings import Harm, Severity, Verdict
 
 Lens = Literal["security", "correctness", "performance", "style"]
 
@@ -49,11 +49,22 @@ class InvestigatorReply(MayAsk):
 class RawGroup(BaseModel):
     members: list[int]
     reason: str
+    harm: AnyCase[Harm] = "real"
     act: int
 
 
 class EditorReply(BaseModel):
     groups: list[RawGroup]
+
+
+class RawNotedGroup(RawGroup):
+    note: int | None = None
+
+
+class NotedEditorReply(BaseModel):
+    """The editor's reply where the team's notes were shown."""
+
+    groups: list[RawNotedGroup]
 
 
 class _Verdict(BaseModel):

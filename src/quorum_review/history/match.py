@@ -42,6 +42,8 @@ def same_problem(record: Record, finding: Finding, *, same_lines: bool = True) -
     new_titles = {finding.title, *(other.title for other in finding.merged)}
     if old_titles & new_titles or (same_rule and (finding.by_pattern or was_pattern)):
         return True
+    if record.title in finding.differs_from:
+        return False
     enough = needed(same_lines=same_lines, same_rule=same_rule, one_is_pattern=finding.by_pattern != was_pattern)
     return any(
         overlap(terms(old), terms(new)) >= enough

@@ -51,6 +51,7 @@ def memory_of(state: State, records: Sequence[Record], locator: FindingLocator, 
         knows=knows,
         still_open=tuple(locator.quoted(record.finding) for record in still_open),
         dismissed=tuple(locator.quoted(record.finding) for record in dismissed),
+        fixed=tuple(record.finding for record in records if record.fate == "fixed"),
     )
 
 

@@ -1,3 +1,4 @@
+import random
 import re
 
 import pytest
@@ -116,3 +117,77 @@ def test_a_finding_cannot_forge_a_row(shop):
 def test_it_is_not_called_without_a_candidate(shop):
     shop.worker = lambda call: None
     assert (shop.review().report["status"], shop.calls("editor")) == ("complete", [])
+
+
+def test_every_wording_gets_a_line_with_its_author_and_copies_share_one(shop):
+    shop.worker = lambda call: reporting(OVERSOLD | {"title": f"Stock goes negative for {call.provider}"})(call)
+    shop.review()
+    rows = re.findall(r"(?m)^\d+\. .*; by (.*?)\] Stock goes negative for (\w+)", shop.calls("editor")[0].prompt)
+    assert sorted(provider for _, provider in rows) == ["anthropic", "openai"]
+    assert len({name for by, _ in rows for name in by.split(", ")}) == 3
+
+
+def test_a_large_review_is_edited_in_batches_and_a_failed_one_is_left_to_the_reducer(shop, monkeypatch):
+    monkeypatch.setattr("quorum_review.ensemble.merge.remarks.REMARKS_A_BATCH", 1)
+    rate = editing((10, "negative"))
+    shop.editor = lambda call: "nonsense" if LOST["title"] in call.prompt else rate(call)
+    report = shop.review().report
+    assert ([f["path"] for f in report["findings"]], [f["path"] for f in report["set_aside"]]) == ([OTHER], [PATH])
+    assert "did not run on 1 remark," in report["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("note", "severity", "is_held"),
+    [
+        ("Back orders are allowed.", "medium", True),
+        ("Back orders are allowed.", "high", False),
+        ("`mail/` Back orders are allowed.", "medium", False),
+    ],
+)
+def test_a_note_holds_back_only_what_it_applies_to_and_is_given_as_the_reason(local, note, severity, is_held):
+    shop = local({PATH: CODE, OTHER: "outbox.push(letter)\n"}, {".github/review-notes.md": f"- {note}\n"})
+    shop.worker, rate = reporting(OVERSOLD | {"severity": severity}, LOST), editing((90, "negative"))
+    shop.editor = lambda call: {"groups": [rate(call)["groups"][0] | {"note": 1}]}
+    report = shop.review(verify="none").report
+    assert [entry["reason"] for entry in report["set_aside"]] == [
+        "The team's notes say: “Back orders are allowed.”"
+    ] * is_held
+    assert len(report["findings"]) == 2 - is_held
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_remark_ends_in_a_comment_a_listed_finding_or_a_counted_discard(local, seed):
+    lines = [f"    step_{number}(item)" for number in range(8)]
+    shop, said = local({PATH: "def reserve(item):\n" + "\n".join(lines) + "\n"}), []
+
+    def remarks(call):
+        chance = random.Random(f"{seed} {call.prompt} {call.provider}")
+        for _ in range(chance.randint(1, 4)):
+            word = "".join(chance.choices("bcdfghjklm", k=5))
+            evidence = chance.choice([*lines[:5], f"made_up({word})"])
+            fields = {
+                "title": f"Stock is {word}",
+                "evidence": evidence,
+                "severity": chance.choice(["high", "medium", "low"]),
+            }
+            said.append(fields)
+            yield OVERSOLD | fields
+
+    def at_random(call):
+        chance, count = random.Random(seed), len(re.findall(r"(?m)^\d+\. ", call.prompt))
+        groups = [
+            {"members": [n], "act": chance.randint(0, 100), "harm": chance.choice(["real", "slight"])}
+            for n in range(1, count + 1)
+        ]
+        return {"groups": chance.sample(groups, count * 2 // 3)} if seed else "nonsense"
+
+    shop.worker = shop.investigator = lambda call: {"findings": list(remarks(call))}
+    shop.editor = at_random
+    shop.verifier = lambda call: {
+        "verdict": "REFUTED" if "Code:\n    step_1" in call.prompt else "CONFIRMED",
+        "evidence": lines[1],
+    }
+    report = shop.review(max_comments=2, min_severity="medium" if seed % 2 else "low").report
+    shown = {item["title"] for f in (*report["findings"], *report["set_aside"]) for item in (f, *f["merged"])}
+    invented = {remark["title"] for remark in said if "made_up" in remark["evidence"]}
+    assert (shown, len(report["discarded"])) == ({remark["title"] for remark in said} - invented, len(invented))

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -28,8 +29,20 @@ def test_two_workers_in_other_words_nearby_corroborate():
 
 
 def test_a_worker_counts_once():
-    result = run(seen("w0"), seen("w0", words=LEAK_REWORDED, name="logic/other"))
+    result = run(seen("w0"), seen("w0", name="logic/other"))
     assert (result.kept, [entry.reason for entry in result.set_aside]) == ((), ["raised by 1 of 3 workers"])
+
+
+def test_two_remarks_by_one_reviewer_at_one_place_are_two_problems():
+    result = run(seen("w0"), seen("w1"), seen("w0", words=LEAK_REWORDED))
+    assert [f.title for f in (*result.kept, result.set_aside[0].finding)] == [LEAK[0], LEAK_REWORDED[0]]
+
+
+@pytest.mark.parametrize("line", [10, 90], ids=["joined", "folded"])
+def test_a_remark_that_says_something_else_in_like_words_is_named(line):
+    other = ("Database cursor is shared", "An early return leaves the database cursor open to other threads.")
+    (finding,) = run(seen("w0"), seen("w1"), seen("w2", line, other)).kept
+    assert [(item.place.line, item.title) for item in finding.merged] == [(line, other[0])]
 
 
 def test_two_problems_on_one_line_do_not_corroborate():

@@ -1,20 +1,38 @@
-"""Acting on the editor's reply. Everything here is pure.
+"""Acting on the editor's groups. Everything here is pure.
 
-Whatever the reply says, each candidate ends up in a comment or in the summary, a protected one is never set aside as
-minor, and a finding that would have failed the check still does.
+Whatever they are, each remark ends up in a comment or in the summary, a protected one is never set aside as minor, and
+a finding that would have failed the check still does.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from quorum_review.config import FailOn
-from quorum_review.ensemble.merge.reduce import NEAR_LINES, Readers, Reduction, distinct_places, rank, same_wording
-from quorum_review.ensemble.schemas import RawGroup
-from quorum_review.findings import SEVERITIES, Finding, Merged, Place, SetAside, Support, at_least
-from quorum_review.text import clip
+from quorum_review.ensemble.merge.reduce import (
+    NEAR_LINES,
+    Cluster,
+    Readers,
+    Reduction,
+    distinct_places,
+    finding_of,
+    rank,
+    reduce,
+    same_wording,
+)
+from quorum_review.findings import (
+    PATTERN_FAMILY,
+    SEVERITIES,
+    Finding,
+    Harm,
+    Merged,
+    Observation,
+    Place,
+    SetAside,
+    Support,
+    at_least,
+)
+from quorum_review.rulebook.rule import Rule
 
-_LONGEST_REASON = 300
 _MOST_CITED = 5
 
 
@@ -32,80 +50,93 @@ class Policy:
     fail_on: FailOn
     quorum: int
     readers: Readers
+    rules: Mapping[str, Rule] = field(default_factory=dict)
+    knows: Callable[[Finding], bool] = lambda finding: False  # by its place and words, it is on record already
 
     def protects(self, finding: Finding) -> bool:
         return is_protected(finding, self.fail_on)
 
 
 @dataclass(frozen=True)
-class _Group:
-    members: Sequence[Finding]
-    earlier: Sequence[Earlier]
+class Group:
+    """Remarks that the editor takes for one problem, the clearest first."""
+
+    remarks: Cluster
     act: int
-    reason: str
+    harm: Harm = "real"
+    reason: str = ""
+    earlier: Sequence[Earlier] = ()  # those that it says again
+    differs_from: tuple[str, ...] = ()  # the titles of the other earlier findings that the editor saw
+    is_accepted: bool = False  # one of the team's notes covers it
 
 
 def is_protected(finding: Finding, fail_on: FailOn) -> bool:
     return at_least(finding.severity, "high") or finding.fails(fail_on) or finding.breaks_own_rule
 
 
-def regroup(
-    reduction: Reduction,
-    candidates: Sequence[Finding],
-    earlier: Sequence[Earlier],
-    groups: Sequence[RawGroup],
-    policy: Policy,
-) -> Reduction:
-    """`candidates` are numbered from 1, and `earlier` after them. One in no group, or in two, stays as it is."""
-    was_kept = set(reduction.kept)
-    kept: list[Finding] = []
-    set_aside: list[SetAside] = []
-    repeats, settled = dict(reduction.repeats), set[Finding]()
-    for group in _sound_groups(groups, candidates, earlier):
-        members = []
-        for finding in group.members:
-            if original := next((item for item in group.earlier if _rewords(finding, item, policy)), None):
-                if original.is_open:
-                    kept.append(original.finding)  # so that it counts as raised again
-                set_aside.append(_as_repeat(replace(finding, confidence=group.act), original))
-                settled.add(finding)
-            else:
-                members.append(finding)
-        if not members:
+def regroup(reduction: Reduction, groups: Sequence[Group], policy: Policy) -> Reduction:
+    """No remark may be in two groups. Those in none are left to the reducer."""
+    was_kept = {origin for finding in reduction.kept for origin in finding.origins}
+    cluster_of = {seen: number for number, cluster in enumerate(reduction.clusters) for seen in cluster}
+    results = [_decide(group, _members(group, cluster_of, policy), was_kept, policy) for group in groups]
+    edited = _together(results)
+    decided = {origin for f in (*edited.kept, *(entry.finding for entry in edited.set_aside)) for origin in f.origins}
+    rest = reduce((seen for seen in cluster_of if seen.id not in decided), policy.readers, policy.rules, policy.quorum)
+    # The editor may have taken away the remarks that corroborated these.
+    owed = [e for e in rest.set_aside if policy.protects(e.finding) and was_kept.intersection(e.finding.origins)]
+    kept = rank(dict.fromkeys((*edited.kept, *rest.kept, *(entry.finding for entry in owed))))
+    set_aside = sorted(edited.set_aside, key=lambda entry: -(entry.finding.confidence or 0))
+    set_aside += [entry for entry in rest.set_aside if entry not in owed]
+    return Reduction(tuple(kept), tuple(set_aside), {**edited.repeats, **rest.repeats}, reduction.clusters)
+
+
+def _together(results: Sequence[Reduction]) -> Reduction:
+    return Reduction(
+        tuple(finding for result in results for finding in result.kept),
+        tuple(entry for result in results for entry in result.set_aside),
+        {lead: rest for result in results for lead, rest in result.repeats.items()},
+    )
+
+
+def _members(group: Group, cluster_of: Mapping[Observation, int], policy: Policy) -> list[Finding]:
+    """One finding for each set of the group's remarks that the reducer had joined too."""
+    parts: dict[int, list[Observation]] = {}
+    for seen in group.remarks:
+        parts.setdefault(cluster_of[seen], []).append(seen)
+
+    def member(part: Sequence[Observation]) -> Finding:
+        lead = max(part, key=lambda seen: (seen.family == PATTERN_FAMILY, seen.place.changed))
+        finding = finding_of(tuple(part), policy.readers, policy.rules, lead)
+        return replace(finding, confidence=group.act, harm=group.harm, differs_from=group.differs_from)
+
+    return list(map(member, parts.values()))
+
+
+def _decide(group: Group, members: Sequence[Finding], was_kept: set[str], policy: Policy) -> Reduction:
+    """What becomes of one group. Members that the result leaves out go back to the reducer."""
+    results, new = [], []
+    for finding in members:
+        if group.earlier and policy.knows(finding):
             continue
-        comment, named = _one_comment(members, group.act, policy)
-        is_worth_it, protected = group.act >= policy.min_confidence, [f for f in members if policy.protects(f)]
-        if not is_worth_it and not protected:
-            set_aside.append(SetAside(comment, "minor", group.reason))
-        elif is_worth_it or was_kept.intersection(protected) or comment.support.agreed >= policy.quorum:
-            kept.append(comment)
-            # Should the vote go against the comment, these are judged on their own.
-            standing = [f for f in named if is_worth_it or (f in was_kept and f in protected)]
-            folded = (repeat for member in members for repeat in reduction.repeats.get(member, ()))
-            repeats[comment] = (*(replace(finding, confidence=group.act) for finding in standing), *folded)
+        if original := next((item for item in group.earlier if _rewords(finding, item, policy)), None):
+            raised_again = (original.finding,) if original.is_open else ()
+            results.append(Reduction(raised_again, (_as_repeat(finding, original),)))
         else:
-            continue  # protected, but lone and rated low: the reducer has set it aside already
-        settled.update(members)
-    kept += [finding for finding in reduction.kept if finding not in settled]
-    set_aside.sort(key=lambda entry: -(entry.finding.confidence or 0))
-    set_aside += [entry for entry in reduction.set_aside if entry.finding not in settled]
-    return Reduction(tuple(rank(dict.fromkeys(kept))), tuple(set_aside), repeats)
+            new.append(finding)
+    return _together([*results, _comment_or_minor(group, new, was_kept, policy)] if new else results)
 
 
-def _sound_groups(
-    groups: Sequence[RawGroup], candidates: Sequence[Finding], earlier: Sequence[Earlier]
-) -> Iterator[_Group]:
-    """The reply, without ratings off the scale, unknown numbers and candidates that it puts in two groups."""
-    mentions = Counter(number for group in groups for number in set(group.members))
-    new = {number: finding for number, finding in enumerate(candidates, 1) if mentions[number] == 1}
-    old = dict(enumerate(earlier, len(candidates) + 1))
-    for group in groups:
-        if 0 <= group.act <= 100:
-            numbers = dict.fromkeys(group.members)
-            reason = clip(" ".join(group.reason.split()), _LONGEST_REASON)
-            yield _Group(
-                [new[n] for n in numbers if n in new], [old[n] for n in numbers if n in old], group.act, reason
-            )
+def _comment_or_minor(group: Group, members: Sequence[Finding], was_kept: set[str], policy: Policy) -> Reduction:
+    comment, named = _one_comment(members, policy)
+    is_worth_it = group.act >= policy.min_confidence and group.harm != "slight" and not group.is_accepted
+    protected = [finding for finding in members if policy.protects(finding)]
+    if not is_worth_it and not protected:
+        return Reduction((), (SetAside(comment, "minor", group.reason),))
+    owed = [finding for finding in protected if was_kept.intersection(finding.origins)]
+    if not (is_worth_it or owed or comment.support.agreed >= policy.quorum):
+        return Reduction((), ())  # protected, but lone and rated low
+    # Should the vote go against the comment, these are judged on their own.
+    return Reduction((comment,), (), {comment: tuple(f for f in named if is_worth_it or f in owed)})
 
 
 def _is_near(a: Place, b: Place) -> bool:
@@ -136,7 +167,7 @@ def _as_repeat(finding: Finding, original: Earlier) -> SetAside:
     return SetAside(finding, "repeat", f"the same problem as the {state} finding “{original.finding.title}”")
 
 
-def _one_comment(members: Sequence[Finding], confidence: int, policy: Policy) -> tuple[Finding, list[Finding]]:
+def _one_comment(members: Sequence[Finding], policy: Policy) -> tuple[Finding, list[Finding]]:
     """The comment that stands for the members, and those of them that may say something that its words do not."""
 
     def merit(finding: Finding) -> tuple[int, bool, bool, bool]:
@@ -167,7 +198,6 @@ def _one_comment(members: Sequence[Finding], confidence: int, policy: Policy) ->
         wordings=tuple(dict.fromkeys([f.claim for f in (lead, *others)] + [w for f in members for w in f.wordings])),
         origins=tuple(origin for finding in (lead, *others) for origin in finding.origins),
         breaks_own_rule=any(finding.breaks_own_rule for finding in members),
-        confidence=confidence,
     )
     return comment, distinct
 

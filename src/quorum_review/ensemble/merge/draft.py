@@ -19,6 +19,7 @@ class Memory:
     knows: Callable[[Finding], bool] = lambda finding: False  # already posted or dismissed
     still_open: tuple[Finding, ...] = ()  # at their present places, so that the editor can tell a rewording of one
     dismissed: tuple[Finding, ...] = ()
+    fixed: tuple[Finding, ...] = ()  # so that the editor can tell advice that would undo one of these fixes
 
 
 @dataclass(frozen=True)

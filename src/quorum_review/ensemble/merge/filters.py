@@ -44,7 +44,7 @@ def above(reduction: Reduction, floor: Severity) -> Reduction:
     aside = [entry for entry in reduction.set_aside if at_least(entry.finding.severity, floor)]
     aside += [*too_low(reduction.kept), *too_low(entry.finding for entry in reduction.set_aside)]
     repeats = {lead: tuple(f for f in rest if at_least(f.severity, floor)) for lead, rest in reduction.repeats.items()}
-    return Reduction(kept, tuple(aside), repeats)
+    return replace(reduction, kept=kept, set_aside=tuple(aside), repeats=repeats)
 
 
 def cap_comments(draft: Draft) -> Draft:

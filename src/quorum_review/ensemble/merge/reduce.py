@@ -7,7 +7,17 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from statistics import fmean
 
-from quorum_review.findings import PATTERN_FAMILY, SEVERITIES, Finding, Observation, Place, SetAside, Support, at_least
+from quorum_review.findings import (
+    PATTERN_FAMILY,
+    SEVERITIES,
+    Finding,
+    Merged,
+    Observation,
+    Place,
+    SetAside,
+    Support,
+    at_least,
+)
 from quorum_review.rulebook.rule import Rule
 from quorum_review.similarity import ELSEWHERE, needed, overlap, terms
 
@@ -24,6 +34,7 @@ class Reduction:
     set_aside: tuple[SetAside, ...]
     # For a kept finding, those folded into it that would have been kept by themselves.
     repeats: Mapping[Finding, tuple[Finding, ...]] = field(default_factory=dict)
+    clusters: tuple[Cluster, ...] = ()  # the observations that it took for one problem at one place
 
 
 def reduce(observations: Iterable[Observation], readers: Readers, rules: Mapping[str, Rule], quorum: int) -> Reduction:
@@ -31,15 +42,18 @@ def reduce(observations: Iterable[Observation], readers: Readers, rules: Mapping
     clusters = [
         cluster for _, members in groupby(ordered, lambda seen: seen.place.path) for cluster in _cluster(list(members))
     ]
-    findings = rank(_finding(cluster, readers, rules) for cluster in clusters)
+    findings = rank(finding_of(cluster, readers, rules) for cluster in clusters)
     kept, set_aside = {}, []
-    for finding, rest in fold_repeats(sorted(findings, key=lambda finding: not _is_kept(finding, quorum))):
-        if _is_kept(finding, quorum):
-            kept[finding] = tuple(repeat for repeat in rest if _is_kept(repeat, quorum))
+    for finding, rest in fold_repeats(sorted(findings, key=lambda finding: not is_kept(finding, quorum))):
+        if is_kept(finding, quorum):
+            kept[finding] = tuple(repeat for repeat in rest if is_kept(repeat, quorum))
         else:
-            reason = f"raised by {finding.support.agreed} of {finding.support.asked} workers"
-            set_aside.append(SetAside(finding, "uncorroborated", reason))
-    return Reduction(tuple(rank(kept)), tuple(set_aside), kept)
+            set_aside.append(as_uncorroborated(finding))
+    return Reduction(tuple(rank(kept)), tuple(set_aside), kept, tuple(clusters))
+
+
+def as_uncorroborated(finding: Finding) -> SetAside:
+    return SetAside(finding, "uncorroborated", f"raised by {finding.support.agreed} of {finding.support.asked} workers")
 
 
 def rank(findings: Iterable[Finding]) -> list[Finding]:
@@ -51,7 +65,7 @@ def rank(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(findings, key=key)
 
 
-def _is_kept(finding: Finding, quorum: int) -> bool:
+def is_kept(finding: Finding, quorum: int) -> bool:
     support = finding.support
     return finding.by_pattern or support.agreed >= min(quorum, support.asked) or at_least(finding.severity, "high")
 
@@ -70,12 +84,18 @@ def _gap(a: Observation, b: Observation) -> int | None:
 def _margin(a: Observation, b: Observation) -> float | None:
     """How far two observations' wording passes what their distance asks for; None if they cannot be one."""
     gap = _gap(a, b)
-    if gap is None or gap > NEAR_LINES or a.family == b.family == PATTERN_FAMILY:
+    if gap is None or gap > NEAR_LINES:
         return None
-    # A worker that reports one rule twice means two occurrences or two problems, unless it says the same of both.
-    same_rule = a.rule == b.rule and a.worker != b.worker
-    pattern = PATTERN_FAMILY in (a.family, b.family)
+    same_rule, pattern = a.rule == b.rule, PATTERN_FAMILY in (a.family, b.family)
     return overlap(_terms(a), _terms(b)) - needed(same_lines=gap == 0, same_rule=same_rule, one_is_pattern=pattern)
+
+
+def _are_two_problems(a: Observation, b: Observation) -> bool:
+    """A reviewer who speaks twice means two problems or two occurrences, unless it only repeats itself."""
+    if a.family == b.family == PATTERN_FAMILY:
+        return True
+    two_callers = all(_CALLER_NOTE.search(seen.explanation) for seen in (a, b))  # that one new signature breaks
+    return a.worker == b.worker and not (_gap(a, b) == 0 and (a.claim == b.claim or two_callers))
 
 
 def _cluster(observations: Sequence[Observation]) -> list[Cluster]:
@@ -93,8 +113,8 @@ def _cluster(observations: Sequence[Observation]) -> list[Cluster]:
         pairs = [(min(a, b), max(a, b)) for a in clusters[i] for b in clusters[j]]
         near = [margins[pair] for pair in pairs if pair in margins]
         joined = tuple(sorted(clusters[i] + clusters[j]))
-        hits = sum(observations[index].family == PATTERN_FAMILY for index in joined)
-        if 2 * len(near) >= len(pairs) and fmean(near) >= 0 and hits < 2:
+        apart = any(_are_two_problems(observations[a], observations[b]) for a, b in pairs)
+        if 2 * len(near) >= len(pairs) and fmean(near) >= 0 and not apart:
             clusters.update(dict.fromkeys(joined, joined))
     return [tuple(observations[index] for index in members) for members in sorted(set(clusters.values()))]
 
@@ -115,8 +135,12 @@ def _lead(cluster: Cluster) -> Observation:
     return max(cluster, key=merit)
 
 
-def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> Finding:
-    lead = _lead(cluster)
+def finding_of(
+    cluster: Cluster, readers: Readers, rules: Mapping[str, Rule], lead: Observation | None = None
+) -> Finding:
+    """Given a `lead`, someone has read them all and found that they say the same, so the others are not named."""
+    others = () if lead else cluster
+    lead = lead or _lead(cluster)
     workers = {seen.worker for seen in cluster} - {PATTERN_FAMILY}
     asked = workers.union(*(readers(seen.place.path, seen.rule) for seen in cluster))
     families = tuple(sorted({seen.family for seen in cluster}))
@@ -125,12 +149,8 @@ def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> F
     by_severity = sorted(ruled or cluster, key=lambda seen: SEVERITIES.index(seen.severity))
     severity = by_severity[0 if ruled else (len(cluster) - 1) // 2].severity
     rule = by_severity[0].rule if ruled else lead.rule
-    # A worker that quotes two separate lines in one cluster has reported two occurrences.
-    twice = [
-        seen
-        for seen in cluster
-        if _gap(lead, seen) and any(o.worker == seen.worker and not _gap(lead, o) for o in cluster)
-    ]
+    if not ruled:  # those who could not see the outside code do not vote down a severity that rests on it
+        severity = min([severity, *(seen.severity for seen in cluster if seen.outside)], key=SEVERITIES.index)
     callers = sorted({note for seen in cluster for note in _CALLER_NOTE.findall(seen.explanation)})
     return Finding(
         rule=rule,
@@ -141,14 +161,24 @@ def _finding(cluster: Cluster, readers: Readers, rules: Mapping[str, Rule]) -> F
         support=Support(len(workers), len(asked), families, tuple(sorted(workers))),
         suggestion=next((s.suggestion for s in (lead, *cluster) if s.suggestion and s.place == lead.place), None),
         anchor=lead.anchor,
-        also=distinct_places(lead.place, [seen.place for seen in twice]),
         wordings=tuple(dict.fromkeys(seen.claim for seen in (lead, *cluster))),
         uncorroborated=len(workers) < 2 and PATTERN_FAMILY not in families,
         source=rules[rule].source if rule in rules else None,
         outside=tuple(dict.fromkeys(place for seen in (lead, *cluster) for place in seen.outside)),
+        merged=_saying_more(lead.claim, (Merged(seen.place, seen.title) for seen in others)),
         breaks_own_rule=any(seen.rule in rules and rules[seen.rule].source.is_teams_own for seen in cluster),
         origins=tuple(dict.fromkeys(seen.id for seen in (lead, *cluster))),
     )
+
+
+def _saying_more(claim: str, others: Iterable[Merged]) -> tuple[Merged, ...]:
+    """Shared words do not make one problem, so a title is named unless all of its words have been said."""
+    said, named = set(terms(claim)), []
+    for other in sorted(others, key=lambda other: -len(terms(other.title) - said)):
+        if terms(other.title) - said:
+            said |= terms(other.title)
+            named.append(other)
+    return tuple(named)
 
 
 def distinct_places(main: Place, others: Iterable[Place]) -> tuple[Place, ...]:
@@ -170,7 +200,7 @@ def fold_repeats(findings: Sequence[Finding]) -> list[tuple[Finding, list[Findin
     """The first finding of each root cause, listing the others' places, and those others. Support is not pooled."""
     folds: list[list[Finding]] = []
     for finding in findings:
-        fold = next((fold for fold in folds if same_wording(fold[0], finding)), None)
+        fold = next((fold for fold in folds if _repeats(finding, fold)), None)
         if fold is None:
             folds.append([finding])
         else:
@@ -178,7 +208,19 @@ def fold_repeats(findings: Sequence[Finding]) -> list[tuple[Finding, list[Findin
     return [(_with_repeats(lead, rest), rest) for lead, *rest in folds]
 
 
+def _repeats(finding: Finding, fold: Sequence[Finding]) -> bool:
+    """Like words at other places are one slip repeated. At one place they are two problems, or they would be joined."""
+    beside = (other for other in fold if finding.place.overlaps(other.place))
+    return same_wording(fold[0], finding) and all(other.claim == finding.claim for other in beside)
+
+
 def _with_repeats(lead: Finding, rest: Sequence[Finding]) -> Finding:
     places = [*lead.also, *(place for finding in rest for place in (finding.place, *finding.also))]
-    breaks_own_rule = any(finding.breaks_own_rule for finding in (lead, *rest))
-    return replace(lead, also=distinct_places(lead.place, places), breaks_own_rule=breaks_own_rule)
+    others = [*lead.merged, *(item for f in rest for item in (Merged(f.place, f.title), *f.merged))]
+    return replace(
+        lead,
+        also=distinct_places(lead.place, places),
+        merged=_saying_more(lead.claim, others) if rest else lead.merged,
+        breaks_own_rule=any(finding.breaks_own_rule for finding in (lead, *rest)),
+        origins=tuple(origin for finding in (lead, *rest) for origin in finding.origins),
+    )

@@ -8,7 +8,7 @@ from quorum_review.config import FailOn
 from quorum_review.ensemble.merge.draft import Draft
 from quorum_review.ensemble.merge.reduce import Reduction, fold_repeats, rank
 from quorum_review.ensemble.voting.ballots import hold_votes
-from quorum_review.findings import Finding, SetAside, Vote, at_least
+from quorum_review.findings import Finding, Merged, SetAside, Vote, at_least
 from quorum_review.job import Job
 from quorum_review.scope.survey import Scope
 from quorum_review.text import plural
@@ -74,7 +74,8 @@ def _without(outcome: Finding | SetAside, freed: Sequence[Finding]) -> Finding |
 def _only_its_own(finding: Finding, freed: Sequence[Finding]) -> Finding:
     places = {place for other in freed for place in (other.place, *other.also)}
     also = tuple(place for place in finding.also if place not in places)
-    return replace(finding, also=also, merged=tuple(item for item in finding.merged if item.place not in places))
+    named = {Merged(other.place, other.title) for other in freed}.union(*(other.merged for other in freed))
+    return replace(finding, also=also, merged=tuple(item for item in finding.merged if item not in named))
 
 
 def _needs_vote(job: Job, scope: Scope, finding: Finding) -> bool:
