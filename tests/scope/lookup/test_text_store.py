@@ -1,5 +1,6 @@
 import errno
 import random
+import tracemalloc
 
 import pytest
 
@@ -46,3 +47,14 @@ def test_a_word_is_found_in_any_code_page(encoding, word):
     stored = Texts(on_disk=False)
     stored.add("a.py", f"# coding: {encoding}\nlabel = '{word}'\n".encode(encoding))
     assert stored.search([word]) == ["a.py"]
+
+
+def test_text_in_memory_is_kept_and_searched_without_a_copy():
+    stored, data = Texts(on_disk=False), b"total = 1\n" * 100_000
+    tracemalloc.start()
+    try:
+        stored.add("a.py", data)
+        found, (_, peak) = stored.search(["total"]), tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert found == ["a.py"] and peak < len(data) / 2

@@ -1,4 +1,4 @@
-"""The text files that searches run on, laid end to end. In a temporary file, they take little memory at any size."""
+"""The text files that searches run on. Laid end to end in a temporary file, they take little memory at any size."""
 
 import encodings
 import pkgutil
@@ -23,11 +23,11 @@ class Texts:
 
     def __init__(self, *, on_disk: bool = True) -> None:
         self._on_disk = on_disk
-        self._spans: dict[str, tuple[int, int]] = {}  # where each file starts and ends
+        self._unwritten: dict[str, bytes] = {}  # each file apart, so that keeping and searching them copies nothing
+        self._spans: dict[str, tuple[int, int]] = {}  # where each of the others starts and ends on the disk
         self._wide: set[str] = set()  # the files in UTF-16 or UTF-32
         self._left_out: dict[str, bool] = {}  # whether each is binary
-        self._written = 0
-        self._unwritten = bytearray()
+        self.size = self._written = 0
         self._lock = threading.Lock()
 
     @cached_property
@@ -36,15 +36,11 @@ class Texts:
         weakref.finalize(self, file.close)
         return file
 
-    @property
-    def size(self) -> int:
-        return self._written + len(self._unwritten)
-
     def __len__(self) -> int:
-        return len(self._spans)
+        return len(self._unwritten) + len(self._spans)
 
     def has_seen(self, path: str) -> bool:
-        return path in self._spans or path in self._left_out
+        return path in self._unwritten or path in self._spans or path in self._left_out
 
     def is_binary(self, path: str) -> bool:
         return self._left_out.get(path, False)
@@ -60,13 +56,16 @@ class Texts:
         if b"\0" in data and wide_encoding(data):
             self._wide.add(path)
         with self._lock:
-            if self._on_disk and len(self._unwritten) >= _BLOCK_BYTES:
+            if self._on_disk and self.size - self._written >= _BLOCK_BYTES:
                 self._write_block()
-            self._spans[path] = self.size, self.size + len(data)
-            self._unwritten += data
+            self._unwritten[path] = data
+            self._spans.pop(path, None)
+            self.size += len(data)
 
     def get(self, path: str) -> bytes | None:
-        return self._read(*self._spans[path]) if path in self._spans else None
+        with self._lock:
+            data, span = self._unwritten.get(path), self._spans.get(path)
+        return self._read(*span) if span else data
 
     def search(self, words: Collection[str]) -> list[str]:
         """The files that hold any of the words, in whatever encoding."""
@@ -84,29 +83,31 @@ class Texts:
 
     def _contents(self) -> Iterator[tuple[str, bytes]]:
         with self._lock:
-            spans = list(self._spans.items())
+            unwritten, spans = list(self._unwritten.items()), list(self._spans.items())
+        yield from unwritten
         offset, block = 0, b""
         for path, (start, end) in spans:
-            if start < offset or end > offset + len(block):
+            if end > offset + len(block):
                 offset, block = start, self._read(start, max(end, start + _BLOCK_BYTES))
             yield path, block[start - offset : end - offset]
 
     def _read(self, start: int, end: int) -> bytes:
         """It stops early where the written part ends, which is never inside a file."""
         with self._lock:
-            if start >= self._written:
-                return bytes(memoryview(self._unwritten)[start - self._written : end - self._written])
             self._disk.seek(start)
             return self._disk.read(min(end, self._written) - start)
 
     def _write_block(self) -> None:
         try:
             self._disk.seek(self._written)
-            self._disk.write(self._unwritten)
+            self._disk.writelines(self._unwritten.values())
             self._disk.flush()
         except OSError as error:
             raise ServiceError(f"The repository's text could not be stored: {error.strerror}.") from error
-        self._written, self._unwritten = self.size, bytearray()
+        for path, data in self._unwritten.items():
+            self._spans[path] = self._written, self._written + len(data)
+            self._written += len(data)
+        self.size, self._unwritten = self._written, {}
 
 
 def matcher_of(words: Sequence[bytes]) -> Callable[[bytes], bool]:
