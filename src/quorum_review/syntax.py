@@ -6,54 +6,36 @@ from posixpath import splitext
 
 from ast_grep_py import SgNode, SgRoot
 
-# ast-grep panics on a grammar that it lacks, so every language name must come from this table.
-LANGUAGES = {
-    "python": ".py .pyi",
-    "javascript": ".js .jsx .mjs .cjs",
-    "typescript": ".ts .mts .cts",
-    "tsx": ".tsx",
-    "go": ".go",
-    "java": ".java",
-    "kotlin": ".kt .kts",
-    "rust": ".rs",
-    "c": ".c",
-    "cpp": ".cc .cpp .cxx .h .hh .hpp .hxx",
-    "csharp": ".cs",
-    "php": ".php",
-    "ruby": ".rb .rake",
-    "bash": ".sh .bash",
-    "swift": ".swift",
-    "scala": ".scala",
-    "lua": ".lua",
-    "yaml": ".yml .yaml",
-    "json": ".json",
-    "html": ".html .htm",
-    "css": ".css",
-    "hcl": ".tf .hcl",
-    "elixir": ".ex .exs",
-    "dart": ".dart",
-}
-_BY_EXTENSION = {extension: name for name, extensions in LANGUAGES.items() for extension in extensions.split()}
 _SCRIPT = "function_declaration generator_function_declaration method_definition arrow_function function_expression"
-_FUNCTION_KINDS = {
-    "python": "function_definition",
-    "javascript": _SCRIPT,
-    "typescript": _SCRIPT,
-    "tsx": _SCRIPT,
-    "go": "function_declaration method_declaration",
-    "java": "method_declaration constructor_declaration",
-    "kotlin": "function_declaration",
-    "rust": "function_item",
-    "c": "function_definition",
-    "cpp": "function_definition",
-    "csharp": "method_declaration constructor_declaration local_function_statement",
-    "php": "function_definition method_declaration",
-    "ruby": "method singleton_method",
-    "bash": "function_definition",
-    "swift": "function_declaration",
-    "scala": "function_definition",
-    "lua": "function_declaration",
+# ast-grep panics on a grammar that it lacks, so every language name must come from this table.
+_GRAMMARS = {  # each one's extensions, and its kinds of node that are functions
+    "python": (".py .pyi", "function_definition"),
+    "javascript": (".js .jsx .mjs .cjs", _SCRIPT),
+    "typescript": (".ts .mts .cts", _SCRIPT),
+    "tsx": (".tsx", _SCRIPT),
+    "go": (".go", "function_declaration method_declaration"),
+    "java": (".java", "method_declaration constructor_declaration"),
+    "kotlin": (".kt .kts", "function_declaration"),
+    "rust": (".rs", "function_item"),
+    "c": (".c", "function_definition"),
+    "cpp": (".cc .cpp .cxx .h .hh .hpp .hxx", "function_definition"),
+    "csharp": (".cs", "method_declaration constructor_declaration local_function_statement"),
+    "php": (".php", "function_definition method_declaration"),
+    "ruby": (".rb .rake", "method singleton_method"),
+    "bash": (".sh .bash", "function_definition"),
+    "swift": (".swift", "function_declaration"),
+    "scala": (".scala", "function_definition"),
+    "lua": (".lua", "function_declaration"),
+    "yaml": (".yml .yaml", ""),
+    "json": (".json", ""),
+    "html": (".html .htm", ""),
+    "css": (".css", ""),
+    "hcl": (".tf .hcl", ""),
+    "elixir": (".ex .exs", ""),
+    "dart": (".dart", ""),
 }
+LANGUAGES = {name: extensions for name, (extensions, _) in _GRAMMARS.items()}
+_BY_EXTENSION = {extension: name for name, extensions in LANGUAGES.items() for extension in extensions.split()}
 
 
 @dataclass(frozen=True)
@@ -77,9 +59,9 @@ def parse(text: str, language: str) -> SgRoot:
 def functions(path: str, text: str) -> list[Function]:
     """Every function in the file, outer ones before those inside them."""
     language = language_of(path)
-    if language not in _FUNCTION_KINDS:
+    if language is None or not (kinds := _GRAMMARS[language][1].split()):
         return []
-    nodes = parse(text, language).root().find_all(any=[{"kind": kind} for kind in _FUNCTION_KINDS[language].split()])
+    nodes = parse(text, language).root().find_all(any=[{"kind": kind} for kind in kinds])
     return [_function(node) for node in nodes]
 
 
