@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Generator, Iterator
 from concurrent.futures import Future
 from contextlib import closing
-from typing import TYPE_CHECKING
 
 from quorum_review.errors import ServiceError
 from quorum_review.github.api.client import Client
@@ -17,9 +16,6 @@ from quorum_review.limits import MAX_ARCHIVE_BYTES, MAX_FILE_BYTES
 from quorum_review.parallel import in_background
 from quorum_review.scope.lookup.text_store import Texts
 from quorum_review.text import is_binary
-
-if TYPE_CHECKING:
-    from _typeshed import WriteableBuffer
 
 _MOST_SECONDS = 120
 
@@ -84,11 +80,10 @@ class _Stream(io.RawIOBase):
     """Chunks of bytes, as a file to read."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks, self._unread = chunks, memoryview(b"")
+        self._chunks, self._unread = chunks, io.BytesIO()
 
-    def readinto(self, buffer: "WriteableBuffer") -> int:
-        self._unread = self._unread or memoryview(next(self._chunks, b""))
-        target = memoryview(buffer)
-        count = min(len(target), len(self._unread))
-        target[:count], self._unread = self._unread[:count], self._unread[count:]
-        return count
+    def read(self, size: int = -1) -> bytes:
+        if data := self._unread.read(size):
+            return data
+        self._unread = io.BytesIO(next(self._chunks, b""))
+        return self._unread.read(size)

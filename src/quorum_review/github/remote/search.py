@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from itertools import accumulate
 
 from quorum_review.errors import ServiceError
@@ -24,8 +25,6 @@ class Search:
     def __init__(self, client: Client, commit: str, tree: Tree, archive: Archive) -> None:
         self._client, self._commit, self._tree, self._archive = client, commit, tree, archive
         self._texts = archive.texts
-        self._has_gathered = False
-        self._gap: str | None = None
         self._lock = threading.Lock()
 
     def files_holding(self, words: Collection[str]) -> Sequence[str]:
@@ -37,13 +36,14 @@ class Search:
     def gap(self) -> str | None:
         """Why some text files are not searched, if that is so."""
         with self._lock:
-            if not self._has_gathered:
-                try:
-                    self._gap = self._gather()
-                except ServiceError as error:
-                    self._gap = self._archive.wait() or str(error)
-                self._has_gathered = True
             return self._gap
+
+    @cached_property
+    def _gap(self) -> str | None:
+        try:
+            return self._gather()
+        except ServiceError as error:
+            return self._archive.wait() or str(error)
 
     def _gather(self) -> str | None:
         """The archive lacks the files that are marked `export-ignore`, and all the later ones if it breaks off."""
