@@ -35,9 +35,9 @@ def read_config(repo: Repository, path: str | None, file: Path | None, problems:
     name, data = (str(file), _read_local(file)) if file else _read_committed(repo, path, problems)
     documents = read_documents(name, data, problems)
     problems += [extra.problem((), "a config is one YAML document; remove the `---` above") for extra in documents[1:]]
-    document = (
-        _with_plain_numbers(_without_connections(documents[0], problems)) if documents else YamlDocument(name, {}, {})
-    )
+    document = documents[0] if documents else YamlDocument(name, {}, {})
+    if isinstance(document.value, dict):
+        document = _with_plain_numbers(_without_connections(document, problems))
     return ConfigFile(_tidy(validate(Config, document, problems) or Config(), document, problems), document)
 
 
@@ -65,8 +65,6 @@ def _read_committed(repo: Repository, path: str | None, problems: list[Problem])
 
 
 def _without_connections(document: YamlDocument, problems: list[Problem]) -> YamlDocument:
-    if not isinstance(document.value, dict):
-        return document
     refused = [key for key in document.value if key not in Config.model_fields and _CONNECTION_KEY.search(key)]
     reason = (
         "cannot be set here: whoever can edit a repository file could send your code and keys to another server. "
@@ -78,8 +76,6 @@ def _without_connections(document: YamlDocument, problems: list[Problem]) -> Yam
 
 def _with_plain_numbers(document: YamlDocument) -> YamlDocument:
     """`4,000,000` as `4000000`. Money is left to be refused: in much of the world `1,500` is one and a half."""
-    if not isinstance(document.value, dict):
-        return document
     numbers = {
         key: re.sub(r"\D", "", value)
         for key, value in document.value.items()

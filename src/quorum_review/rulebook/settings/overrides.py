@@ -36,14 +36,11 @@ def overridden(rule: Rule, config: Config) -> Rule:
 def unknown_names(rules: Sequence[Rule], config: Config) -> Iterator[tuple[Location, str]]:
     """Each name in the config that stands for no rule: where it is, and what to say."""
     groups = list(dict.fromkeys(rule.group for rule in rules))
-    for index, text in enumerate(config.disable):
-        for name in listed(text):
-            if message := unknown_name(name, rules):
-                yield ("disable", index), f"`disable`: {message}"
-    for key, names in (("severity", config.severity), ("paths", config.paths)):
-        for name in names:
-            if message := unknown_name(name, rules):
-                yield (key, name), f"`{key}`: {message}"
+    named = [("disable", index, name) for index, text in enumerate(config.disable) for name in listed(text)]
+    keyed = [(key, name, name) for key in ("severity", "paths") for name in getattr(config, key)]
+    for key, place, name in (*named, *keyed):
+        if message := unknown_name(name, rules):
+            yield (key, place), f"`{key}`: {message}"
     for name in config.groups:
         if name not in groups:
             yield ("groups", name), f"`groups`: there is no group {quoted(name)}{nearest(name, groups)}"
