@@ -23,7 +23,8 @@ from support.outputs import written_by
 
 SAMPLES = Path(__file__).parent / "samples"
 RELEASES = ("release-1", "release-2")
-REMOVED = set()  # outside the Python interface, and with nothing in their place
+# Outside the Python interface, and with nothing in their place.
+REMOVED = {"ensemble.anchor:anchor_in_diff", "measure.arms:run_case"}
 
 
 @pytest.fixture(params=RELEASES)
