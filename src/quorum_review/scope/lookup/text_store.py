@@ -21,6 +21,8 @@ _BLOCK_BYTES = 4 * 2**20  # the disk is written and read in such blocks, so a sm
 class Texts:
     """Safe to share between threads."""
 
+    size: int  # in bytes
+
     def __init__(self, *, on_disk: bool = True) -> None:
         self._on_disk = on_disk
         self._unwritten: dict[str, bytes] = {}  # each file apart, so that keeping and searching them copies nothing
