@@ -65,6 +65,25 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class Match:
+    """A place where a rule's pattern matched."""
+
+    rule: Rule
+    line: int
+    end_line: int
+    values: tuple[str, ...]  # the matched text, or what the regex's group named `secret` took of it
+
+    @property
+    def pattern(self) -> Pattern:
+        return self.rule.pattern or Pattern()
+
+    def text_in(self, lines: Mapping[int, str], above: int = 0, below: int = 0) -> str:
+        """Its lines in full, and as many of those around them as asked for."""
+        numbers = range(self.line - above, self.end_line + below + 1)
+        return "\n".join(lines[number].removesuffix("\r") for number in numbers if number in lines)
+
+
+@dataclass(frozen=True)
 class ConventionText:
     """What a team wrote for other tools, such as an AGENTS.md."""
 

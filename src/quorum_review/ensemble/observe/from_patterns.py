@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 from quorum_review.ensemble.observe.new_matches import Touched, created, sides, touched
 from quorum_review.findings import PATTERN_FAMILY, Observation, Place
-from quorum_review.rulebook.patterns.match import Match
 from quorum_review.rulebook.patterns.scan import Hit, hits_among, search
-from quorum_review.rulebook.rule import Rule
+from quorum_review.rulebook.rule import Match, Rule
 from quorum_review.scope.survey import Scope
 from quorum_review.scope.view.diff_anchors import DiffAnchors
 from quorum_review.text import clip

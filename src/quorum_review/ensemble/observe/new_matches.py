@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass
 from itertools import groupby
 
-from quorum_review.rulebook.patterns.match import Match
+from quorum_review.rulebook.rule import Match
 from quorum_review.scope.change import FileDiff
 
 _WORD = re.compile(r"\w+")

@@ -1,12 +1,15 @@
 """The convention files of other tools: which they are, and which paths each tool applies them to."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from quorum_review.path_kinds import left_out_by_path
+from quorum_review.rulebook.rule import ConventionText
 from quorum_review.rulebook.settings.path_globs import as_scopes, folder_glob, read_globs
+from quorum_review.rulebook.settings.problems import Problem
+from quorum_review.rulebook.settings.yaml_file import read_documents
 
 Tool = Literal["plain", "copilot", "cursor", "claude", "coderabbit"]
 
@@ -24,6 +27,9 @@ _KINDS: tuple[tuple[re.Pattern[str], Tool], ...] = (  # of two files that say th
 _FIXTURES = re.compile(r"(^|/)_*(test[_-]?)?(fixtures?|testdata|test[_-]data|snapshots)_*(/|$)", re.IGNORECASE)
 _GLOB_KEYS = {"copilot": "applyto", "cursor": "globs", "claude": "paths"}
 _FIELD = re.compile(r"""^["']?(\w[\w-]*)["']?[ \t]*:(.*(?:\n(?!["']?\w[\w-]*["']?[ \t]*:).*)*)""", re.MULTILINE)
+_CODERABBIT_KEYS = ("reviews", "path_instructions")
+_ALTERNATIVES = re.compile(r"[@+]?\(([^()]*\|[^()]*)\)")  # minimatch's `@(ts|js)`
+_BLOCK_HEADER = re.compile(r": +[|>][-+\d]*\s*(#.*)?$")
 
 
 @dataclass(frozen=True, order=True)
@@ -86,3 +92,32 @@ def _fields(front_matter: str) -> dict[str, list[str]]:
         value = value[1:-1] if value.startswith("[") and value.endswith("]") else value
         fields[key.lower()] = re.sub(r"""["']""", "", value).split("\n")
     return fields
+
+
+def path_instructions(path: str, text: str, notes: list[str]) -> Iterator[ConventionText]:
+    """Each entry of `path_instructions` in CodeRabbit's config, scoped by its glob. The file's other settings are not read."""
+    problems: list[Problem] = []
+    documents = read_documents(path, text.encode(), problems)
+    if not documents:
+        notes += [f"{path} was not imported: line {problem.line}: {problem.message}." for problem in problems[-1:]]
+        return
+    entries = documents[0].value
+    for key in _CODERABBIT_KEYS:
+        entries = entries.get(key, []) if isinstance(entries, dict) else []
+    lines = text.split("\n")
+    for index, entry in enumerate(entries if isinstance(entries, list) else [entries]):
+        line = documents[0].line(*_CODERABBIT_KEYS, index, "instructions")
+        try:
+            globs, instructions = _read_entry(entry)
+        except ValueError as error:
+            notes.append(f"{path}:{line} was not imported: {error}.")
+            continue
+        starts_below = any(map(_BLOCK_HEADER.search, lines[line - 1 : line]))
+        yield ConventionText(path, instructions.rstrip(), as_scopes(globs), for_review=True, line=line + starts_below)
+
+
+def _read_entry(entry: object) -> tuple[tuple[str, ...], str]:
+    glob, instructions = (entry.get(key) if isinstance(entry, dict) else None for key in ("path", "instructions"))
+    if not isinstance(glob, str) or not isinstance(instructions, str):
+        raise ValueError("an entry of `path_instructions` needs a `path` and `instructions`, both as text")
+    return read_globs([_ALTERNATIVES.sub(lambda found: "{" + found[1].replace("|", ",") + "}", glob)]), instructions

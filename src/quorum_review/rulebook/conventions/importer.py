@@ -10,8 +10,13 @@ from quorum_review.config import Config
 from quorum_review.limits import MAX_CONFIG_BYTES, MAX_MARKDOWN_LINES
 from quorum_review.masking import Mask
 from quorum_review.repository import Repository
-from quorum_review.rulebook.conventions.coderabbit import path_instructions
-from quorum_review.rulebook.conventions.files import ConventionFile, convention_files, opts_out, scopes_of
+from quorum_review.rulebook.conventions.files import (
+    ConventionFile,
+    convention_files,
+    opts_out,
+    path_instructions,
+    scopes_of,
+)
 from quorum_review.rulebook.formats.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
 from quorum_review.rulebook.formats.passages import Passage, passages, split_front_matter
 from quorum_review.rulebook.patterns.scan import secret_mask

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from quorum_review.path_kinds import is_source
-from quorum_review.rulebook.patterns.match import Match
+from quorum_review.rulebook.rule import Match
 
 _SAMPLE_FILE = re.compile(
     r"(?i)(^|/)(_?examples|samples|demos?)/|^(example|sample)/"

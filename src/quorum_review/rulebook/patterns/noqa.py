@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Set
 from functools import cached_property
 
-from quorum_review.rulebook.patterns.match import Match
+from quorum_review.rulebook.rule import Match
 
 _WIDEST = 400  # characters read from the end of a line
 _FARTHEST = 300  # lines searched for the blocks around a match

@@ -7,14 +7,13 @@ from functools import lru_cache
 
 from quorum_review.globs import matches
 from quorum_review.limits import MAX_FILE_BYTES
-from quorum_review.path_kinds import in_data_folder, is_settings, is_source, is_table, may_be_data
+from quorum_review.path_kinds import extension, in_data_folder, is_settings, is_source, is_table, may_be_data
 from quorum_review.path_kinds import left_out_by_path as left_out_by_path
 from quorum_review.report import FileReport
 from quorum_review.repository import Repository
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import FileDiff
 from quorum_review.scope.select.generated import bulk_kind, has_generated_header
-from quorum_review.scope.select.named_by_rule import is_named_by_a_rule
 from quorum_review.text import decode_document
 
 KEY_FILE = "key or .env file: checked by patterns, never sent to a model"
@@ -36,6 +35,13 @@ _ATTRIBUTE = re.compile(r"([-!]?)linguist-(generated|vendored)(?:=(\w+))?")
 _NO_RULES = Rulebook(())
 
 Attributes = Sequence[tuple[str, str, str, bool]]  # folder, glob, "generated" or "vendored", set or unset
+_SOURCE_ROOTS = ("src", "app", "lib", "source")
+_BULK_FOLDER = re.compile(
+    r"\W*_*(locales?|i18n|l10n|langs?|translations?|icons?|images?|img|assets|static|data|testdata|fixtures?|seeds?"
+    r"|\w*cassettes|recordings|snapshots|dist|gen|generated|vendor(ed)?|third.?party|node_modules)_*",
+    re.IGNORECASE,
+)
+_COPIES = ("lockfile", "vendored", "minified", "bundle", "generated")
 
 
 def is_key_file(path: str) -> bool:
@@ -126,3 +132,28 @@ def is_asked_for(path: str, kind: str, attributes: Attributes, rulebook: Ruleboo
     """Whether an attribute or a team's rule brings back a file that would be left out as this kind."""
     denied = _marks(path, attributes).get("vendored" if kind == "vendored" else "generated") is False
     return denied or is_named_by_a_rule(path, kind, rulebook)
+
+
+def is_named_by_a_rule(path: str, kind: str, rulebook: Rulebook) -> bool:
+    """Whether a team's rule asks for a file of this `kind`. A glob for code in general, such as `*.ts`, does not."""
+    return any(
+        _names(glob, path, kind) and matches((glob,), path) and rule.applies_to(path)
+        for rule in rulebook.rules
+        if not rule.source.builtin
+        for globs in rule.scopes
+        for glob in globs
+        if not glob.startswith("!")
+    )
+
+
+def _names(glob: str, path: str, kind: str) -> bool:
+    *folders, name = glob.strip("/").split("/")
+    if any(map(_BULK_FOLDER.fullmatch, [*folders, name])) or left_out_by_path(glob.strip("/").replace("*", "x")):
+        return True
+    is_copy = kind in _COPIES or (is_source(path) and kind != "data")
+    if name == f"*.{extension(path)}":
+        return not is_copy
+    if ("*" not in name and path.endswith(name)) or re.search(r"\w.*\.", name):
+        return True
+    literal = [part for part in (*folders, name) if "*" not in part]
+    return not is_copy and literal[-1:] == path.split("/")[-2:-1] != [] and literal[-1] not in _SOURCE_ROOTS
