@@ -95,7 +95,7 @@ def _fields(front_matter: str) -> dict[str, list[str]]:
 
 
 def path_instructions(path: str, text: str, notes: list[str]) -> Iterator[ConventionText]:
-    """Each entry of `path_instructions` in CodeRabbit's config, scoped by its glob. The file's other settings are not read."""
+    """Each such entry in CodeRabbit's config, scoped by its glob. The file's other settings are not read."""
     problems: list[Problem] = []
     documents = read_documents(path, text.encode(), problems)
     if not documents:
