@@ -34,6 +34,11 @@ class FileDiff:
     verbatim: bool = True  # false when the file's bytes are not these lines in UTF-8, so a suggestion would damage it
     oversize: bool = False  # it is unreadable because of its size
 
+    @property
+    def text(self) -> str:
+        """Every line of its hunks, on either side."""
+        return "\n".join(line.text for hunk in self.hunks for line in hunk)
+
     def lines(self, kind: str) -> list[Line]:
         return [line for hunk in self.hunks for line in hunk if line.kind == kind]
 

@@ -24,13 +24,9 @@ _UNDECODED = re.compile("[\0\udc80-\udcff]")
 
 def decoded(files: Sequence[FileDiff], around: Repository) -> tuple[FileDiff, ...]:
     """Files whose lines still hold their raw bytes, as text. The whole file tells its code page better than a hunk."""
-    raw = {file.path for file in files if _UNDECODED.search(_text(file)) or _is_one_cr_line(file)}
+    raw = {file.path for file in files if _UNDECODED.search(file.text) or _is_one_cr_line(file)}
     whole = around.read(raw) if raw else {}
     return tuple(_decoded(file, whole.get(file.path, b"")) if file.path in raw else file for file in files)
-
-
-def _text(file: FileDiff) -> str:
-    return "".join(line.text for hunk in file.hunks for line in hunk)
 
 
 def _is_one_cr_line(file: FileDiff) -> bool:
@@ -54,7 +50,7 @@ def _decoded(file: FileDiff, whole: bytes) -> FileDiff:
 
 def is_garbled(file: FileDiff) -> bool:
     """Whether its lines were read as UTF-8 that ends in LF, and were something else."""
-    return bool(re.search("[\0\ufffd]", _text(file))) or _is_one_cr_line(file)
+    return bool(re.search("[\0\ufffd]", file.text)) or _is_one_cr_line(file)
 
 
 def is_plain_utf8(data: bytes) -> bool:

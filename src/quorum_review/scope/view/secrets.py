@@ -47,7 +47,7 @@ def hide_secrets(change: Change, rulebook: Rulebook, shown: Collection[str] = ()
     """
     files = [file for file in change.files if file.hunks]
     edited = read_edited((file for file in files if file.path in shown or not left_out_by_path(file.path)), change.head)
-    texts = [(file.path, _text(file)) for file in files]
+    texts = [(file.path, file.text) for file in files]
     texts += [(path, decode_source(data)) for path, data in edited.items()]
     texts.append(("", f"{change.title}\n{change.description}"))
     texts += [("", f"{issue.title}\n{issue.body}") for issue in change.issues]
@@ -78,12 +78,8 @@ def _secrets(rulebook: Rulebook, path: str, text: str) -> set[str]:
     return found
 
 
-def _text(file: FileDiff) -> str:
-    return "\n".join(line.text for hunk in file.hunks for line in hunk)
-
-
 def _masked(file: FileDiff, mask: Mask) -> FileDiff:
-    text = _text(file)
+    text = file.text
     here = Mask(tuple(value for value in mask.values if value in text))
     if not here.values:
         return file
