@@ -15,6 +15,7 @@ from quorum_review.certificates import VARIABLES, add_certificates, certificate_
 from quorum_review.errors import UsageError
 from quorum_review.masking import Mask
 from quorum_review.models.protocol.errors import Fault, classify
+from quorum_review.models.sdk.preload import calls_began
 
 _CONNECT_SECONDS = 5.0
 _KEEPALIVE_SECONDS = 60
@@ -26,8 +27,9 @@ _SHORTEST_TOKEN = 16  # a shorter value is a key, which is masked elsewhere, or 
 def http_client(sdk: ModuleType) -> httpx2.Client:
     """The SDK's usual client, which reads proxies from the environment."""
     trusted = _trusted_certificates(*map(os.environ.get, (*VARIABLES, "SSL_CERT_DIR")))
+    hooks = [_watch_connections, lambda _: calls_began.set()]
     try:
-        client: httpx2.Client = sdk.DefaultHttpxClient(verify=trusted, event_hooks={"request": [_watch_connections]})
+        client: httpx2.Client = sdk.DefaultHttpxClient(verify=trusted, event_hooks={"request": hooks})
     except (ImportError, ValueError, httpx2.InvalidURL) as error:  # the message can hold a proxy's password
         raise UsageError(
             "cannot use the proxy settings. Check HTTPS_PROXY, HTTP_PROXY, ALL_PROXY and NO_PROXY; "

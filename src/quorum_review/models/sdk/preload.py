@@ -6,19 +6,16 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from types import ModuleType
-from typing import Any
+from typing import cast
 
 from quorum_review import lazy_sdk
-from quorum_review.models.protocol.capabilities import Capabilities
-from quorum_review.models.protocol.reply import Adapter, Reply
+from quorum_review.models.protocol.reply import Adapter
 from quorum_review.models.providers.endpoints import Provider
-from quorum_review.models.types import Request
 
 # Threads that enter a package's import cycles at different points can be handed half-made modules.
 _lock = threading.RLock()
-_calls_began = threading.Event()
+calls_began = threading.Event()  # set when the first request goes out
 _HEAD_START_SECONDS = 0.3  # for the calls that go out with the first
 _USED_BY_A_CLIENT = {
     "anthropic": ("anthropic._client", "anthropic.resources.messages", "httpcore2._sync"),
@@ -41,18 +38,7 @@ def importing() -> Iterator[None]:
 
 def open_adapter(provider: Provider) -> Adapter:
     with importing():
-        return _Watched(_adapter_module(provider.api).Client(provider))
-
-
-@dataclass(frozen=True)
-class _Watched:
-    """An adapter that tells the background thread when the first call goes out."""
-
-    adapter: Adapter
-
-    def send(self, request: Request[Any], capabilities: Capabilities, seconds: float) -> Reply:
-        _calls_began.set()
-        return self.adapter.send(request, capabilities, seconds)
+        return cast(Adapter, _adapter_module(provider.api).Client(provider))
 
 
 def load_in_background(apis: Iterable[str]) -> None:
@@ -65,7 +51,7 @@ def _load(apis: list[str]) -> None:
     for api in apis:
         with importing():
             _adapter_module(api)
-    _calls_began.wait()
+    calls_began.wait()
     time.sleep(_HEAD_START_SECONDS)
     with importing():
         importlib.import_module("genai_prices.data")
