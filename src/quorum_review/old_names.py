@@ -196,6 +196,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "models.run.call_log": {"Journal": "CallLog"},
     "models.run.stored_replies": {"Slot": "ReplyFiles"},
     "panel.sitting": {"Sitting": "PanelRun", "Conduct": "RunSummary"},
+    "rulebook.patterns.scan": {"Hit": "Match"},
     "rulebook.settings.config_file": {"ConfigFile.sheet": "document"},
     "rulebook.settings.yaml_file": {"Sheet": "YamlDocument", "read_sheets": "read_documents"},
     "scope.view.file_view": {"Caller": "CallSite"},

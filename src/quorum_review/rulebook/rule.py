@@ -71,7 +71,7 @@ class Match:
     rule: Rule
     line: int
     end_line: int
-    values: tuple[str, ...]  # the matched text, or what the regex's group named `secret` took of it
+    values: tuple[str, ...] = ()  # the matched text, or what the regex's group named `secret` took of it
 
     @property
     def pattern(self) -> Pattern:

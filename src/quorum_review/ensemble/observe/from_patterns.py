@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from quorum_review.ensemble.observe.new_matches import Touched, created, sides, touched
 from quorum_review.findings import PATTERN_FAMILY, Observation, Place
-from quorum_review.rulebook.patterns.scan import Hit, hits_among, search
+from quorum_review.rulebook.patterns.scan import hits_among, search
 from quorum_review.rulebook.rule import Match, Rule
 from quorum_review.scope.survey import Scope
 from quorum_review.scope.view.diff_anchors import DiffAnchors
@@ -68,7 +68,7 @@ def _unusual(new: Sequence[Match], in_file: Sequence[Match]) -> list[Match]:
     return [match for match in new if not (match.pattern.unless_usual and earlier[match.rule.id] >= _USUAL)]
 
 
-def _observations(scope: Scope, path: str, hits: Sequence[Hit]) -> Iterator[Observation]:
+def _observations(scope: Scope, path: str, hits: Sequence[Match]) -> Iterator[Observation]:
     lines, anchors = scope.lines(path), DiffAnchors(scope.files[path])
     for hit in hits:
         rule = hit.rule

@@ -23,17 +23,8 @@ _SPECIMENS = re.compile(r"(?i)(^|/)(examples|samples|docs?|_*fixtures?_*|test[_-
 
 
 @dataclass(frozen=True)
-class Hit:
-    """A match that gets a comment, and the added lines that the comment goes on."""
-
-    rule: Rule
-    line: int
-    end_line: int
-
-
-@dataclass(frozen=True)
 class Scan:
-    hits: tuple[Hit, ...] = ()
+    hits: tuple[Match, ...] = ()  # the matches that get a comment, each on the added lines that the comment goes on
     problems: tuple[str, ...] = ()  # a sentence for each pattern that could not finish
 
 
@@ -96,15 +87,15 @@ def search(rules: Sequence[Rule], path: str, lines: Mapping[int, str]) -> Search
     return Search(tuple(matches), tuple(problems))
 
 
-def hits_among(matches: Iterable[Match], path: str, lines: Mapping[int, str], added: Set[int]) -> tuple[Hit, ...]:
+def hits_among(matches: Iterable[Match], path: str, lines: Mapping[int, str], added: Set[int]) -> tuple[Match, ...]:
     """The matches that touch an added line and are not exempt, in line order and one for each rule on a line."""
     new, exemptions = sorted(added), Exemptions(path, lines)
-    hits: dict[tuple[int, str], Hit] = {}
+    hits: dict[tuple[int, str], Match] = {}
     for match in matches:
         if (span := _first_added_lines(match, new)) and not exemptions.cover(match):
             overrated = match.rule.severity == "critical" and is_lone_key_id(match, path, lines)
             rule = replace(match.rule, severity="medium") if overrated else match.rule
-            hits.setdefault((span[0], match.rule.id), Hit(rule, *span))
+            hits.setdefault((span[0], match.rule.id), Match(rule, *span))
     return tuple(hits[key] for key in sorted(hits))
 
 
