@@ -8,8 +8,7 @@ from speed_reviews import run_action
 from speed_tools import expect
 
 from quorum_review.config import Voting
-from quorum_review.ensemble.voting.ballots import LOOKUP_TURNS
-from quorum_review.ensemble.voting.tally import tally
+from quorum_review.ensemble.voting.ballots import LOOKUP_TURNS, tally
 from quorum_review.ensemble.workers import investigator, worker
 from quorum_review.findings import Verdict
 from support.github_server import GitHubServer

@@ -6,7 +6,7 @@ from quorum_review.errors import UsageError
 from quorum_review.scope.diff import parse_patch
 from quorum_review.scope.git import Commit, Index, WorkingTree, find_root
 from quorum_review.scope.local import patch_change, staged_change, working_change
-from quorum_review.scope.lookup import text_search
+from quorum_review.scope.lookup import text_store
 from support.changes import repository
 from support.repos import Repo, numbered, repo_with_change
 
@@ -117,7 +117,7 @@ def searched(tmp_path_factory):
 @pytest.mark.parametrize("fits_in_memory", [True, False])
 @pytest.mark.parametrize("opened", [WorkingTree, Index, lambda root: Commit(root, "HEAD")])
 def test_search_takes_any_literal_text(searched, opened, fits_in_memory, monkeypatch):
-    monkeypatch.setattr(text_search, "MAX_SEARCH_BYTES", 10_000 if fits_in_memory else 0)
+    monkeypatch.setattr(text_store, "MAX_SEARCH_BYTES", 10_000 if fits_in_memory else 0)
     source = opened(searched)
     assert source.search(["next"]) == ["a.py", "b.py", "kept.log"]
     assert source.search(["-e f(.*"]) == source.search(["*\nnext"]) == ["a.py"]

@@ -7,8 +7,8 @@ from itertools import permutations
 from typing import Any
 
 from quorum_review.config import Config, Voting
+from quorum_review.ensemble.voting.ballots import tally
 from quorum_review.ensemble.voting.stage import settle
-from quorum_review.ensemble.voting.tally import tally
 from quorum_review.findings import Finding, Observation
 from quorum_review.measure.arms import ARMS
 from quorum_review.measure.matching import Trial

@@ -15,7 +15,7 @@ from quorum_review.errors import UsageError
 from quorum_review.findings import RULES_FOLDER
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.rulebook.settings.config_file import CONFIG_PATHS
-from quorum_review.scope.lookup.text_search import TextSearch
+from quorum_review.scope.lookup.text_store import TextSearch
 
 # Stored replies and a panel's ledger.
 _OUTPUT_NAME = re.compile(r"(^|/)([0-9a-f]{32}(\.answer)?\.json|(claims|verifications|decisions)\.jsonl)$")

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from quorum_review.ensemble.voting.tally import Tally, tally
+from quorum_review.ensemble.voting.ballots import Tally, tally
 
 WORDS = {"C": "CONFIRMED", "P": "PLAUSIBLE", "R": "REFUTED"}
 

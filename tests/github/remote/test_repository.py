@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from quorum_review.github.api import git_tree
+from quorum_review.github.api import git_objects
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.repository import lists_every_file
 from support.github_files import TOKEN_OR_NONE, head
@@ -66,7 +66,7 @@ def test_a_tree_that_is_cut_short_is_listed_by_subfolder(serve, environment):
 @TOKEN_OR_NONE
 @pytest.mark.parametrize(("tree_limit", "most_listings"), [(1, 100), (3, 4)], ids=["wide folder", "many folders"])
 def test_a_tree_too_large_to_list_says_so_and_is_still_read(serve, monkeypatch, environment, tree_limit, most_listings):
-    monkeypatch.setattr(git_tree, "_MOST_LISTINGS", most_listings)
+    monkeypatch.setattr(git_objects, "_MOST_LISTINGS", most_listings)
     hub = serve(DEEP)
     hub.tree_limit = tree_limit
     repository = head(hub, **environment)

@@ -1,9 +1,11 @@
-"""Holding the vote on one finding."""
+"""Holding the vote on one finding, and counting it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+from quorum_review.config import Strategy
 from quorum_review.ensemble.background import describe_background
 from quorum_review.ensemble.lookup_rounds import LookupLimits, ask_with_lookups
 from quorum_review.ensemble.merge.apply_edits import is_protected
@@ -11,8 +13,7 @@ from quorum_review.ensemble.observe.anchor import without_gutter
 from quorum_review.ensemble.observe.suggestion import tidy
 from quorum_review.ensemble.schemas import VerifierReply
 from quorum_review.ensemble.voting.claim import code_around, describe_claim
-from quorum_review.ensemble.voting.tally import tally
-from quorum_review.findings import Ballot, Finding, Vote
+from quorum_review.findings import Ballot, Finding, Verdict, Vote
 from quorum_review.job import Job
 from quorum_review.models.types import Failure, Model, Request
 from quorum_review.parallel import in_parallel
@@ -28,6 +29,25 @@ _MOST_FILES_NAMED = 30
 _LONGEST_REASON = 600
 _LONGEST_OBJECTION = 2000
 _AROUND_CITED = 12  # lines
+
+
+@dataclass(frozen=True)
+class Tally:
+    winner: Verdict | None = None
+    wanted: int = 0  # the fewest further votes that could give a winner; 0 once the vote is over
+
+
+def tally(votes: Sequence[Verdict], strategy: Strategy, k: int, max_votes: int) -> Tally:
+    """`ahead-by-k` is won by a lead of k, `majority` by over half of `max_votes`, `unanimous` by k votes to none."""
+    counts = Counter(votes).most_common()
+    first, second = ([count for _, count in counts] + [0, 0])[:2]
+    k = min(k, max_votes)
+    if strategy == "unanimous" and second:
+        return Tally()
+    missing = max_votes // 2 + 1 - first if strategy == "majority" else k - (first - second)
+    if missing <= 0:
+        return Tally(counts[0][0])
+    return Tally(wanted=missing if len(votes) + missing <= max_votes else 0)
 
 
 @dataclass(frozen=True)

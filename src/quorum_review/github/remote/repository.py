@@ -7,8 +7,16 @@ from typing import Any
 
 from quorum_review.errors import ServiceError
 from quorum_review.github.api.client import Client
-from quorum_review.github.api.git_objects import BLOB, MOST_SINGLE_BLOBS, download_blobs, exact_text, has_id, select
-from quorum_review.github.api.git_tree import Entry, Tree
+from quorum_review.github.api.git_objects import (
+    BLOB,
+    MOST_SINGLE_BLOBS,
+    Entry,
+    Tree,
+    download_blobs,
+    exact_text,
+    has_id,
+    select,
+)
 from quorum_review.github.remote.archive import Archive
 from quorum_review.github.remote.search import Search
 from quorum_review.limits import MAX_FILE_BYTES

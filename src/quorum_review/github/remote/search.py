@@ -7,8 +7,7 @@ from itertools import accumulate
 
 from quorum_review.errors import ServiceError
 from quorum_review.github.api.client import Client
-from quorum_review.github.api.git_objects import BLOB, MOST_SINGLE_BLOBS, download_blobs, exact_text, select
-from quorum_review.github.api.git_tree import Tree
+from quorum_review.github.api.git_objects import BLOB, MOST_SINGLE_BLOBS, Tree, download_blobs, exact_text, select
 from quorum_review.github.remote.archive import Archive
 from quorum_review.limits import MAX_FILE_BYTES
 from quorum_review.path_kinds import has_binary_name, is_source, left_out_by_path

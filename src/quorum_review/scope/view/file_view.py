@@ -1,6 +1,7 @@
 """A changed file as models see it: numbered lines, with each hunk widened to its function."""
 
 import json
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +13,6 @@ from quorum_review.scope.patch.hunks import fits, interleave
 from quorum_review.scope.view.diff_anchors import DiffAnchors
 from quorum_review.scope.view.layout import heads, imports
 from quorum_review.scope.view.names import Names, edited_names
-from quorum_review.scope.view.outline import outline
 from quorum_review.syntax import Function, functions
 from quorum_review.text import decode_source, estimate_tokens, split_lines
 
@@ -21,6 +21,14 @@ _MARGIN = 30
 _PART_MARGIN = 3  # around a part of a hunk, as a diff has around a hunk
 
 Block = tuple[Line, ...]
+_SHORT = 12  # a deleted file of no more lines is its own outline
+_MOST_SIGNATURES = 100
+_MOST_OTHER_LINES = 30
+_LONGEST_LINE = 200  # in an outline
+_DECLARATION = re.compile(
+    r"\s*(\w+\s+){0,4}(class|struct|enum|interface|trait|module|def|defmodule|fn|func|function)\s"
+)
+_TOP_LEVEL = re.compile(r"(?!(import|from|using|use|require|end)\b)[\w$.<\[]")
 
 
 @dataclass(frozen=True)
@@ -168,6 +176,23 @@ def view_of(file: FileDiff, after: tuple[str, ...] | None, hunks: Sequence[Hunk]
             blocks.append([])
         blocks[-1].append(rows[position])
     return FileView(file, tuple(map(tuple, blocks)), after, spans, in_part=bool(parts))
+
+
+def outline(path: str, lines: Sequence[Line]) -> list[Line]:
+    """Of a deleted file, what other code may depend on: its outer functions and types, and other top-level lines."""
+    if len(lines) <= _SHORT and all(len(line.text) <= _LONGEST_LINE for line in lines):
+        return list(lines)
+    starts: list[int] = []
+    inside: set[int] = set()
+    for function in functions(path, "\n".join(line.text for line in lines)):
+        if function.line not in inside:
+            starts += [function.line] if function.name else []
+            inside.update(range(function.line + 1, function.end_line + 1))
+    outer = [(number, line.text[:_LONGEST_LINE]) for number, line in enumerate(lines, 1) if number not in inside]
+    declared = sorted({*starts, *(number for number, text in outer if _DECLARATION.match(text))})
+    others = sorted({number for number, text in outer if _TOP_LEVEL.match(text)}.difference(declared))
+    chosen = sorted({*declared[:_MOST_SIGNATURES], *others[:_MOST_OTHER_LINES]}) or [1]
+    return [lines[number - 1]._replace(text=lines[number - 1].text[:_LONGEST_LINE]) for number in chosen]
 
 
 def _setting(extents: Sequence[tuple[int, int]], after: Sequence[str]) -> set[tuple[int, int]]:
