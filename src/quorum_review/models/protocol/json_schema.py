@@ -16,10 +16,14 @@ _SHARED_KEYWORDS = {"type", "enum", "const", "description", "$ref"}
 _DROPPED_KEYWORDS = {"title", "default", "required", "additionalProperties", "discriminator"}
 
 
-@cache
 def strict_schema(shape: type[BaseModel]) -> Schema:
-    """Closed objects with every field required, and only keywords that both vendors take. Do not change it."""
-    return _strict(shape.model_json_schema())
+    """Closed objects with every field required, and only keywords that both vendors take."""
+    return _strict(_plain_schema(shape))
+
+
+@cache
+def _plain_schema(shape: type[BaseModel]) -> Schema:
+    return shape.model_json_schema()
 
 
 def system_prompt(request: Request[Any], capabilities: Capabilities) -> str:
