@@ -24,7 +24,7 @@ from support.outputs import written_by
 SAMPLES = Path(__file__).parent / "samples"
 RELEASES = ("release-1", "release-2")
 # Outside the Python interface, and with nothing in their place.
-REMOVED = {"ensemble.anchor:anchor_in_diff", "measure.matching:run_case"}
+REMOVED = {"ensemble.anchor:anchor_in_diff", "ensemble.similarity:same_terms", "measure.matching:run_case"}
 
 
 @pytest.fixture(params=RELEASES)

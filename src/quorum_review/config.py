@@ -1,6 +1,6 @@
 """The config file, and the settings that flags, config and effort preset add up to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -126,17 +126,8 @@ class Config(Document):
     @property
     def rigour(self) -> "Rigour":
         """The effort preset, with whatever this config sets in its place."""
-        preset = PRESETS[self.effort]
-        return Rigour(
-            workers=self.workers or preset.workers,
-            window=self.window or preset.window,
-            verify=self.verify or preset.verify,
-            synthesis=preset.synthesis if self.synthesis is None else self.synthesis,
-            review_fixes=preset.review_fixes,
-            max_comments=preset.max_comments if self.max_comments is None else self.max_comments,
-            investigate=preset.investigate if self.investigate is None else self.investigate,
-            edit=preset.edit if self.edit is None else self.edit,
-        )
+        own = self.model_dump(include={field.name for field in fields(Rigour)}, exclude_none=True)
+        return replace(PRESETS[self.effort], **own)
 
 
 @dataclass(frozen=True)

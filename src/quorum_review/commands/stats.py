@@ -23,9 +23,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _recent(client: Client, count: int, bot: str) -> list[Conversation]:
     numbers = [pull["number"] for pull in recent_pulls(client, count)]
-    lanes = [numbers[lane::_AT_ONCE] for lane in range(_AT_ONCE)]
-    read = in_parallel(lambda lane: [read_conversation(client, number, bot, name=None) for number in lane], lanes)
-    return [conversation for lane in read for conversation in lane]
+    return in_parallel(lambda number: read_conversation(client, number, bot, name=None), numbers, _AT_ONCE)
 
 
 def _text(stats: Stats, bot: str) -> str:

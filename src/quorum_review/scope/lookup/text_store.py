@@ -15,6 +15,7 @@ from typing import IO, Protocol
 from quorum_review.errors import ServiceError
 from quorum_review.limits import MAX_FILE_BYTES, MAX_SEARCH_BYTES
 from quorum_review.path_kinds import has_binary_name
+from quorum_review.repository import Repository
 from quorum_review.text import decode_source, is_binary, is_utf8, wide_encoding
 
 _BLOCK_BYTES = 4 * 2**20  # the disk is written and read in such blocks, so a smaller repository never touches it
@@ -116,11 +117,7 @@ class Texts:
         self.size, self._unwritten = self._written, {}
 
 
-class Files(Protocol):
-    def paths(self) -> Sequence[str]: ...
-
-    def read(self, paths: Collection[str]) -> dict[str, bytes]: ...
-
+class Files(Repository, Protocol):
     def sizes(self, paths: Collection[str]) -> dict[str, int]: ...
 
 
