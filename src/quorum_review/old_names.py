@@ -108,6 +108,7 @@ MOVED = {
     "models.truncation": "models.protocol.reply",
     "models.wire": "models.protocol.reply",
     "panel.comment": "github.action.panel_command",
+    "render.annotations": "github.action.outputs",
     "render.markdown": "render.links render.comment",
     "rulebook.coderabbit": "rulebook.conventions.files",
     "rulebook.config_file": "rulebook.settings.config_file",

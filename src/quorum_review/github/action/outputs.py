@@ -5,15 +5,19 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from quorum_review.errors import UsageError
+from quorum_review.findings import Finding
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.masking import credentials
 from quorum_review.render import wording
-from quorum_review.render.annotations import annotation
 from quorum_review.render.escape import log_text, one_line
 from quorum_review.render.formats import render
 from quorum_review.render.markdown import summary_body
+from quorum_review.text import clip
 
 _STEP_SUMMARY_LIMIT = 250_000  # characters, each of at most 4 bytes; the runner drops a summary over 1 MiB
+_LEVELS = {"critical": "error", "high": "error", "medium": "warning", "low": "notice"}
+_LONGEST_TITLE = 255
+_LONGEST_MESSAGE = 4000  # the runner cuts at 4,096
 
 
 def leave_results(outcome: Outcome, environ: Mapping[str, str]) -> None:
@@ -71,3 +75,22 @@ def _step_summary(outcome: Outcome) -> str:
     return outcome.answer or summary_body(
         outcome.report, outcome.links, thread_state=outcome.ledger, limit=_STEP_SUMMARY_LIMIT
     )
+
+
+def annotation(finding: Finding) -> str:
+    """A workflow command, which Actions shows on the diff with no token at all. It is printed as it is."""
+    properties = {"file": finding.place.path}
+    if lines := wording.head_lines(finding):
+        properties |= {"line": str(lines[0]), "endLine": str(lines[1])}
+    properties["title"] = clip(one_line(f"{finding.severity.capitalize()}: {finding.title}"), _LONGEST_TITLE)
+    level = "notice" if finding.disputed else _LEVELS[finding.severity]
+    listed = ",".join(f"{name}={_property(value)}" for name, value in properties.items())
+    return f"::{level} {listed}::{_data(clip(wording.account(finding), _LONGEST_MESSAGE))}"
+
+
+def _data(text: str) -> str:
+    return log_text(text).replace("%", "%25").replace("\n", "%0A")
+
+
+def _property(text: str) -> str:
+    return _data(text).replace(":", "%3A").replace(",", "%2C")

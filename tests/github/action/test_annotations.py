@@ -1,6 +1,6 @@
 from hypothesis import given, settings
 
-from quorum_review.render.annotations import annotation
+from quorum_review.github.action.outputs import annotation
 from support.inert import assert_safe_in_log, awkward_text
 from support.samples import finding, investigated, place, report_saying
 
