@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from quorum_review.ensemble.merge.reviewed_code import REVIEWED_BEFORE
 from quorum_review.findings import Finding
 from quorum_review.history.dismissals import apply_dismissals
 from quorum_review.history.match import recognise
@@ -45,6 +46,7 @@ def memory_of(state: State, records: Sequence[Record], locator: FindingLocator, 
 
     still_open = [record for record in records if record.fate == "open" and not record.awaits_comment]
     dismissed = [record for record in records if record.turned_down and not record.fixed]
+    listed = [r.finding for r in set_aside if r.aside_reason == REVIEWED_BEFORE and r.fate == "open"]
     return Memory(
         reviewed=covered.files | covered.edits,
         again=again,
@@ -52,6 +54,7 @@ def memory_of(state: State, records: Sequence[Record], locator: FindingLocator, 
         still_open=tuple(locator.quoted(record.finding) for record in still_open),
         dismissed=tuple(locator.quoted(record.finding) for record in dismissed),
         fixed=tuple(record.finding for record in records if record.fate == "fixed"),
+        listed=tuple(replace(locator.quoted(finding), anchor=locator.anchor(finding.place)) for finding in listed),
     )
 
 

@@ -35,7 +35,7 @@ def test_it_is_listed_with_no_vote_and_stays_listed_until_the_gate_is_lowered(sh
     assert bot.push({"other.py": "x = 2\n"}, fail_on="low").code == 1
 
 
-@pytest.mark.parametrize("raised_again", [True])
+@pytest.mark.parametrize("raised_again", [True, False])
 def test_the_review_command_posts_it(shop, raised_again):
     bot, _ = pushed(shop, NIT, ELSEWHERE)
     bot.issues = [NIT] * raised_again

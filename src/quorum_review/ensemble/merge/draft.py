@@ -20,6 +20,7 @@ class Memory:
     still_open: tuple[Finding, ...] = ()  # at their present places, so that the editor can tell a rewording of one
     dismissed: tuple[Finding, ...] = ()
     fixed: tuple[Finding, ...] = ()  # so that the editor can tell advice that would undo one of these fixes
+    listed: tuple[Finding, ...] = ()  # not posted, only because their code had been reviewed before
 
 
 @dataclass(frozen=True)

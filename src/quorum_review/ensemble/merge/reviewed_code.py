@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from quorum_review.ensemble.merge.apply_edits import is_protected
 from quorum_review.ensemble.merge.draft import Draft
-from quorum_review.findings import Finding, SetAside
+from quorum_review.ensemble.merge.reduce import rank
+from quorum_review.findings import Finding, SetAside, at_least
 from quorum_review.scope.view.names import names_in
 from quorum_review.scope.view.since_review import EditedFile
+from quorum_review.similarity import needed, overlap, terms
 
 REVIEWED_BEFORE = "its code was reviewed before and has not changed since"
 
@@ -16,7 +18,9 @@ REVIEWED_BEFORE = "its code was reviewed before and has not changed since"
 def list_findings_on_reviewed_code(draft: Draft) -> Draft:
     """A pattern's hit is left alone: on unchanged code it is new only because the rules or the config are."""
     memory, reduction, config = draft.memory, draft.reduction, draft.job.config
-    if memory.again or not memory.reviewed or not draft.was_read:
+    if memory.again:
+        return _with_listed(draft)
+    if not memory.reviewed or not draft.was_read:
         return draft
     files = {path: draft.scope.since(memory.reviewed, path) for path in draft.scope.keys}
     names = {name for file in files.values() for name in file.changed_names()}
@@ -35,6 +39,29 @@ def list_findings_on_reviewed_code(draft: Draft) -> Draft:
     set_aside = [SetAside(finding, "minor", REVIEWED_BEFORE) for finding in listed]
     set_aside += [entry for entry in reduction.set_aside if entry.finding not in listed]
     return replace(draft, reduction=replace(reduction, kept=kept, set_aside=tuple(set_aside)))
+
+
+def _with_listed(draft: Draft) -> Draft:
+    """A run that reads everything again sends what was listed on to the vote, unless it has judged that afresh."""
+    kept, set_aside = draft.reduction.kept, draft.reduction.set_aside
+    judged = [*kept, *(entry.finding for entry in set_aside if entry.kind != "uncorroborated")]
+    due = [
+        finding
+        for finding in draft.memory.listed
+        if draft.readers(finding.place.path, finding.rule)
+        and at_least(finding.severity, draft.job.config.min_severity)
+        and not any(_is_same(finding, other) for other in judged)
+    ]
+    if not due:
+        return draft
+    rest = tuple(entry for entry in set_aside if not any(_is_same(finding, entry.finding) for finding in due))
+    return replace(draft, reduction=replace(draft.reduction, kept=tuple(rank([*kept, *due])), set_aside=rest))
+
+
+def _is_same(finding: Finding, other: Finding) -> bool:
+    on_its_lines = any(map(finding.place.overlaps, (other.place, *other.also)))
+    enough = needed(same_lines=True, same_rule=finding.rule == other.rule, one_is_pattern=other.by_pattern)
+    return on_its_lines and overlap(terms(finding.claim), terms(other.claim)) >= enough
 
 
 def _is_new(finding: Finding, files: Mapping[str, EditedFile], changed_names: Set[str]) -> bool:
