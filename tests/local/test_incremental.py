@@ -68,6 +68,15 @@ def test_a_narrower_run_neither_fixes_nor_pays_again(branch):
     assert is_remembered(branch, name, "--staged")
 
 
+def test_a_review_from_before_the_first_commit_is_remembered(branch):
+    branch.repo.git("checkout", "--orphan", "master")
+    name = first_id(branch)
+    branch.repo.commit()
+    assert is_remembered(branch, name)
+    branch.repo.git("switch", "--detach")
+    assert is_remembered(branch, name)
+
+
 def test_an_edit_that_no_run_has_read_fixes_nothing(branch):
     name = first_id(branch)
     branch.repo.commit({PATH: MENDED})

@@ -70,6 +70,10 @@ class Checkout:
     def is_ancestor(self, older: str, newer: str) -> bool:
         return older == newer or self._ask("merge-base", older, newer) == older or older == empty_tree(self.root)
 
+    def has_tree(self, start: str) -> bool:
+        """Whether it can still be compared with. Before the first commit, a start is the empty tree."""
+        return bool(self._ask("rev-parse", "--verify", "-q", f"{start}^{{tree}}"))
+
     def other_branch(self, name: str) -> str:
         """The full name of a branch other than this one. Empty for anything else, such as `HEAD~2`."""
         ref = self._ask("rev-parse", "--verify", "-q", "--symbolic-full-name", "--end-of-options", name)

@@ -15,7 +15,7 @@ from quorum_review.local.checkout import Checkout
 from quorum_review.local.store import BranchMemory, KeysByPath, Store
 from quorum_review.report import Report, noting
 from quorum_review.scope.change import Change
-from quorum_review.scope.git import WorkingTree, resolve
+from quorum_review.scope.git import WorkingTree
 from quorum_review.scope.local import change_since, starting_point
 from quorum_review.scope.select.reviewed_keys import coverage
 from quorum_review.scope.survey import Scope
@@ -82,7 +82,7 @@ class Tracker:
         def lost(since: str) -> int:
             return sum(record.gone for record in follow(still_open, self._locator_from(since, self._staged)))
 
-        if widest != old and still_open and lost(widest) and resolve(checkout.root, old):
+        if widest != old and still_open and lost(widest) and checkout.has_tree(old):
             return min(widest, old, key=lost)
         return widest
 
