@@ -5,7 +5,7 @@ Every line that the pull request adds is unique, so its text alone says which li
 
 import copy
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from support.repos import numbered, repo_with_change
 
@@ -20,11 +20,16 @@ _PATTERN_BUGS = ('ValueError("no item {0}")', "assert ({0}, 'is missing')", "{0}
 _MOST_BUGS = 8  # under the comment cap, so each is owed a comment
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)
 class Bug:
-    line: str
+    first_line: str
     words: tuple[str, ...] = ()  # what workers say of it and of its twins alone; none if a pattern finds it
     kind: str = "plain"  # or "minor", which the editor rates low, or "deep", which only the investigator sees
+    versions: list = field(default_factory=list, compare=False)  # its first line, and each wrong fix of it
+    line: str = field(default="", compare=False)  # the version that is there now, or was there last
+
+    def __post_init__(self):
+        self.versions, self.line = self.versions or [self.first_line], self.line or self.first_line
 
 
 @dataclass
@@ -36,7 +41,7 @@ class File:
 class History:
     def __init__(self, root, rng, sample=None):
         """With a `sample`, the first commits are the recorded ones, with the same ids."""
-        self.rng, self.bugs, self.dismissed = rng, [], set()
+        self.rng, self.bugs, self.clicked = rng, [], set()
         self._guards = {}  # each line that mends a bug from above, and its bug
         self._unchanged = {} if sample else {CITED_PATH: f"{CITED_LINE}\n"}
         self._numbers, self._pattern_bugs = itertools.count(1), list(_PATTERN_BUGS)
@@ -54,6 +59,8 @@ class History:
         else:
             for start in (self.add_code, self.add_bug, self.add_bug, self.add_bug):
                 start()
+            if rng.random() < 0.4:
+                self.add_module()
         self._written = self._tree()
         self.repo = repo_with_change(root, self._written, {**self._base, **_RULE_FILES, **self._unchanged})
         for self._files in pushes[1:]:
@@ -67,6 +74,11 @@ class History:
     def present_bugs(self):
         lines = self.lines()
         return {bug for bug in self.bugs if bug.line in lines} - self.guarded_bugs()
+
+    def bug_lines(self):
+        """The line of each bug that has one now, guarded or not."""
+        lines = self.lines()
+        return {bug: bug.line for bug in self.bugs if bug.line in lines}
 
     def guarded_bugs(self):
         """Those whose line is still there, and that another line mends."""
@@ -87,7 +99,13 @@ class History:
         self._place(function)
         return function
 
-    def add_bug(self):
+    def add_module(self):
+        """A new file that is long enough to be read again function by function."""
+        functions = [[f"def {self._name()}(item):", *(self._statement() for _ in range(8))] for _ in range(9)]
+        self._files[f"app/{self._name()}.py"] = File(functions)
+        self.add_bug(self.rng.choice(functions))
+
+    def add_bug(self, function=None):
         if len(self.bugs) >= _MOST_BUGS:
             return
         if self._pattern_bugs and self.rng.random() < 0.2:
@@ -95,19 +113,27 @@ class History:
         else:
             kind = self.rng.choice(["plain", "plain", "minor", "deep" if self._unchanged else "plain"])
             bug = Bug(self._statement(), tuple(self._word() for _ in range(10)), kind)
-        function = self.rng.choice([*self._functions()[:1], None]) or self.add_code()
+        function = function or self.rng.choice([*self._functions()[:1], None]) or self.add_code()
         function.insert(self.rng.randint(1, len(function)), bug.line)
         self.bugs.append(bug)
 
     def add_twin(self):
         """The same mistake in a new function. One comment may stand for both."""
-        present = self.present_bugs() - self.dismissed
+        present = {bug for bug in self.present_bugs() - self.clicked if len(bug.versions) == 1}
         if originals := [bug for bug in self.bugs if bug.words and bug.kind == "plain" and bug in present]:
             self.bugs.append(twin := Bug(self._statement(), self.rng.choice(originals).words))
             self.add_code().insert(1, twin.line)
 
-    def fix(self):
-        self._rewrite_one({bug.line for bug in self.present_bugs()})
+    def fix(self, among=None):
+        self._rewrite_one({bug.line for bug in self.present_bugs() if bug in (among or self.bugs)})
+
+    def wrong_fix(self, among=None):
+        """Rewrite a bug's line, and leave the bug in."""
+        present = {bug for bug in self.present_bugs() if bug.words and self.with_twins(bug) == {bug}}
+        if bugs := [bug for bug in among or self.bugs if bug in present and bug.kind == "plain"]:
+            bug = self.rng.choice(bugs)
+            bug.line = self._rewrite_one({bug.line})
+            bug.versions.append(bug.line)
 
     def guard(self):
         """Mend a bug with a new line somewhere above it in its function."""
@@ -124,8 +150,16 @@ class History:
             for function in self._functions():
                 function[:] = [line for line in function if line != chosen]
 
-    def edit(self):
-        self._rewrite_one({line for line in self.lines() if line[0] == " "} - {bug.line for bug in self.bugs})
+    def edit(self, lines=None):
+        self._rewrite_one({line for line in lines or self.lines() if line[0] == " "} - {bug.line for bug in self.bugs})
+
+    def edit_new_file(self):
+        """Change one line of the longest file that the pull request adds, or put a bug into one of its functions."""
+        functions = max((file.functions for file in self._files.values() if not file.origin), key=len, default=[])
+        if functions and self.rng.random() < 0.3:
+            self.add_bug(self.rng.choice(functions))
+        elif functions:
+            self.edit(self.rng.choice(functions))
 
     def move(self):
         self._place(self._take_function())
@@ -141,6 +175,9 @@ class History:
         """Go back to an earlier push, which may bring a fixed bug back."""
         if self._earlier:
             self._files = copy.deepcopy(self.rng.choice(self._earlier[-3:]))
+        lines = self.lines()
+        for bug in self.bugs:
+            bug.line = next((line for line in bug.versions if line in lines), bug.line)
 
     def push(self, *, force=False):
         self._earlier.append(copy.deepcopy(self._files))
@@ -187,9 +224,10 @@ class History:
         functions.insert(self.rng.randint(0, len(functions)), function)
 
     def _rewrite_one(self, lines):
-        chosen = self.rng.choice(sorted(lines)) if lines else None
+        chosen, new = self.rng.choice(sorted(lines)) if lines else None, self._statement()
         for function in self._functions():
-            function[:] = [self._statement() if line == chosen else line for line in function]
+            function[:] = [new if line == chosen else line for line in function]
+        return new
 
     def _statement(self):
         return f"    item.{self._name()} = {self._name()}(item)"

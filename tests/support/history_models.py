@@ -3,6 +3,7 @@
 import random
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 from support.history import CITED_LINE, CITED_PATH, RULES
 
@@ -21,7 +22,7 @@ class Cast:
         """A push during the run changes none of this. `reworded` bugs get words that only the editor recognises."""
         self._paths = {line: self.history.path_of(line) for line in self.history.lines()}
         present = self.history.present_bugs()
-        self._bugs = [bug for bug in self.history.bugs if bug.words and bug in present]
+        self._bugs = [replace(bug) for bug in self.history.bugs if bug.words and bug in present]
         self.readers, self._reworded, self._runs = readers, reworded, self._runs + 1
 
     def __call__(self, call):
@@ -57,7 +58,7 @@ class Cast:
 
     def verify(self, call):
         claim = call.prompt[call.prompt.rindex("<claim") :]
-        bugs = [bug for bug in self.history.bugs if bug.line.strip() in claim]
+        bugs = [bug for bug in self.history.bugs if any(line.strip() in claim for line in bug.versions)]
         guards = [guard for bug in bugs for guard in self.history.guards_of(bug) if guard in self._paths]
         shown = next((guard for guard in guards if guard in call.prompt), None)
         return {"verdict": "REFUTED", "evidence": shown.strip()} if shown else {"verdict": "PLAUSIBLE"}

@@ -3,6 +3,7 @@
 QUORUM_REVIEW_HISTORIES sets how many. Each test's id is its seed, and a failure prints the steps that led to it.
 """
 
+import copy
 import json
 import math
 import os
@@ -18,6 +19,7 @@ from support.action_driver import run_action
 from support.github_pull import ACTIONS_BOT
 from support.github_server import GitHubServer
 from support.history import RULES, SKIP_LABEL, History
+from support.history_clicks import OTHERS, WRITERS, Clicks
 from support.history_models import Cast
 from support.loopback import HANG_UP, Response
 from support.model_server import ModelServer, Says, error
@@ -33,10 +35,13 @@ EDITS = (
     "remove",
     "revert",
     "unguard",
-    *("add_bug", "fix", "guard", "move") * 2,
+    *("add_bug", "fix", "wrong_fix", "guard", "move", "edit_new_file") * 2,
 )
 ROLES = ("worker", "investigator", "editor", "verifier")
-RELEASED = json.loads((Path(__file__).parents[2] / "samples/release-1/histories.json").read_text(encoding="utf-8"))
+RELEASES = [
+    json.loads((Path(__file__).parents[2] / f"samples/release-{number}/histories.json").read_text(encoding="utf-8"))
+    for number in (1, 2)
+]
 AT_ONCE = {"retry-after-ms": "1"}
 MODEL_FAULTS = {
     "bad key": error(401, code="authentication_error"),
@@ -61,6 +66,8 @@ REQUESTS = (
     "POST /graphql query",
     "POST /statuses/.*",
     "GET .*",
+    "GET .*/(permission|reactions)",
+    "POST /pulls/1/comments/.*",
 )
 
 
@@ -69,7 +76,7 @@ class Job:
     """One job of the workflow, and the truth about what it has been told and has read."""
 
     name: str
-    dismissed: set = field(default_factory=set)
+    clicks: Clicks
     refused: set = field(default_factory=set)  # bugs whose comment GitHub would not take
     unedited: set = field(default_factory=set)  # bugs that a run may have met without its investigator or editor
     failed_on: set = field(default_factory=set)  # commits
@@ -86,9 +93,10 @@ class Job:
 class Life:
     def __init__(self, rng, history, hub, models, names):
         self.rng, self.history, self.hub, self.pull, self.models = rng, history, hub, hub.pull, models
-        self.jobs, self.bug_of = [Job(name) for name in names], {}
+        self.jobs, self.bug_of = [Job(name, Clicks(history)) for name in names], {}
         self.job = self.jobs[0]  # the one that is running
         self.status_may_fail, self.read_by_the_release = False, set()
+        self.ever_resolved = set()  # threads
         models.script = self.cast = Cast(history)
 
     @property
@@ -98,13 +106,16 @@ class Life:
     def start_from(self, sample):
         self.pull.add("comments", self.hub.viewer, sample["summary"])
         for thread in sample["threads"]:
-            self.pull.add("inline", self.hub.viewer, **thread)
+            self.pull.add("inline", self.hub.viewer, **copy.deepcopy(thread))
         self.read_by_the_release = {(line, rule) for line in self.history.lines() for rule in RULES}
         self.check_comments()
+        self.job.clicks.ran(self.history.bug_lines(), undisturbed=True)
+        for thread in (thread for thread in self.threads if thread.resolved_by):
+            self.note_click(thread, "resolve", thread.resolved_by)
 
     def step(self):
-        steps = {self.push: 9, self.take_base: 3, self.ask: 3, self.dismiss: 2, self.delete_summary: 1}
-        steps |= {self.relabel: 2, self.retitle: 1, self.move_base: 1}
+        steps = {self.push: 9, self.take_base: 3, self.ask: 3, self.click: 3, self.delete_summary: 1}
+        steps |= {self.relabel: 2, self.retitle: 1, self.move_base: 1, self.claim_a_fix: 4, self.unresolve: 1}
         (step,) = self.rng.choices(list(steps), list(steps.values()))
         event = step()
         for job in self.rng.sample(self.jobs, len(self.jobs)) if event else ():
@@ -117,7 +128,12 @@ class Life:
         print("force-push" if force else "push", *edits)
         for edit in edits:
             getattr(self.history, edit)()
+        return self.pushed(force=force)
+
+    def pushed(self, *, force=False):
         self.history.push(force=force)
+        for job in self.jobs:
+            job.clicks.pushed()
         return self.pull.event("synchronize")
 
     def take_base(self):
@@ -147,18 +163,58 @@ class Life:
         self.history.advance_base()
         return self.pull.event(self.rng.choice(["review_requested", "reopened"]))
 
-    def dismiss(self):
+    def click(self):
+        """Anyone resolves or thumbs down any thread, whatever has become of its code. Returns no event."""
         self.job = self.rng.choice(self.jobs)
-        present = {bug for bug in self.history.present_bugs() if self.history.with_twins(bug) == {bug}}
-        if threads := [t for t in self.threads if self.bug_of[t] in present and not self.marked_fixed(t)]:
-            thread, how = self.rng.choice(threads), self.rng.choice(["resolve", "thumbs-down"])
-            print(how, self.job.name, self.bug_of[thread].line.strip())
-            thread.resolve() if how == "resolve" else thread.react("-1")
-            self.history.dismissed.add(self.bug_of[thread])
-            self.job.dismissed.add(self.bug_of[thread])
+        if threads := self.clickable_threads():
+            self.click_on(self.rng.choice(threads))
+
+    def claim_a_fix(self):
+        """A push that mends a bug or fails to, and a click before any run has read it."""
+        self.job, present = self.rng.choice(self.jobs), self.history.present_bugs()
+        if not (threads := [thread for thread in self.clickable_threads() if self.bug_of[thread] in present]):
+            return None
+        thread, edit = self.rng.choice(threads), self.rng.choice(["fix", "wrong_fix", "wrong_fix"])
+        print("push", edit)
+        getattr(self.history, edit)([self.bug_of[thread]])
+        event = self.pushed()
+        self.click_on(thread)
+        return event
+
+    def clickable_threads(self):
+        alone = {bug for bug in self.history.bugs if self.history.with_twins(bug) == {bug}}
+        return [thread for thread in self.threads if self.bug_of[thread] in alone and not thread.resolved_by]
+
+    def click_on(self, thread):
+        how, login = self.rng.choice(["resolve", "resolve", "thumbs-down"]), self.rng.choice([*WRITERS, *OTHERS])
+        print(login, how, self.job.name, thread.id, self.bug_of[thread].line.strip())
+        if how == "resolve":
+            thread.resolve(login)
+        elif (login, "-1") not in thread.reactions:
+            thread.react("-1", login)
+        else:
+            return
+        self.note_click(thread, how, login)
+
+    def note_click(self, thread, how, login):
+        self.history.clicked.add(self.bug_of[thread])
+        self.job.clicks.add(thread, how, login, self.bug_of[thread], says_fixed=self.marked_fixed(thread))
+        self.ever_resolved |= {thread} if how == "resolve" else set()
+
+    def unresolve(self):
+        self.job = self.rng.choice(self.jobs)
+        if threads := [thread for thread in self.latest_threads().values() if thread.resolved_by]:
+            thread = self.rng.choice(threads)
+            print("unresolve", self.job.name, thread.id)
+            self.ever_resolved.add(thread)
+            thread.resolved_by = None
+            self.job.clicks.unresolve(thread)
+
+    def latest_threads(self):
+        return {self.bug_of[thread]: thread for thread in self.threads}
 
     def marked_fixed(self, thread):
-        return thread.resolved_by == self.hub.viewer or "**Fixed**" in thread.body
+        return "**Fixed**" in thread.body
 
     def delete_summary(self):
         print("delete the summary")
@@ -206,7 +262,7 @@ class Life:
         if trouble:
             trouble()
         command = event.payload.get("comment", {}).get("body")
-        commit, calls = self.pull.commit, len(self.models.calls)
+        commit, calls, lines = self.pull.commit, len(self.models.calls), self.history.bug_lines()
         waits = SKIP_LABEL in self.pull.labels and not command
         is_edited = not self.cast.fault and command != "/review low"
         job.unedited |= set() if is_edited else self.history.present_bugs()
@@ -219,6 +275,8 @@ class Life:
         votes_may_fail, self.cast.fault = bool(self.cast.fault), None
         self.hub.clear_hooks()
         self.check_comments()
+        if not waits:
+            job.clicks.ran(lines, undisturbed=not trouble and status == "complete")
         if waits or command == "/review status":
             assert len(self.models.calls) == calls, "a model was called"
             assert trouble or not waits or status == "skipped" or commit in job.failed_on, run.log
@@ -234,25 +292,32 @@ class Life:
                 run, awaits_review=status == "skipped" and (was_red or SKIP_LABEL not in self.pull.labels)
             )
         if self.pull.commit == commit and run.code != 3:
-            self.check_report(run, votes_may_fail or waits or command == "/review status")
+            dismissed = set() if trouble == self.upset_github else job.clicks.certain  # it may not say who can write
+            self.check_report(run, dismissed, votes_may_fail or waits or command == "/review status")
 
     def standing_bugs(self):
-        """Those that are there, are not dismissed, and have a thread that says so."""
-        threads = [thread for thread in self.threads if not thread.resolved_by and not self.marked_fixed(thread)]
-        return ({self.bug_of[thread] for thread in threads} & self.history.present_bugs()) - self.job.dismissed
+        """Those that are there, have a thread that says so, and that nobody who may has dismissed on this code."""
+        posted = {bug for bug, thread in self.latest_threads().items() if not self.marked_fixed(thread)}
+        return (posted & self.history.present_bugs()) - self.job.clicks.possible
 
     def may_be_reworded(self):
         alone = [bug for bug in self.history.bugs if bug.kind == "plain" and self.history.with_twins(bug) == {bug}]
-        standing = self.standing_bugs()
+        standing = {bug for bug in self.standing_bugs() if len(bug.versions) == 1}
         return {bug for bug in alone if bug in standing and self.rng.random() < 0.3}
 
     def changed_lines(self):
         patches = [entry.get("patch", "") for entry in self.pull.files()]
         return sorted(line for patch in patches for line in patch.split("\n") if line.startswith(("+", "-")))
 
+    def line_of(self, thread):
+        return self.text_at(thread.commit, thread.path, thread.line)
+
+    def text_at(self, commit, path, line):
+        return self.hub.git.find(f"{commit}:{path}").data.decode().split("\n")[line - 1]
+
     def bug_at(self, commit, path, line):
-        text = self.hub.git.find(f"{commit}:{path}").data.decode().split("\n")[line - 1]
-        return next((bug for bug in self.history.bugs if bug.line == text), None)
+        text = self.text_at(commit, path, line)
+        return next((bug for bug in self.history.bugs if text in bug.versions), None)
 
     def check_comments(self):
         assert not self.hub.rejected
@@ -264,11 +329,12 @@ class Life:
                 assert bug, f"a comment on a line with no bug: {thread}"
                 print("  comment on", bug.line.strip())
                 assert not bug.words or any(word in thread.body for word in bug.words), f"another bug's words: {thread}"
-                assert bug not in self.job.dismissed, f"dismissed, and raised again: {bug}"
+                assert bug not in self.job.clicks.certain, f"dismissed, and raised again: {bug}"
                 assert bug.kind != "minor" or bug in self.job.unedited, f"a comment on what is minor: {bug}"
-                # Only a bug that comes back after the bot has resolved its thread gets a second one.
+                # Only a bug that outlives a resolved thread gets a second one, or one that was rewritten past knowing.
                 earlier = [other for other in self.threads[:index] if self.bug_of[other] == bug]
-                assert all(other.resolved_by == self.hub.viewer for other in earlier), f"a repeated comment: {bug}"
+                unresolved = [other for other in earlier if not other.resolved_by and other not in self.ever_resolved]
+                assert all(self.line_of(other) != self.line_of(thread) for other in unresolved), f"repeated: {bug}"
         assert len(self.bug_of) == len(self.pull.threads), "a comment under another job's name"
 
     def check_status(self, run, awaits_review):
@@ -283,8 +349,8 @@ class Life:
             assert state == ("failure" if failing else "error" if awaits_review else "success")
             assert run.code == (1 if failing else 0)
 
-    def check_report(self, run, may_be_unjudged):
-        findings, open_bugs = run.report["findings"], self.history.present_bugs() - self.job.dismissed
+    def check_report(self, run, dismissed, may_be_unjudged):
+        findings, open_bugs = run.report["findings"], self.history.present_bugs() - dismissed
         assert len(findings) == int(run.outputs["findings"])
         if run.outputs["status"] == "skipped":
             return
@@ -298,9 +364,16 @@ class Life:
             # A guarded place stays listed while the finding has another, or while verifiers cannot be asked.
             assert may_be_unjudged or not bugs or set(bugs) - guarded, f"mended elsewhere, yet open: {finding}"
             reported += [bug for bug in bugs if bug not in guarded]
-        in_open_threads = {self.bug_of[thread] for thread in self.threads if not thread.resolved_by}
+        # A thread that someone without write access resolved still stands for its bug.
+        in_open_threads = {
+            bug
+            for thread in self.threads
+            for bug in [self.bug_of[thread]]
+            if not thread.resolved_by or (thread.resolved_by in OTHERS and not self.marked_fixed(thread))
+        }
         assert len(reported) == len(set(reported)), f"counted twice: {findings}"
         assert set(reported) <= open_bugs, f"fixed, dismissed or misplaced, yet open: {findings}"
+        open_bugs -= self.job.clicks.possible - set(reported)
         assert open_bugs & in_open_threads <= set(reported), "a finding with a thread was lost"
         if run.outputs["status"] == "complete":
             self.check_complete(run, open_bugs, set(reported), in_open_threads)
@@ -318,7 +391,7 @@ class Life:
         assert all(bug in open_bugs and bug.kind == "minor" for bug in listed), f"not minor, or gone: {minor}"
         unseen = {bug for bug in job.unedited - reported if bug.kind == "deep"}
         assert reported == open_bugs - set(listed) - unseen, "a finding was lost"
-        for bug in reported - job.refused - {bug for bug in job.unedited if bug.kind != "plain"}:
+        for bug in reported - job.refused - job.clicks.possible - {bug for bug in job.unedited if bug.kind != "plain"}:
             assert self.history.with_twins(bug) & in_open_threads, f"a finding has no open thread: {bug}"
         summary = re.sub(r"<!--.*-->", "", job.own(self.pull.own_comments)[0].body)
         assert all(item["title"] in summary for item in (*run.report["findings"], *minor)), "not in the summary"
@@ -326,12 +399,13 @@ class Life:
 
 @pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("QUORUM_REVIEW_HISTORIES", "3"))), *ONCE_FAILED}))
 def test_history(seed, tmp_path):
-    """Of every five, one starts from comments that the first release wrote, and one has two named jobs."""
+    """Of every five, one starts from comments that a release wrote, and one has two named jobs."""
     rng = random.Random(seed)
-    sample = rng.choice(RELEASED) if seed % 5 == 1 else None
+    sample = rng.choice(RELEASES[seed // 5 % 2]) if seed % 5 == 1 else None
     history = History(tmp_path / "repo", rng, sample)
     viewer = rng.choice([ACTIONS_BOT, "review-app[bot]", "a-personal-token"])
     with GitHubServer(history.repo, viewer=viewer) as hub, ModelServer() as models:
+        hub.roles["owner"] = "admin"
         hub.may_resolve = rng.random() < 0.5
         print(f"as {viewer}, who may{'' if hub.may_resolve else ' not'} resolve threads")
         life = Life(
