@@ -174,13 +174,19 @@ class History:
     def revert(self):
         """Go back to an earlier push, which may bring a fixed bug back."""
         if self._earlier:
-            self._files = copy.deepcopy(self.rng.choice(self._earlier[-3:]))
+            self.restore(self.rng.choice(self._earlier[-3:]))
+
+    def snapshot(self):
+        return copy.deepcopy(self._files)
+
+    def restore(self, snapshot):
+        self._files = copy.deepcopy(snapshot)
         lines = self.lines()
         for bug in self.bugs:
             bug.line = next((line for line in bug.versions if line in lines), bug.line)
 
     def push(self, *, force=False):
-        self._earlier.append(copy.deepcopy(self._files))
+        self._earlier.append(self.snapshot())
         tree = self._tree()
         self.repo.commit(dict.fromkeys(self._written) | tree, amend=force)
         self._written = tree

@@ -17,7 +17,7 @@ def with_clicks(
 
     def dated(click: Dismissal) -> Dismissal:
         seen = known.get((click.thread, click.how, click.by)) or known.get((click.thread, click.how, ""))
-        seen = seen or click.updated(code=record.code)
+        seen = seen or click.updated(code=record.code, lapsed=record.fixed)
         return seen.updated(by=click.by, may_write=seen.may_write or may_write.get(click.by))
 
     return record.updated(dismissals=tuple(map(dated, clicks)), dismissed=False, rejected=False)

@@ -73,11 +73,7 @@ def reconcile(
     if not report.workers:  # nothing was read again, so "No findings" must still own up to these
         report = replace(report, discarded=state.discarded)
     records, news = add_findings(known, report, locator, commit)
-    gone = {record.id for record in records if record.gone}
-    records = [
-        record.updated(edited_to=locator.edits_in_files_of(record)) if record.id in gone and not record.gone else record
-        for record in keep_open_if_file_unreviewed(records, stored, report)
-    ]
+    records = keep_open_if_file_unreviewed(records, stored, report, locator)
     # What is on record is not also listed as set aside, even if its comment has yet to be posted.
     listed = tuple(item for item in report.set_aside if recognise(item.finding, known, locator)[1])
     return Reconciled(replace(report, set_aside=listed), apply_dismissals(records, report.fail_on), set_aside, news)

@@ -162,6 +162,11 @@ class FindingLocator:
         starts = range(new.line - length, new.end_line + 1)
         return any(likeness(old, new.updated(around=text.around(start, start + length))) >= 3 for start in starts)
 
+    def has_neighbours_of(self, spot: Spot, path: str) -> bool:
+        """Whether the change adds to this file a line that was next to the spot, as when its function moves there."""
+        added = self._files[path].lines("+") if path in self._files else ()
+        return any(digest(squash(line.text), 3) in spot.around for line in added)
+
     def _copies_of(self, spot: Spot) -> Copies:
         """Changed code is looked for among all changed lines, and unchanged code in its own file."""
         if not spot.changed:

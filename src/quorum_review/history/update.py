@@ -106,22 +106,31 @@ def _raised_again(record: Record, finding: Finding, locator: FindingLocator) -> 
     return record.updated(severity=severity, stood_in=locator.context(record), mended=False, mended_in="", mended_by=())
 
 
-def keep_open_if_file_unreviewed(records: Sequence[Record], before: Sequence[Record], report: Report) -> list[Record]:
+def keep_open_if_file_unreviewed(
+    records: Sequence[Record], before: Sequence[Record], report: Report, locator: FindingLocator
+) -> list[Record]:
     """An edit may leave the problem in, so a worker's finding is not fixed while workers have missed its file.
 
     A run with no model key misses every file. It takes an edit for a fix, unless that would pass the check.
+    Nor is the check passed while they have missed a file to which the edited code may have moved.
     """
     missed = {file.path for file in report.files if file.missed}
 
     def is_unread(record: Record) -> bool:
         if report.status == "failed":
             return True
-        if report.patterns_only and not record.finding.fails(report.fail_on):
-            return False
-        return any(spot.path in missed for spot in record.spots)
+        in_missed_file = any(spot.path in missed for spot in record.spots)
+        if not record.finding.fails(report.fail_on):
+            return in_missed_file and not report.patterns_only
+        return in_missed_file or any(locator.has_neighbours_of(spot, path) for spot in record.spots for path in missed)
 
-    held = {record.id: record for record in before if PATTERN_FAMILY not in record.families and is_unread(record)}
-    return [held.get(record.id, record) if record.gone else record for record in records]
+    gone = {record.id for record in records if record.gone}
+    held = {
+        record.id: record.updated(edited_to=locator.edits_in_files_of(record))
+        for record in before
+        if record.id in gone and not record.gone and PATTERN_FAMILY not in record.families and is_unread(record)
+    }
+    return [held.get(record.id, record) for record in records]
 
 
 def stays_aside(finding: Finding, set_aside: Sequence[Record], locator: FindingLocator) -> bool:

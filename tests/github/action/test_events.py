@@ -55,6 +55,15 @@ def test_a_pull_request_closed_since_the_event_is_skipped(shop):
     assert (bot.run(event).outputs["status"], bot.prompts, bot.pull.comments) == ("skipped", [], [])
 
 
+def test_a_command_on_a_closed_pull_request_gets_one_answer_if_its_author_may_write(shop):
+    bot = shop(PRICE)
+    bot.pull.state = "closed"
+    bot.run(bot.pull.say("/review", "visitor"))
+    event = bot.pull.say("/review")
+    assert [bot.run(event, name=name, fail_on="high").code for name in ("api", "web")] == [0, 0]
+    assert (len(bot.pull.own_comments), "is closed" in bot.summary, bot.prompts, bot.hub.statuses) == (1, True, [], [])
+
+
 def test_drafts_wait_until_asked_unless_the_config_says_otherwise(shop):
     waiting, eager = shop(change={"run.py": SHELL}), shop(change={"run.py": SHELL}, config="drafts: true\n")
     waiting.pull.draft = eager.pull.draft = True

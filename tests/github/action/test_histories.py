@@ -97,6 +97,7 @@ class Life:
         self.job = self.jobs[0]  # the one that is running
         self.status_may_fail, self.read_by_the_release = False, set()
         self.ever_resolved = set()  # threads
+        self.before_the_fix = None  # the code, as it was before the last claim of a fix
         models.script = self.cast = Cast(history)
 
     @property
@@ -115,7 +116,14 @@ class Life:
 
     def step(self):
         steps = {self.push: 9, self.take_base: 3, self.ask: 3, self.click: 3, self.delete_summary: 1}
-        steps |= {self.relabel: 2, self.retitle: 1, self.move_base: 1, self.claim_a_fix: 4, self.unresolve: 1}
+        steps |= {
+            self.relabel: 2,
+            self.retitle: 1,
+            self.move_base: 1,
+            self.claim_a_fix: 4,
+            self.undo_a_fix: 3,
+            self.unresolve: 1,
+        }
         (step,) = self.rng.choices(list(steps), list(steps.values()))
         event = step()
         for job in self.rng.sample(self.jobs, len(self.jobs)) if event else ():
@@ -176,10 +184,19 @@ class Life:
             return None
         thread, edit = self.rng.choice(threads), self.rng.choice(["fix", "wrong_fix", "wrong_fix"])
         print("push", edit)
+        self.before_the_fix = self.history.snapshot()
         getattr(self.history, edit)([self.bug_of[thread]])
         event = self.pushed()
         self.click_on(thread)
         return event
+
+    def undo_a_fix(self):
+        if not self.before_the_fix:
+            return self.claim_a_fix()
+        print("undo the fix")
+        self.history.restore(self.before_the_fix)
+        self.before_the_fix = None
+        return self.pushed()
 
     def clickable_threads(self):
         alone = {bug for bug in self.history.bugs if self.history.with_twins(bug) == {bug}}

@@ -134,3 +134,17 @@ def test_an_unknown_word_is_named(comment, expected):
 )
 def test_keywords(comment, expected):
     assert parse_command(comment) == expected
+
+
+@pytest.mark.parametrize(
+    ("comment", "expected"),
+    [
+        ("> Cents are lost\r\n> \r\n> > /review help\r\n\r\n/review status", Command("status")),
+        ("\n> One\n\n> Two\n/review it is capped", Command("review", " it is capped")),
+        ("> /review", None),
+        ("> Try this:\n> /review\n\nThanks, I will.", None),
+        ("> Quoted\n\n    /review", None),
+    ],
+)
+def test_a_command_may_follow_a_quotation_but_not_be_in_one(comment, expected):
+    assert parse_command(comment) == expected
