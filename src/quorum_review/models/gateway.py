@@ -23,7 +23,7 @@ from quorum_review.models.retry.provider_state import ProviderState
 from quorum_review.models.run.budget import Budget, Charge, Limit, LimitReached, Meter
 from quorum_review.models.run.call_log import CallLog
 from quorum_review.models.run.clock import Clock
-from quorum_review.models.run.prices import price
+from quorum_review.models.run.prices import ceiling, price
 from quorum_review.models.run.replies_folder import RepliesFolder
 from quorum_review.models.run.stored_replies import ReplyFiles
 from quorum_review.models.sdk.preload import load_in_background
@@ -147,6 +147,11 @@ class Gateway:
 
     def estimate(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
         return self._price(model, Tokens(input_tokens, output_tokens))
+
+    def ceiling(self, model: Model, input_tokens: int, output_tokens: int) -> float | None:
+        """At least the estimate, found without the price list where that is possible."""
+        tokens = Tokens(input_tokens, output_tokens)
+        return ceiling(model, tokens) or self._price(model, tokens)
 
     def pricing(self, model: Model) -> Callable[[Tokens], float | None]:
         return partial(self._price, model)

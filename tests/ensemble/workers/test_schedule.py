@@ -38,6 +38,7 @@ def test_a_little_over_the_estimate_keeps_the_investigator_and_advice_is_enough(
     chance = random.Random(seed)
     files = modules(*(chance.randint(1, 2 + seed**2 * 15) for _ in range(chance.randint(1, 6))))
     config = {"effort": chance.choice(["medium", "medium", "high"])}
+    config |= {"models": ["anthropic:claude-haiku-5-5"]} if seed % 4 == 1 else {}
     whole = dry_run(server, files, max_cost_usd=100, **config)
     close = dry_run(server, files, max_cost_usd=whole.estimate.cost_usd * 1.2, **config)
     assert close.investigators and not any("no investigator" in note for note in close.notes)

@@ -24,7 +24,7 @@ from quorum_review.text import estimate_tokens
 # Room beyond typical use, as a share of it: for retries, the editor and the votes.
 _SPARE = 0.15
 _ADVISED = 1.25  # times the least that would do, so that the advice holds for a run that uses more than is typical
-_PART_SIZES = (0.55, 0.3, 0.15, 0.07)  # of the largest shard, for an investigator that cannot afford it whole
+_PART_SIZES = (0.55, 0.3, 0.15, 0.07)  # of the largest shard, where the budget cannot reserve for it whole
 _SMALLEST_PART = 2000  # tokens
 _SURELY_AFFORDABLE = 5e-5  # USD a token: no model's price comes near, so below it prices need not be loaded
 _TYPICAL_ROUNDS = 2  # of an investigator's look-ups
@@ -73,8 +73,8 @@ class _Needs:
         job = self._job
         if self.input_tokens(tasks) > job.config.max_input_tokens:
             return False
-        at_most = self._usd(tasks, lambda _, tokens: (tokens.input + tokens.output) * _SURELY_AFFORDABLE)
-        return at_most <= job.budget_usd or self._usd(tasks, self._price) <= job.budget_usd
+        quickest_first = (_flat_price, self._ceiling, self._price)
+        return any(self._usd(tasks, price) <= job.budget_usd for price in quickest_first)
 
     def input_tokens(self, tasks: Sequence[Task]) -> float:
         calls = list(map(self._calls, tasks))
@@ -97,6 +97,10 @@ class _Needs:
             headroom = max(headroom, *(price(one.model, tokens) - costs[-1] for tokens in one.bounds))
         return typical + max(headroom, typical * _SPARE)
 
+    def _ceiling(self, model: Model, tokens: Tokens) -> float:
+        """A cache write costs less than twice the plain input."""
+        return self._job.models.ceiling(model, tokens.input + tokens.cache_write, tokens.output) or 0.0
+
     def _price(self, model: Model, tokens: Tokens) -> float:
         if (model, tokens) not in self._prices:
             self._prices[model, tokens] = self._job.models.pricing(model)(tokens) or 0.0
@@ -115,25 +119,19 @@ def schedule(job: Job, change: Change, views: Sequence[FileView]) -> Schedule:
     wanted = _investigations(job, tasks)
     if needs.fit(everything := (*tasks, *wanted)):
         return Schedule(tasks, investigations=wanted)
+    advice = needs.advice(everything)
+    for workers, investigators in _economies(job, ranked, tasks):
+        if needs.fit((*workers, *investigators)):
+            fewer_lookups = job.config.context and bool(investigators)
+            return Schedule(workers, investigations=investigators, fewer_lookups=fewer_lookups, advice=advice)
     if not needs.fit(tasks):
         # At least one file is tried, as the estimate may be too high.
         count = max(_most(count, lambda files: needs.fit(_worker_tasks(job, ranked[:files]))), 1)
         tasks = _worker_tasks(job, ranked[:count])
-        wanted = _investigations(job, tasks)
-    kept = next((fewer for fewer in _economies(wanted) if needs.fit((*tasks, *fewer))), None)
-    left: tuple[Task, ...] = ()
-    if kept is None:
-        wanted = _with_rounds(wanted, 0)
-        covered = _most(len(wanted), lambda shards: needs.fit((*tasks, *wanted[:shards])))
-        kept, left = wanted[:covered], wanted[covered:]
-    return Schedule(
-        tasks,
-        over_budget=tuple(view.path for view in ranked[count:]),
-        investigations=kept,
-        not_investigated=tuple(dict.fromkeys(view.path for task in left for view in task.shard)),
-        fewer_lookups=job.config.context and any(task.assignment.rounds is not None for task in kept),
-        advice=needs.advice(everything),
-    )
+    wanted = _investigations(job, tasks, rounds=0)
+    covered = _most(len(wanted), lambda shards: needs.fit((*tasks, *wanted[:shards])))
+    left = dict.fromkeys(view.path for task in wanted[covered:] for view in task.shard)
+    return Schedule(tasks, tuple(view.path for view in ranked[count:]), wanted[:covered], tuple(left), advice=advice)
 
 
 def advice_after_overrun(job: Job, change: Change, tasks: Sequence[Task]) -> str:
@@ -152,29 +150,31 @@ def estimate(job: Job, change: Change, tasks: Sequence[Task]) -> Estimate:
     return Estimate(len(calls), sum(tokens.input for _, tokens in calls), total)
 
 
+def _flat_price(model: Model, tokens: Tokens) -> float:
+    return (tokens.input + tokens.output) * _SURELY_AFFORDABLE
+
+
 def _most(count: int, fits: Callable[[int], bool]) -> int:
     return bisect_left(range(1, count + 1), True, key=lambda some: not fits(some))
 
 
-def _economies(wanted: tuple[Task, ...]) -> Iterator[tuple[Task, ...]]:
-    """Ways to investigate every file, the best first: with fewer look-ups, then with none and in smaller parts."""
-    yield wanted
+def _economies(
+    job: Job, views: Sequence[FileView], tasks: tuple[Task, ...]
+) -> Iterator[tuple[tuple[Task, ...], tuple[Task, ...]]]:
+    """Workers and investigators for every file, the best first: with fewer look-ups, then none and smaller shards."""
     for rounds in reversed(range(ROUNDS)):
-        yield _with_rounds(wanted, rounds)
-    largest = max((sum(view.tokens for view in task.shard) for task in wanted), default=0)
+        yield tasks, _investigations(job, tasks, rounds)
+    largest = max((sum(view.tokens for view in task.shard) for task in tasks), default=0)
     for size in (int(largest * share) for share in _PART_SIZES if largest * share >= _SMALLEST_PART):
-        yield _with_rounds([replace(task, shard=part) for task in wanted for part in pack(task.shard, size)], 0)
+        smaller = _worker_tasks(job, views, size)
+        yield smaller, _investigations(job, smaller, rounds=0)
 
 
-def _with_rounds(tasks: Sequence[Task], rounds: int) -> tuple[Task, ...]:
-    return tuple(replace(task, assignment=replace(task.assignment, rounds=rounds)) for task in tasks)
-
-
-def _worker_tasks(job: Job, views: Sequence[FileView]) -> tuple[Task, ...]:
+def _worker_tasks(job: Job, views: Sequence[FileView], shard_tokens: int | None = None) -> tuple[Task, ...]:
     rigour, models = job.config.rigour, job.models.lineup.workers
     return tuple(
         Task(number, shard, _at_tier(job, assignment))
-        for number, shard in enumerate(pack(views, job.config.shard_tokens), 1)
+        for number, shard in enumerate(pack(views, shard_tokens or job.config.shard_tokens), 1)
         for assignment in plan(
             job.rulebook.for_models(view.path for view in shard), models, rigour.workers, rigour.window
         )
@@ -188,14 +188,14 @@ def _at_tier(job: Job, assignment: Assignment) -> Assignment:
     return replace(assignment, model=job.models.at_tier(assignment.model, max(tiers, key=get_args(Tier).index)))
 
 
-def _investigations(job: Job, tasks: Sequence[Task]) -> tuple[Task, ...]:
+def _investigations(job: Job, tasks: Sequence[Task], rounds: int | None = None) -> tuple[Task, ...]:
     """One for each shard that workers read. The verifiers' models take turns."""
     models = job.models.lineup.verifiers
     shards = {task.shard_number: task.shard for task in tasks} if job.config.rigour.investigate and models else {}
 
     def seat(number: int, shard: Shard) -> Assignment:
         rules = job.rulebook.for_models(view.path for view in shard)
-        return Assignment(INVESTIGATOR, 0, models[(number - 1) % len(models)], rules)
+        return Assignment(INVESTIGATOR, 0, models[(number - 1) % len(models)], rules, rounds)
 
     return tuple(Task(number, shard, seat(number, shard)) for number, shard in shards.items())
 
