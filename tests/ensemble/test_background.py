@@ -13,7 +13,7 @@ from support.loopback import Response
 from support.shop import CART, PRICE
 
 NOTE = "Stock may go below zero, since we take back orders."
-JUDGES = {"investigator", "verifier"}
+JUDGES = {"investigator", "editor", "verifier"}
 
 
 @pytest.fixture
@@ -29,8 +29,8 @@ def review(local):
 
 
 def told(shop, text):
-    """Which of those who read the code were shown this."""
-    calls = [call for call in shop.server.calls if call.role != "editor"]
+    """Which roles were shown this."""
+    calls = shop.server.calls
     assert {call.role for call in calls} == {*JUDGES, "worker"}
     return {call.role for call in calls if text in call.prompt}
 
@@ -51,7 +51,7 @@ def test_verifiers_of_a_protected_finding_get_no_notes_and_cannot_look_them_up(r
     needs = [NOTES_PATH, f"before:{NOTES_PATH}", "search:back orders"]
     shop.verifier = lambda call: {"verdict": "CONFIRMED", "needs": [] if "requested_code" in call.prompt else needs}
     shop.review(fail_on=fail_on)
-    assert told(shop, NOTE) == {"investigator"}
+    assert told(shop, NOTE) == {"investigator", "editor"}
 
 
 def test_a_local_change_cannot_bring_its_own_note(review):

@@ -76,7 +76,12 @@ def _kept_at(case: Rated, cut: int, config: Config) -> list[Finding]:
     """What another `min_confidence` would have kept. Findings that a lower one adds have not been voted on."""
     result = case.reviews.results["review"]
     rated = [*result.kept, *(entry.finding for entry in result.set_aside if entry.kind == "minor")]
-    return rank(f for f in rated if f.confidence is None or f.confidence >= cut or is_protected(f, config.fail_on))
+
+    def is_kept(finding: Finding) -> bool:
+        is_worth_it = finding.confidence is None or (finding.confidence >= cut and finding.harm != "slight")
+        return is_worth_it or is_protected(finding, config.fail_on)
+
+    return rank(filter(is_kept, rated))
 
 
 def _finders(cases: Sequence[Rated]) -> dict[str, dict[str, int]]:

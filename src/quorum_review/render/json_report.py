@@ -59,6 +59,7 @@ def finding_json(finding: Finding) -> Json:
         "outside": [{**_place(place), "quote": place.quote} for place in finding.outside],
         "merged": [{**_place(other.place), "title": other.title} for other in finding.merged],
         "confidence": finding.confidence,
+        "harm": finding.harm,
         "pattern": finding.by_pattern,
         "investigator": INVESTIGATOR in finding.support.workers,
         "disputed": finding.disputed,

@@ -230,11 +230,13 @@ def _set_aside(report: Report, links: Links | None) -> list[Section]:
 
     minor = wording.minor(report)
     titles = [_finding_row(Entry(replace(finding, uncorroborated=False)), links) for finding in minor]
+    why = wording.why_minor(report)
+    gists = [f"{gist(finding, links)}\n\n{sentence(why.get(finding, ''))}".strip() for finding in minor]
     other_kinds = {item.kind for item in report.set_aside} - {"minor", "refuted", "repeat"}
     severe = {item.kind for item in report.set_aside if at_least(item.finding.severity, "high")}
     discards = [f"- {sentence(row)}" for row in wording.discards(report)]
     return [
-        replace(_explained("Minor points", titles, [gist(finding, links) for finding in minor], 5), folded=True),
+        replace(_explained("Minor points", titles, gists, 5), folded=True),
         _counted("Set aside as refuted", rows("refuted"), 5, folded="refuted" not in severe),
         _counted("Repeats of earlier findings", rows("repeat"), 2, folded="repeat" not in severe),
         _counted("Set aside", rows(*other_kinds), 2, folded=True),

@@ -75,12 +75,15 @@ def _other_code(finding: Finding) -> list[str]:
     return [wording.evidence(finding), wording.elsewhere(finding), "\n- ".join(wording.same_cause(finding))]
 
 
-def _minor(findings: Sequence[Finding]) -> Iterator[Line]:
+def _minor(report: Report) -> Iterator[Line]:
+    findings, why = wording.minor(report), wording.why_minor(report)
     if findings:
         yield 0, Text(f"Minor points ({len(findings):,})", "bold")
     for finding in findings[:_MOST_ROWS]:
         yield 2, _prose(one_line(f"{finding.title} · {wording.place_name(finding.place)}"))
-        for paragraph in filter(None, [clip(finding.explanation, _LONGEST_GIST), *_other_code(finding)]):
+        for paragraph in filter(
+            None, [clip(finding.explanation, _LONGEST_GIST), *_other_code(finding), why.get(finding)]
+        ):
             yield 4, _prose(paragraph, "dim")
     yield from _rows_left(len(findings) - _MOST_ROWS)
 
@@ -134,7 +137,7 @@ def _lists(report: Report) -> Iterator[Iterator[Line]]:
     refuted_first = sorted((s for s in report.set_aside if s.kind != "minor"), key=lambda s: s.kind != "refuted")
     ignores = [f"{s.path}:{s.line} silences {wording.silenced(s)}" for s in report.suppressions]
     yield _listing("Fixed", [f"{f.title} · {f.place.path} · id {f.id}" for f in report.fixed])
-    yield _minor(wording.minor(report))
+    yield _minor(report)
     yield _listing("Set aside", [wording.aside(item) for item in refuted_first])
     yield _listing("Ignore comments that this change adds", ignores)
     if report.estimate:

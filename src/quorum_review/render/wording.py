@@ -104,6 +104,12 @@ def minor(report: Report) -> list[Finding]:
     return sorted(findings, key=lambda finding: (-(finding.confidence or 0), SEVERITIES.index(finding.severity)))
 
 
+def why_minor(report: Report) -> dict[Finding, str]:
+    return {
+        item.finding: f"Only listed: {item.reason}" for item in report.set_aside if item.kind == "minor" and item.reason
+    }
+
+
 def discards(report: Report) -> list[str]:
     """Each reason for discarding a candidate, with its count."""
     return [f"{plural(count, 'candidate')}: {reason}" for reason, count in Counter(report.discarded).most_common()]
@@ -183,7 +189,7 @@ def elsewhere(finding: Finding, name: Callable[[Place], str] = place_name) -> st
 def same_cause(
     finding: Finding, name: Callable[[Place], str] = place_name, escape: Callable[[str], str] = one_line
 ) -> list[str]:
-    """A lead, then a row for each finding that the editor joined to this one."""
+    """A lead, then a row for each remark that was joined to this one."""
     here = place_name(finding.place)
     rows = dict.fromkeys(
         f"{'Here' if place_name(other.place) == here else name(other.place)}: {escape(other.title)}"
@@ -191,7 +197,8 @@ def same_cause(
         if (place_name(other.place), other.title) != (here, finding.title)
     )
     more = len(finding.merged) - _MOST_PLACES
-    return ["With the same cause:", *rows, *[f"and {more:,} more"] * (more > 0)] if rows else []
+    lead = "Reviewers also said:" if finding.confidence is None else "With the same cause:"
+    return [lead, *rows, *[f"and {more:,} more"] * (more > 0)] if rows else []
 
 
 def aside(item: SetAside, name: Callable[[Place], str] = place_name, escape: Callable[[str], str] = one_line) -> str:

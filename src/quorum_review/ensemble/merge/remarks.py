@@ -68,7 +68,7 @@ def _row(said: Observation | Finding, places: Sequence[Place], facts: str) -> st
 
 
 def _name(place: Place) -> str:
-    return f"{shown_path(place.path)}:{place.line}"
+    return f"{shown_path(place.path)}:{place.line}" + " (removed code)" * (place.side == "LEFT")
 
 
 def _quoted(place: Place) -> str:
