@@ -24,7 +24,6 @@ from support.outputs import written_by
 SAMPLES = Path(__file__).parent / "samples"
 RELEASES = ("release-1", "release-2")
 # Outside the Python interface, and with nothing in their place.
-REMOVED = {"ensemble.anchor:anchor_in_diff", "ensemble.similarity:same_terms", "measure.matching:run_case"}
 
 
 @pytest.fixture(params=RELEASES)
@@ -58,7 +57,7 @@ def test_every_name_and_member_of_the_second_release_is_still_there():
 
     listed = [*released["names"].items(), *released["members"].items()]
     missing = {f"{home}:{name}" for home, names in listed for name in names.split() if not is_there(home, name)}
-    assert missing == REMOVED
+    assert missing == set()
 
 
 def test_old_names_lead_to_the_present_objects():

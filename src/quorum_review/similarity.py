@@ -54,6 +54,10 @@ def needed(*, same_lines: bool, same_rule: bool, one_is_pattern: bool = False) -
     return NEARBY_AND_RULE if same_rule else NEARBY
 
 
+def same_terms(a: frozenset[str], b: frozenset[str], *, same_rule: bool) -> bool:
+    return overlap(a, b) >= needed(same_lines=True, same_rule=same_rule)
+
+
 def same_claim(a: str, b: str, *, same_rule: bool) -> bool:
     """For two wordings about the same lines."""
-    return overlap(terms(a), terms(b)) >= needed(same_lines=True, same_rule=same_rule)
+    return same_terms(terms(a), terms(b), same_rule=same_rule)

@@ -52,7 +52,7 @@ def test_gives_outside_code_joined_findings_minor_points_and_discards():
     parts = [
         "  Evidence: app/users.py:5-6.\n  Also at app/wishlist.py:8.",
         "  - app/mail.py:2: The receipt is never sent\n  - Here: The mean",
-        "Minor points (2)\n  Nearly · app/cart.py:12\n    Why: Nearly.\n  Idle",
+        "Minor points (2)\n  Nearly · app/cart.py:12\n    Why: Nearly.\n    Only listed: Rated below the cut.\n  Idle",
         "2 minor points listed separately. 1 candidate discarded",
     ]
     assert [part for part in parts if part not in text] == [] and "Set aside" not in text

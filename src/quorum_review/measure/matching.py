@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from quorum_review.findings import Finding, Observation, Place
 from quorum_review.job import Job
-from quorum_review.measure.arms import Reviews, reason_for
+from quorum_review.measure.arms import WAITING, Reviews, reason_for, review_in_every_way
 from quorum_review.measure.cases import Case, Label
 from quorum_review.models.gateway import Gateway
 from quorum_review.models.types import Failure, Model, Request
@@ -42,6 +42,14 @@ class Trial:
 
     def issues_of(self, said: Finding | Observation) -> frozenset[int]:
         return self.matches[said.origins[0] if isinstance(said, Finding) else said.id]
+
+
+def run_case(job: Job, case: Case, judge: Model | None) -> Trial | str:
+    """Review a labelled case in every way, and match it."""
+    reviews = review_in_every_way(job)
+    if isinstance(reviews, str):
+        return reviews
+    return WAITING if reviews.is_waiting else match_labels(job, judge, case, reviews)
 
 
 def match_labels(job: Job, judge: Model | None, case: Case, reviews: Reviews) -> Trial | str:

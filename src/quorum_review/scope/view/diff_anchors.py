@@ -40,3 +40,7 @@ class DiffAnchors:
                     first, last = edited[0], min(edited[-1], edited[0] + _LONGEST_ANCHOR - 1)
                 return Anchor(first, last, place.side)
         return None
+
+
+def anchor_in_diff(file: FileDiff, place: Place) -> Anchor | None:
+    return DiffAnchors(file).anchor(place)
