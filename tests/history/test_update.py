@@ -5,7 +5,9 @@ from dataclasses import replace
 import pytest
 
 from quorum_review.config import Config
-from quorum_review.findings import Anchor, Finding, Place, Support
+from quorum_review.findings import Anchor, Finding, Place, SetAside, Support
+from quorum_review.history.reconcile import reconcile
+from quorum_review.history.records import State
 from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.update import add_findings, follow, is_known
 from quorum_review.report import Report
@@ -176,6 +178,23 @@ def test_an_edited_line_with_the_same_problem_is_neither_fixed_nor_new():
     version = code({"a.py": FIRST.replace("/ 100", "/ 100.0")})
     records, news = run(posted({"a.py": FIRST}, finding(2)), version, finding(2))
     assert (whereabouts(records, version), news) == (["a.py:2"], [])
+
+
+@pytest.mark.parametrize(("fail_on", "is_new"), [("high", True), ("critical", False)])
+@pytest.mark.parametrize(
+    ("how", "text", "line"), [("dismissed", f"{BUG}    tax = float(item.tax)\n", 3), ("withdrawn", SOUND, 2)]
+)
+def test_what_was_turned_down_does_not_pass_the_check_for_other_code(fail_on, is_new, how, text, line):
+    records = [record.updated(**{how: True}) for record in posted({"a.py": FIRST}, finding(2))]
+    _, news = run(records, code({"a.py": FIRST.replace(BUG, text)}, config={"fail_on": fail_on}), finding(line))
+    assert len(news) == is_new
+
+
+def test_a_finding_that_awaits_its_comment_is_not_also_listed_as_minor():
+    waiting = [record.updated(owed=True) for record in posted({"a.py": FIRST}, finding(2))]
+    report = Report("complete", set_aside=(SetAside(finding(2), "minor", "Hardly matters"),))
+    merged = reconcile(report, State(), waiting, code({"a.py": FIRST}), "commit")
+    assert ([record.fate for record in merged.records], merged.report.set_aside) == (["open"], ())
 
 
 def test_a_finding_raised_again_as_more_severe_counts_as_that():

@@ -25,7 +25,11 @@ def recognise(
     load_files([finding], locator)
     unknown, seen = {place: locator.spot(place) for place in places}, {}
     for record in alike:
-        near = NEAR if same_problem(record, finding, same_lines=False) else 0
+        # What was turned down on some code must not pass the check for the lines beside it, or for an edit of it.
+        is_strict = record.turned_down and finding.fails(locator.fail_on)
+        if is_strict and record.withdrawn and record.gone:
+            continue  # a click lapses with the edit, but a vote does not
+        near = NEAR if not is_strict and same_problem(record, finding, same_lines=False) else 0
         spots, matched = _match(record.spots, unknown, locator, near)
         if matched:
             seen[record.id] = moved_to(record, spots, locator)

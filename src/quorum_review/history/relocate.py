@@ -85,7 +85,7 @@ class FindingLocator:
     """Finds a recorded finding's lines in the current commit. The change must have its secrets masked."""
 
     def __init__(self, change: Change, config: Config, rules: Iterable[Rule] = ()) -> None:
-        self._change, self._config = change, config
+        self._change, self._config, self.fail_on = change, config, config.fail_on
         self._rules = {rule.id: rule for rule in rules}
         self.severities = {rule.id: rule.severity for rule in self._rules.values()}  # None where the workers decide
         self._files = {file.path: file for file in change.files}

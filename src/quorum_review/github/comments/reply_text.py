@@ -26,7 +26,7 @@ _USAGE = """\
 To dismiss a finding, resolve its thread or give it a thumbs-down."""
 _VERDICTS: tuple[Verdict, ...] = ("CONFIRMED", "PLAUSIBLE", "REFUTED")
 _LEADS = {
-    "REFUTED": "**Withdrawn.** The vote refuted this finding. It is dismissed and will not be raised again.",
+    "REFUTED": "**Withdrawn.** The vote refuted this finding. It will not be raised again on this code.",
     "CONFIRMED": "**Upheld.** With the objection before them, the verifiers confirmed this finding.",
     "PLAUSIBLE": "**Upheld**, without proof: the verifiers could neither confirm this finding nor rule it out.",
     "undecided": "**Disputed.** The verifiers disagree, so this finding stays as it was.",
