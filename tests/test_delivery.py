@@ -80,7 +80,12 @@ def test_other_actions_are_pinned_by_commit(name):
 def test_recommended_workflow_has_least_permissions_and_cancels_nothing():
     workflow = load(TEMPLATE)
     job = workflow["jobs"]["review"]
-    assert workflow["permissions"] == {"contents": "read", "pull-requests": "write", "statuses": "write"}
+    assert workflow["permissions"] == {
+        "contents": "read",
+        "issues": "read",
+        "pull-requests": "write",
+        "statuses": "write",
+    }
     assert "concurrency" not in workflow
     assert job["concurrency"]["queue"] == "max"
     assert "cancel-in-progress" not in job["concurrency"]

@@ -11,6 +11,7 @@ SAME_LINES_AS_PATTERN = 0.15  # a pattern's text is general, and shares no ident
 NEARBY = 0.30
 NEARBY_AND_RULE = 0.24
 ELSEWHERE = 0.45
+NEAR_COPY = 0.75  # for two remarks of one reviewer
 
 _STOP_WORDS = """
 a about after all also an and any are as at be because been before being between both but by can could did do does done

@@ -29,7 +29,7 @@ def test_two_workers_in_other_words_nearby_corroborate():
 
 
 def test_a_worker_counts_once():
-    result = run(seen("w0"), seen("w0", name="logic/other"))
+    result = run(seen("w0"), seen("w0", words=("Cursor is left open", LEAK[1]), name="logic/other"))
     assert (result.kept, [entry.reason for entry in result.set_aside]) == ((), ["raised by 1 of 3 workers"])
 
 

@@ -19,7 +19,7 @@ from quorum_review.findings import (
     at_least,
 )
 from quorum_review.rulebook.rule import Rule
-from quorum_review.similarity import ELSEWHERE, needed, overlap, terms
+from quorum_review.similarity import ELSEWHERE, NEAR_COPY, needed, overlap, terms
 
 NEAR_LINES = 3
 _CALLER_NOTE = re.compile(r" Caller: `[^`]+`\.$")  # ends an observation that was made in a caller outside the diff
@@ -95,7 +95,8 @@ def _are_two_problems(a: Observation, b: Observation) -> bool:
     if a.family == b.family == PATTERN_FAMILY:
         return True
     two_callers = all(_CALLER_NOTE.search(seen.explanation) for seen in (a, b))  # that one new signature breaks
-    return a.worker == b.worker and not (_gap(a, b) == 0 and (a.claim == b.claim or two_callers))
+    under_two_rules = a.rule != b.rule and overlap(_terms(a), _terms(b)) >= NEAR_COPY
+    return a.worker == b.worker and not (_gap(a, b) == 0 and (a.claim == b.claim or under_two_rules or two_callers))
 
 
 def _cluster(observations: Sequence[Observation]) -> list[Cluster]:
