@@ -197,6 +197,12 @@ def test_a_finding_that_awaits_its_comment_is_not_also_listed_as_minor():
     assert ([record.fate for record in merged.records], merged.report.set_aside) == (["open"], ())
 
 
+def test_a_wrong_fix_read_by_a_run_that_may_fix_nothing_is_open_in_the_next():
+    version, report = code({"a.py": FIRST.replace("/ 100", "/ 100.0")}), Report("complete", (finding(2),))
+    merged = reconcile(report, State(), posted({"a.py": FIRST}, finding(2)), version, "commit", may_fix=False)
+    assert whereabouts(merged.records, version) == ["a.py:2"]
+
+
 def test_a_finding_raised_again_as_more_severe_counts_as_that():
     records, _ = run(
         posted({"a.py": FIRST}, finding(2)), code({"a.py": FIRST}), replace(finding(2), severity="critical")

@@ -68,11 +68,14 @@ def reconcile(
     may_fix: bool = True,
 ) -> Reconciled:
     """Merge a review into the stored records. With `may_fix` off, none becomes fixed."""
-    known = follow(stored, locator, may_fix=may_fix)
+    known = follow(stored, locator)
     report, set_aside = carry_set_aside(report, _still_aside(state, known), known, locator, commit)
     if not report.workers:  # nothing was read again, so "No findings" must still own up to these
         report = replace(report, discarded=state.discarded)
     records, news = add_findings(known, report, locator, commit)
+    if not may_fix:  # only now, so that a finding that was raised again has moved to its edited line
+        unfixed = {record.id: record for record in follow(stored, locator, may_fix=False)}
+        records = [unfixed.get(record.id, record) if record.fixed else record for record in records]
     records = keep_open_if_file_unreviewed(records, stored, report, locator)
     # What is on record is not also listed as set aside, even if its comment has yet to be posted.
     listed = tuple(item for item in report.set_aside if recognise(item.finding, known, locator)[1])
