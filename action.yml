@@ -1,5 +1,5 @@
 name: quorum-review
-description: Review a pull request with several models, and post the findings that they agree on
+description: Review a pull request with several models, and post each problem worth fixing once, on its line
 branding:
   icon: users
   color: purple

@@ -1,4 +1,4 @@
-"""Pull request review by overlapping workers on mixed model families."""
+"""Pull request review by several models, which reports each problem worth fixing once."""
 
 from quorum_review import old_names
 

@@ -43,7 +43,7 @@ def _format_flag(parser: argparse.ArgumentParser, *formats: str) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="quorum-review", description="Review a change with several models and keep what they agree on."
+        prog="quorum-review", description="Review a change with several models, and report what is worth fixing."
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
