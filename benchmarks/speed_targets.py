@@ -29,11 +29,11 @@ def _pull_requests(rows):
     def requests(settings):
         return _one(rows, tool=OURS, files=40, settings=settings)["github_requests"]
 
-    yield against("PR-Agent", 40, "default", 0.9)
+    yield against("PR-Agent", 40, "default", 0.7)
     yield "40 files, default effort", requests("default"), 18, "GitHub requests"
     yield "40 files, with `fail_on`", requests("fail_on"), 18, "GitHub requests"
     yield against("PR-Agent", 40, "low", 0.55)
-    yield against("ai-review", 400, "default", 0.1)
+    yield against("ai-review", 400, "default", 0.08)
     yield "400 files, default effort", 400 - _one(rows, tool=OURS, files=400)["files_shown"], 0, "files unread"
 
 
