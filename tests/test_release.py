@@ -71,6 +71,12 @@ def test_old_names_lead_to_the_present_objects():
         from quorum_review.github.state import never_there  # noqa: F401
 
 
+def test_no_old_name_hides_a_member_that_is_in_use():
+    members = [(home, *old.split(".")) for home, names in old_names.RENAMED.items() for old in names if "." in old]
+    sources = [(member, inspect.getsource(getattr(module(home), owner))) for home, owner, member in members]
+    assert sources and not [name for name, source in sources if re.search(rf"(?m)^    (def )?{name}\b", source)]
+
+
 def test_the_project_itself_uses_no_old_path():
     source = "\n".join(path.read_text() for path in Path(quorum_review.__file__).parent.rglob("*.py"))
     gone = {name for name in old_names.MOVED if not hasattr(module(name), "__file__")}

@@ -174,7 +174,6 @@ RENAMED: dict[str, dict[str, str]] = {
         "carry_votes": "carry_set_aside",
         "settle": "add_findings",
     },
-    "models.gateway": {"Gateway.ceiling": "estimate"},
     "models.protocol.capabilities": {"Dialect": "Capabilities", "first_dialect": "assumed_capabilities"},
     "models.protocol.errors": {"PASSING": "TEMPORARY"},
     "models.protocol.output_tokens": {"Room": "OutputCap"},
