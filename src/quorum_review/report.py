@@ -103,6 +103,12 @@ class AgentTask:
 
 
 @dataclass(frozen=True)
+class Dismissed:
+    finding: Finding
+    reason: str
+
+
+@dataclass(frozen=True)
 class Report:
     status: Status
     findings: tuple[Finding, ...] = ()  # ranked
@@ -125,6 +131,7 @@ class Report:
     fixed: tuple[Finding, ...] = ()
     task: AgentTask | None = None  # set when the status is `waiting`
     self_review: bool = False  # the calling coding agent was the only reviewer
+    dismissed: tuple[Dismissed, ...] = ()
 
     @property
     def exit_code(self) -> int:

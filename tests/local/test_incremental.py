@@ -148,3 +148,20 @@ def test_an_id_that_fits_several_findings_or_none_is_refused():
         record_named(max(starts, key=starts.count), records)
     with pytest.raises(UsageError, match="no finding"):
         record_named("", records)
+
+
+def test_code_that_comes_back_from_a_stash_and_is_merged_is_open_again(branch):
+    name, repo = first_id(branch), branch.repo
+    repo.git("stash", "--include-untracked")
+    branch.review()
+    repo.git("stash", "pop")
+    repo.commit()
+    repo.git("branch", "--force", "main")
+    assert is_remembered(branch, name)
+
+
+def test_a_detached_worktree_does_not_fix_what_is_uncommitted_in_another(branch, tmp_path):
+    first_id(branch)
+    branch.repo.git("worktree", "add", "--detach", tmp_path / "linked")
+    branch.repo.root = tmp_path / "linked"
+    assert states(branch.review()) == []

@@ -1,4 +1,4 @@
-"""`findings`: print the open findings of this branch or of a pull request. It calls no model and writes nothing."""
+"""`findings`: print a branch's or a pull request's open and dismissed findings. It asks no model and writes nothing."""
 
 import argparse
 from pathlib import Path
@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
         from quorum_review.scope.git import WorkingTree
 
         tree = WorkingTree(repository_root("findings without --pr"))
-        target = Target(tree, staged=None)
+        target = Target(tree, staged=None, takes_base=False)
         report = open_findings(Tracker(target, lambda c: open_job_without_models(c, local_rules(tree, c), options)))
-    show(report, args.format)
+    show(report, args.format, lists_dismissed=True)
     return 0

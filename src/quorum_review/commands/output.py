@@ -5,11 +5,12 @@ import sys
 from quorum_review.report import Report
 
 
-def show(report: Report, format: str) -> None:
+def show(report: Report, format: str, *, lists_dismissed: bool = False) -> None:
+    """Without `lists_dismissed`, the text format only counts them."""
     if format == "text":
         from quorum_review.render.terminal import print_report
 
-        print_report(report)
+        print_report(report, lists_dismissed=lists_dismissed)
         return
     from quorum_review.render.escape import log_text
     from quorum_review.render.formats import render

@@ -41,6 +41,17 @@ def _has_lapsed(dismissal: Dismissal, record: Record) -> bool:
     return not record.fixed and not set(record.code) <= set(dismissal.code)
 
 
+def why_dismissed(record: Record, fail_on: FailOn) -> str:
+    """For a record whose fate is `dismissed`, where nobody wrote a reason."""
+    if record.withdrawn:
+        return "Withdrawn after a second vote."
+    if record.turned_down:
+        done = {"resolved": "Resolved", "thumbs-down": "Thumbs-down"}
+        clicks = (f"{done[d.how]} by {d.by or 'an unknown account'}." for d in in_force(record, fail_on))
+        return " ".join(dict.fromkeys(clicks)) or "No reason is on record."
+    return "The config or an ignore comment covers it." if record.ignored else "Its rule no longer applies."
+
+
 def in_force(record: Record, fail_on: FailOn) -> tuple[Dismissal, ...]:
     """A thumbs-down says that the finding is wrong, so it outlasts an edit unless that would pass the check."""
     if record.finding.fails(fail_on):

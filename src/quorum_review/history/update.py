@@ -93,6 +93,15 @@ def to_post_again(record: Record, report: Report, locator: FindingLocator) -> tu
     return record.updated(owed=finding.anchor is not None, overflow=False), finding
 
 
+def reworded(record: Record, finding: Finding, locator: FindingLocator) -> Record:
+    """The record as this finding restates it, with the same id and places. A severity that its rule sets stays."""
+    if severity := locator.severities.get(record.rule):
+        finding = replace(finding, rule=record.rule, source=record.source, severity=severity)
+    new = _record(replace(finding, merged=()), locator, "").updated(id=record.id, spots=record.spots)
+    wordings = dict.fromkeys([*new.wordings[:1], record.finding.claim[:_LONGEST_CLAIM], *record.wordings])
+    return new.updated(wordings=tuple(wordings)[:MOST_WORDINGS], stood_in=locator.context(new))
+
+
 def _postable(record: Record, locator: FindingLocator) -> Finding:
     return replace(locator.quoted(record.finding), anchor=locator.anchor(record.finding.place))
 

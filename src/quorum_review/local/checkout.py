@@ -64,7 +64,9 @@ class Checkout:
         return "", frozenset(commits)
 
     def branches_at(self, commits: frozenset[str]) -> list[str]:
-        rows = self._ask("for-each-ref", "--format=%(objectname) %(refname:lstrip=2)", "refs/heads").split("\n")
+        """Those that no worktree has checked out. Another worktree's findings may be about its uncommitted work."""
+        row_format = "%(if)%(worktreepath)%(then)%(else)%(objectname) %(refname:lstrip=2)%(end)"
+        rows = self._ask("for-each-ref", f"--format={row_format}", "refs/heads").split("\n")
         return [name for commit, _, name in (row.partition(" ") for row in rows) if name and commit in commits]
 
     def is_ancestor(self, older: str, newer: str) -> bool:

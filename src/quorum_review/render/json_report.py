@@ -16,6 +16,7 @@ def report_json(report: Report) -> Json:
         "status": report.status,
         "findings": [finding_json(finding) for finding in report.findings],
         "fixed": [{**finding_json(finding), "state": "fixed"} for finding in report.fixed],
+        "dismissed": [{**finding_json(d.finding), "state": "dismissed", "reason": d.reason} for d in report.dismissed],
         "task": {"read": str(report.task.read), "answer": str(report.task.answer)} if report.task else None,
         "self_review": report.self_review,
         "set_aside": [{**finding_json(s.finding), "kind": s.kind, "reason": s.reason} for s in report.set_aside],

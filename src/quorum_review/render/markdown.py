@@ -40,6 +40,7 @@ class Entry:
     said_by: str = ""  # the login of a person who has already said it; `url` is then that of their comment
     clicks: tuple["Dismissal", ...] = ()  # those that dismiss it or, if it is open, those that do not count
     shows_id: bool = False  # outside a pull request, where the id is needed to dismiss it
+    reason: str = ""  # why it was dismissed, where `clicks` do not say
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ def summary_body(
     report: Report, links: Links | None = None, *, thread_state: Ledger | None = None, limit: int = SUMMARY_LIMIT
 ) -> str:
     """With no `thread_state`, no finding has a comment of its own and each is given in full."""
-    ledger = thread_state or Ledger("", _entries(report.findings), _entries(report.fixed))
+    dismissed = tuple(Entry(item.finding, item.finding.thread_url, reason=item.reason) for item in report.dismissed)
+    ledger = thread_state or Ledger("", _entries(report.findings), _entries(report.fixed), dismissed)
     report = replace(report, findings=tuple(entry.finding for entry in ledger.open))
     has_threads = any(entry.inline for entry in ledger.open)
     how_to = _how_to_answer(gated=report.fail_on != "never") if has_threads else _HOW_TO_RERUN
@@ -200,7 +202,8 @@ def _refused_click(click: "Dismissal") -> str:
 
 
 def _dismissed(entry: Entry) -> str:
-    return " · ".join([_closed(entry), entry.finding.severity, *dict.fromkeys(map(_click, entry.clicks))])
+    why = [sentence(entry.reason)] if entry.reason else dict.fromkeys(map(_click, entry.clicks))
+    return " · ".join([_closed(entry), entry.finding.severity, *why])
 
 
 def _closed(entry: Entry) -> str:

@@ -8,7 +8,7 @@ from rich.text import Text
 from quorum_review.findings import Finding
 from quorum_review.render import wording
 from quorum_review.render.escape import log_text, one_line, printable
-from quorum_review.report import AWAITING_ANSWER, FileReport, Report
+from quorum_review.report import AWAITING_ANSWER, Dismissed, FileReport, Report
 from quorum_review.text import clip, plural, split_lines
 
 _SEVERITY_STYLES = {"critical": "bold reverse red", "high": "bold red", "medium": "bold yellow", "low": "bold blue"}
@@ -29,10 +29,11 @@ class _Stdout(Console):
         raise BrokenPipeError
 
 
-def print_report(report: Report, console: Console | None = None) -> None:
+def print_report(report: Report, console: Console | None = None, *, lists_dismissed: bool = False) -> None:
     """Findings come first and the verdict last, next to the prompt."""
     console = console or _Stdout()
-    blocks = [*map(_finding, report.findings), *_synthesis(report), *_lists(report), _verdict(report)]
+    blocks = [*map(_finding, wording.up_to_date(report)), *_synthesis(report), *_lists(report)]
+    blocks += [_dismissed(report.dismissed if lists_dismissed else ()), _verdict(report)]
     texts = [Text("\n").join(_rows(console, block)) for block in blocks]
     console.print(Text("\n\n").join(filter(None, texts)), soft_wrap=True)
 
@@ -136,7 +137,8 @@ def _synthesis(report: Report) -> Iterator[Iterator[Line]]:
 def _lists(report: Report) -> Iterator[Iterator[Line]]:
     refuted_first = sorted((s for s in report.set_aside if s.kind != "minor"), key=lambda s: s.kind != "refuted")
     ignores = [f"{s.path}:{s.line} silences {wording.silenced(s)}" for s in report.suppressions]
-    yield _listing("Fixed", [f"{f.title} · {f.place.path} · id {f.id}" for f in report.fixed])
+    yield _listing("Awaiting the recheck", [_brief(f) for f in report.findings if wording.awaits_recheck(f, report)])
+    yield _listing("Fixed", list(map(_brief, report.fixed)))
     yield _minor(report)
     yield _listing("Set aside", [wording.aside(item) for item in refuted_first])
     yield _listing("Ignore comments that this change adds", ignores)
@@ -149,13 +151,30 @@ def _lists(report: Report) -> Iterator[Iterator[Line]]:
     yield _listing("Left out", [_file(file) for file in report.files if wording.is_left_out(file)])
 
 
+def _brief(finding: Finding) -> str:
+    """Its lines may be gone, so only the file is named."""
+    return f"{finding.title} · {finding.place.path} · id {finding.id}"
+
+
+def _dismissed(items: Sequence[Dismissed]) -> Iterator[Line]:
+    if items:
+        yield 0, Text(f"Dismissed ({len(items):,})", "bold")
+    for item in items:
+        yield 2, _prose(one_line(f"{item.finding.severity.upper()} {_brief(item.finding)}"))
+        yield 4, _prose(one_line(item.reason), "dim")
+        if item.finding.thread_url:
+            yield 4, Text(one_line(item.finding.thread_url), "dim", no_wrap=True)
+
+
 def _file(file: FileReport) -> str:
     return f"{file.path}: {file.reason}" if file.reason else file.path
 
 
 def _verdict(report: Report) -> Iterator[Line]:
     style = "bold" if report.findings and wording.is_whole(report) else _STATUS_STYLES.get(report.status, "bold")
-    yield 0, Text.assemble((f"{wording.headline(report)}.", style), " ", wording.outcome(report, report.findings))
+    headline = wording.headline(report, "open finding" if report.dismissed else "finding")
+    dismissed = f" {plural(len(report.dismissed), 'finding')} dismissed." if report.dismissed else ""
+    yield 0, Text.assemble((f"{headline}.", style), " ", wording.outcome(report, report.findings), dismissed)
     if gate := wording.gate(report, report.findings):
         yield 0, Text(gate, "bold red" if report.exit_code else "")
     if report.synthesis and report.synthesis.summary:

@@ -25,10 +25,9 @@ _MOST_PLACES = 20
 
 def headline(report: Report, noun: str = "finding") -> str:
     """The verdict: what was found, and whether the review fell short."""
-    shortfall = _shortfall(report)
-    if not report.findings:
+    shortfall, findings = _shortfall(report), up_to_date(report)
+    if not findings:
         return shortfall or (f"No {noun}s" if _reviewed(report) else "Nothing to review")
-    findings = report.findings
     if len({finding.severity for finding in findings}) == 1:
         found = plural(len(findings), f"{findings[0].severity}-severity {noun}")
     else:
@@ -36,6 +35,15 @@ def headline(report: Report, noun: str = "finding") -> str:
     if any(finding.fails(report.fail_on) for finding in findings):
         found = f"Changes needed: {found}"
     return f"{found} · {shortfall}" if shortfall else found
+
+
+def awaits_recheck(finding: Finding, report: Report) -> bool:
+    """While a task waits, an earlier finding may be mended already. The answer will say."""
+    return report.status == "waiting" and not finding.is_new
+
+
+def up_to_date(report: Report) -> list[Finding]:
+    return [finding for finding in report.findings if not awaits_recheck(finding, report)]
 
 
 def _shortfall(report: Report) -> str:
@@ -70,6 +78,8 @@ def outcome(report: Report, findings: Sequence[Finding]) -> str:
     sentences = [_extent(report, findings)]
     if report.self_review and report.status in ("complete", "partial"):
         sentences.append("This is a self-review by the coding agent, which no other model checked.")
+    if count := sum(awaits_recheck(finding, report) for finding in findings):
+        sentences.append(f"{plural(count, 'earlier finding')} to recheck.")
     if count := len(minor(report)):
         sentences.append(f"{plural(count, 'minor point')} listed separately.")
     if count := len(report.discarded):
@@ -117,7 +127,7 @@ def discards(report: Report) -> list[str]:
 
 def gate(report: Report, findings: Sequence[Finding]) -> str | None:
     """Pass or fail by `fail_on`. Only a whole review passes."""
-    if failing := sum(finding.fails(report.fail_on) for finding in findings):
+    if failing := sum(finding.fails(report.fail_on) and not awaits_recheck(finding, report) for finding in findings):
         return f"Fails: {plural(failing, 'finding')} at or above {report.fail_on} (fail_on)."
     if report.fail_on == "never" or report.status in ("failed", "skipped", "waiting"):
         return None

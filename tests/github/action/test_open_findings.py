@@ -26,3 +26,16 @@ def test_a_reader_gets_the_ids_and_links_of_the_actions_report_and_writes_nothin
         assert finding.thread_url in render(report, form)
     assert (report.status, world.summary, len(world.prompts)) == ("complete", summary, calls)
     assert "--bot" in read_open_findings(url, options, "another").notes[0]
+
+
+def test_a_dismissed_finding_is_listed_with_who_dismissed_it(shop):
+    world = shop(PRICE)
+    world.open()
+    world.pull.threads[0].resolve("maintainer")
+    environ = world.hub.environment() | {"GITHUB_TOKEN": world.hub.token}
+    url = f"{environ['GITHUB_SERVER_URL']}/{environ['GITHUB_REPOSITORY']}/pull/{world.pull.number}"
+    report = read_open_findings(url, Options(environ=environ))
+    [item] = report.dismissed
+    assert (report.findings, item.finding.title, item.reason) == ((), PRICE.title, "Resolved by maintainer.")
+    [posted] = world.say("/review status").report["dismissed"]
+    assert (posted["id"], posted["reason"]) == (item.finding.id, item.reason)

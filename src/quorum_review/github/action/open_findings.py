@@ -5,12 +5,13 @@ from dataclasses import replace
 from quorum_review.github.action.settings import fetch_settings
 from quorum_review.github.comments.read import Conversation, read_conversation
 from quorum_review.github.remote.pull_request import Pull, read_pull
+from quorum_review.history.dismissals import why_dismissed
 from quorum_review.history.ids import labelled, with_quote
 from quorum_review.history.reconcile import locator_for, reconcile
 from quorum_review.history.records import Record
 from quorum_review.history.stored_report import report_on_record
 from quorum_review.job import Options, open_job_without_models
-from quorum_review.report import Report
+from quorum_review.report import Dismissed, Report
 
 _USUAL_BOT = "github-actions"
 _NO_REVIEW = "No review by {} was found here. If another account or a named job posts it, give --bot or --name."
@@ -33,11 +34,16 @@ def read_open_findings(url: str, options: Options, bot: str | None = None, name:
         comment = conversation.thread_of.get(record.id) or conversation.remark_for(record)
         return comment.url if comment else None
 
-    still_open, fixed = ([record for record in merged.records if record.fate == fate] for fate in ("open", "fixed"))
+    still_open, fixed, dismissed = (
+        [record for record in merged.records if record.fate == fate] for fate in ("open", "fixed", "dismissed")
+    )
     return replace(
         merged.report,
         findings=tuple(labelled(with_quote(r, locator), r, thread_url=url_of(r)) for r in still_open),
         fixed=tuple(labelled(record.finding, record, thread_url=url_of(record)) for record in fixed),
+        dismissed=tuple(
+            Dismissed(labelled(r.finding, r, thread_url=url_of(r)), why_dismissed(r, report.fail_on)) for r in dismissed
+        ),
     )
 
 

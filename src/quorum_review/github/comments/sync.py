@@ -13,7 +13,7 @@ from quorum_review.github.comments.markers import room_beside, with_marker
 from quorum_review.github.comments.outcome import Outcome
 from quorum_review.github.comments.read import Conversation, Target
 from quorum_review.github.comments.threads import mark_threads, needs_new_thread, resolve_settled, tell_reopened
-from quorum_review.history.dismissals import in_force
+from quorum_review.history.dismissals import in_force, why_dismissed
 from quorum_review.history.human_comments import Paraphrases, saying_the_same
 from quorum_review.history.ids import labelled
 from quorum_review.history.reconcile import reconcile
@@ -23,7 +23,7 @@ from quorum_review.history.update import to_post_again
 from quorum_review.render.comment import comment_body
 from quorum_review.render.links import Links
 from quorum_review.render.markdown import Entry, Ledger, summary_body
-from quorum_review.report import Coverage, Report, failing, noting
+from quorum_review.report import Coverage, Dismissed, Report, failing, noting
 from quorum_review.text import plural
 
 _PUSHED = "The pull request was pushed to during this review, which covers the commit before that push."
@@ -189,8 +189,12 @@ def _outcome(update: _Update) -> Outcome:
         tuple(labelled_entry(record) for record in update.records if record.fate == fate)
         for fate in ("open", "fixed", "dismissed")
     )
+    reasons = (why_dismissed(record, update.fail_on) for record in update.records if record.fate == "dismissed")
     report = replace(
-        update.report, findings=tuple(e.finding for e in still_open), fixed=tuple(e.finding for e in fixed)
+        update.report,
+        findings=tuple(e.finding for e in still_open),
+        fixed=tuple(e.finding for e in fixed),
+        dismissed=tuple(map(Dismissed, (e.finding for e in dismissed), reasons)),
     )
     cost_usd, is_whole_cost = _reviews_cost(update)
     ledger = Ledger(
