@@ -24,7 +24,7 @@ def recognise(
         return {}, list(places)
     load_files([finding], locator)
     unknown, seen = {place: locator.spot(place) for place in places}, {}
-    for record in alike:
+    for record in sorted(alike, key=lambda record: _closeness(record, finding), reverse=True):
         # What was turned down on some code must not pass the check for the lines beside it, or for an edit of it.
         is_strict = record.turned_down and finding.fails(locator.fail_on)
         if is_strict and record.withdrawn and record.gone:
@@ -42,15 +42,21 @@ def same_problem(record: Record, finding: Finding, *, same_lines: bool = True) -
     same_rule, was_pattern = record.rule == finding.rule, PATTERN_FAMILY in record.families
     if finding.by_pattern and was_pattern and not same_lines:
         return False  # a pattern always points at the same lines
-    old_titles = {record.title, *(other.title for other in record.merged)}
-    new_titles = {finding.title, *(other.title for other in finding.merged)}
-    if old_titles & new_titles or (same_rule and (finding.by_pattern or was_pattern)):
+    shares_a_title, shared_words = _closeness(record, finding)
+    if shares_a_title or (same_rule and (finding.by_pattern or was_pattern)):
         return True
     if record.title in finding.differs_from:
         return False
     enough = needed(same_lines=same_lines, same_rule=same_rule, one_is_pattern=finding.by_pattern != was_pattern)
-    return any(
-        overlap(terms(old), terms(new)) >= enough
+    return shared_words >= enough
+
+
+def _closeness(record: Record, finding: Finding) -> tuple[bool, float]:
+    """Whether they share a title, and how alike their words are. Of the problems on a line, the closest is meant."""
+    old_titles = {record.title, *(other.title for other in record.merged)}
+    new_titles = {finding.title, *(other.title for other in finding.merged)}
+    return bool(old_titles & new_titles), max(
+        overlap(terms(old), terms(new))
         for old in (f"{record.title}. {record.explanation}", *record.wordings, *(m.title for m in record.merged))
         for new in (finding.claim, *finding.wordings[:MOST_WORDINGS], *(m.title for m in finding.merged))
     )
