@@ -8,7 +8,8 @@ import pytest
 from quorum_review import cli
 from quorum_review.history.dismissals import apply_dismissals, with_clicks
 from quorum_review.history.records import Dismissal, Record, Spot
-from support.shop import CART, LIMIT, PATH, PRICE, SHELL
+from quorum_review.history.relocate import FindingLocator
+from support.shop import CART, LIMIT, MENDED, PATH, PRICE, SHELL
 
 GATED = "effort: low\nfail_on: high\n"
 HIT, EDITED_HIT = {"run.py": SHELL}, {"run.py": SHELL.replace("dig", "nslookup")}  # a pattern needs no model
@@ -124,3 +125,71 @@ def test_an_edit_that_nobody_has_read_ends_a_dismissal_and_can_be_dismissed_itse
     assert bot.push({PATH: None, "pay.py": WRONG_FIX[WRONG_FIX.index("def pay") :]}, keys=False).code == 1
     bot.pull.threads[0].react("-1")
     assert (bot.push({}, keys=False).code, len(bot.pull.threads)) == (0, 1)
+
+
+def guarded(line="require(basket.claimed_total)"):
+    return {PATH: CART.replace(LIMIT.evidence, f"{line}\n    {LIMIT.evidence}")}
+
+
+def resolved(shop, **settings):
+    """LIMIT's thread has been resolved, and no run has seen that yet."""
+    bot = shop(LIMIT, **{"config": GATED} | settings)
+    bot.open()
+    bot.pull.threads[0].resolve()
+    return bot
+
+
+def test_a_resolve_that_comes_with_a_wrong_guard_is_a_claim_of_a_fix(shop):
+    bot = resolved(shop)
+    assert (bot.push(guarded()).code, bot.pull.status()["state"], bot.push({}).code) == (1, "failure", 1)
+    old, new = bot.pull.threads
+    assert ["Open again" in reply.body for reply in bot.pull.replies(old)] == [True]
+    new.resolve()
+    assert bot.say("/review status").code == 0
+
+
+def test_such_a_claim_waits_for_verifiers_and_is_fixed_if_they_agree(shop):
+    bot = shop(LIMIT, config=GATED)
+    bot.open()
+    with bot.models_down():
+        bot.push(guarded())
+    (thread,) = bot.pull.threads
+    thread.resolve()
+    assert bot.say("/review status").outputs["findings"] == "1"
+    bot.issues, bot.verdict = [replace(LIMIT, rule="held/by-no-worker")], "REFUTED"
+    assert (bot.push({}).code, "Fixed (1)" in bot.summary) == (0, True)
+    assert (bot.pull.threads, bot.pull.replies(thread)) == ([thread], [])
+
+
+def test_a_run_that_the_guard_has_overtaken_does_not_take_its_resolve_for_a_dismissal(shop):
+    bot = shop(LIMIT, config=GATED)
+    bot.open()
+    bot.during_review(lambda: (bot.hub.repo.commit(guarded()), bot.pull.threads[0].resolve()))
+    bot.say("/review")
+    assert bot.push({}).code == 1
+
+
+def test_a_resolve_that_comes_with_edits_elsewhere_is_a_dismissal_and_stays_one(shop):
+    bot = resolved(shop)
+    assert bot.push({PATH: "top = 1\n" + MENDED}).code == 0
+    bot.pull.comments.clear()
+    assert (bot.push(guarded()).code, len(bot.pull.threads)) == (0, 1)
+
+
+def test_below_fail_on_a_resolve_that_comes_with_a_guard_is_a_dismissal(shop):
+    assert resolved(shop, config="effort: low\n").push(guarded()).outputs["findings"] == "0"
+
+
+@pytest.mark.parametrize(("edited", "code"), [("option_0", 0), ("option_19", 1)])
+def test_outside_any_function_only_an_edit_nearby_makes_a_resolve_a_claim(shop, edited, code):
+    script = "".join(f"option_{number} = 0\n" for number in range(20)) + f"{LIMIT.evidence}\n"
+    bot = resolved(shop, change={PATH: script})
+    assert bot.push({PATH: script.replace(edited, f"check(basket)\n{edited}")}).code == code
+
+
+@pytest.mark.parametrize(("push", "code"), [(guarded(), 1), ({PATH: MENDED}, 0)])
+def test_a_finding_from_before_surroundings_were_stored_goes_by_its_context(shop, monkeypatch, push, code):
+    with monkeypatch.context() as patch:
+        patch.setattr(FindingLocator, "surroundings", lambda *_: "")
+        bot = resolved(shop)
+    assert bot.push(push).code == code

@@ -80,6 +80,10 @@ class History:
         lines = self.lines()
         return {bug: bug.line for bug in self.bugs if bug.line in lines}
 
+    def bug_functions(self):
+        """The function that holds each bug's line."""
+        return {bug: tuple(function) for function in self._functions() for bug in self.bugs if bug.line in function}
+
     def guarded_bugs(self):
         """Those whose line is still there, and that another line mends."""
         lines = self.lines()
@@ -135,14 +139,19 @@ class History:
             bug.line = self._rewrite_one({bug.line})
             bug.versions.append(bug.line)
 
-    def guard(self):
+    def guard(self, among=None):
         """Mend a bug with a new line somewhere above it in its function."""
         present = self.present_bugs()
-        if bugs := [bug for bug in self.bugs if bug.words and bug.kind != "minor" and bug in present]:
-            bug, guard = self.rng.choice(bugs), f"    {self._name()}(item)"
-            function = next(function for function in self._functions() if bug.line in function)
-            function.insert(self.rng.randint(1, function.index(bug.line)), guard)
-            self._guards[guard] = bug
+        if bugs := [bug for bug in among or self.bugs if bug.words and bug.kind != "minor" and bug in present]:
+            bug = self.rng.choice(bugs)
+            self._guards[self.wrong_guard([bug])] = bug
+
+    def wrong_guard(self, among):
+        """Add such a line, and leave the bug in."""
+        bug, guard = self.rng.choice(among), f"    {self._name()}(item)"
+        function = next(function for function in self._functions() if bug.line in function)
+        function.insert(self.rng.randint(1, function.index(bug.line)), guard)
+        return guard
 
     def unguard(self):
         if guards := sorted(self.lines() & self._guards.keys()):

@@ -1,12 +1,16 @@
 """Which resolves and thumbs-downs dismiss a finding.
 
 Nothing says when a thread was resolved, so a click speaks for the code that was on record when it was first seen.
+A resolve that is first seen together with an edit of that code claims a fix. If it would pass the check, so does one
+that comes with an edit of the code's surroundings.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from quorum_review.config import FailOn
 from quorum_review.history.records import Dismissal, Record
+from quorum_review.history.relocate import FindingLocator
+from quorum_review.report import Report
 
 
 def with_clicks(
@@ -14,10 +18,13 @@ def with_clicks(
 ) -> Record:
     """The record with the clicks that are there now. Those among `earlier` keep the code that they were about."""
     known = {(click.thread, click.how, click.by): click for click in earlier}
+    is_seen = record.dismissed and not earlier  # by an earlier release, which stored no clicks
+    may_claim_a_fix = not (is_seen or record.fixed or record.edited_to)
 
     def dated(click: Dismissal) -> Dismissal:
         seen = known.get((click.thread, click.how, click.by)) or known.get((click.thread, click.how, ""))
-        seen = seen or click.updated(code=record.code, lapsed=record.fixed)
+        surroundings = record.surroundings or record.stood_in if click.how == "resolved" and may_claim_a_fix else ""
+        seen = seen or click.updated(code=record.code, lapsed=record.fixed, surroundings=surroundings)
         return seen.updated(by=click.by, may_write=seen.may_write or may_write.get(click.by))
 
     return record.updated(dismissals=tuple(map(dated, clicks)), dismissed=False, rejected=False)
@@ -26,6 +33,45 @@ def with_clicks(
 def apply_dismissals(records: Iterable[Record], fail_on: FailOn) -> tuple[Record, ...]:
     """Settle which of the findings are dismissed, given their code and severity as they are now."""
     return tuple(_applied(record, fail_on) if record.dismissals else record for record in records)
+
+
+def with_claims_of_fixes(records: Iterable[Record], locator: FindingLocator, fail_on: FailOn) -> tuple[Record, ...]:
+    """End the new resolves that come with an edit beside a finding that fails the check. `records` are followed."""
+
+    def is_claim(click: Dismissal, record: Record) -> bool:
+        if not click.surroundings or not record.finding.fails(fail_on):
+            return False
+        now = locator.surroundings(record)
+        # An earlier release stored only the context, which may take in more than the surroundings.
+        return click.surroundings != now and (bool(record.surroundings) or now == locator.context(record))
+
+    def judged(record: Record) -> Record:
+        clicks = tuple(d.updated(lapsed=True) if is_claim(d, record) else d for d in record.dismissals)
+        return record if clicks == record.dismissals else _applied(record.updated(dismissals=clicks), fail_on)
+
+    return tuple(map(judged, records))
+
+
+def with_surroundings(
+    records: Iterable[Record], report: Report, locator: FindingLocator, *, is_latest: bool
+) -> tuple[Record, ...]:
+    """Note the surroundings that this run has read, and that the resolves which it leaves standing are dismissals.
+
+    A run that a push has overtaken cannot tell: the resolve may be meant for that push.
+    """
+    reviewed = {file.path for file in report.files if file.reviewed and report.status != "failed"}
+
+    def noted(record: Record) -> Record:
+        paths = {spot.path for spot in record.spots if not spot.gone}
+        is_read = record.fixed or paths <= reviewed or record.stood_in == locator.context(record)
+        clicks = tuple(
+            click.updated(surroundings="") if is_latest and (is_read or not click.lapsed) else click
+            for click in record.dismissals
+        )
+        surroundings = locator.surroundings(record) if is_read else record.surroundings
+        return record.updated(surroundings=surroundings, dismissals=clicks)
+
+    return tuple(map(noted, records))
 
 
 def _applied(record: Record, fail_on: FailOn) -> Record:

@@ -8,6 +8,7 @@ from quorum_review.scope.change import FileDiff, Line
 from quorum_review.syntax import Function
 
 _DECORATOR = re.compile(r"\s*(@|#?\[)")
+_BESIDE = 5  # lines
 
 
 def enclosing_span(
@@ -21,6 +22,13 @@ def enclosing_span(
     while _DECORATOR.match(lines.get(first - 1, "")):
         first -= 1
     return first, max(span[1], *(function.end_line for function in holding))
+
+
+def span_beside(functions: Sequence[Function], span: tuple[int, int]) -> tuple[int, int]:
+    """For code outside any function: its lines and a few on either side, short of the next function."""
+    first = max([span[0] - _BESIDE, *(function.end_line + 1 for function in functions if function.end_line < span[0])])
+    last = min([span[1] + _BESIDE, *(function.line - 1 for function in functions if function.line > span[1])])
+    return first, last
 
 
 def edits_digest(file: FileDiff | None, span: tuple[int, int] | None = None, flagged_line: int = 0) -> str:

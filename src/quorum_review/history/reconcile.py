@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from quorum_review.ensemble.merge.reviewed_code import REVIEWED_BEFORE
 from quorum_review.findings import Finding
-from quorum_review.history.dismissals import apply_dismissals
+from quorum_review.history.dismissals import apply_dismissals, with_claims_of_fixes, with_surroundings
 from quorum_review.history.match import recognise
 from quorum_review.history.records import Record, State
 from quorum_review.history.relocate import FindingLocator
@@ -68,7 +68,7 @@ def reconcile(
     may_fix: bool = True,
 ) -> Reconciled:
     """Merge a review into the stored records. With `may_fix` off, none becomes fixed."""
-    known = follow(stored, locator)
+    known = with_claims_of_fixes(follow(stored, locator), locator, report.fail_on)
     report, set_aside = carry_set_aside(report, _still_aside(state, known), known, locator, commit)
     if not report.workers:  # nothing was read again, so "No findings" must still own up to these
         report = replace(report, discarded=state.discarded)
@@ -79,7 +79,9 @@ def reconcile(
     records = keep_open_if_file_unreviewed(records, stored, report, locator)
     # What is on record is not also listed as set aside, even if its comment has yet to be posted.
     listed = tuple(item for item in report.set_aside if recognise(item.finding, known, locator)[1])
-    return Reconciled(replace(report, set_aside=listed), apply_dismissals(records, report.fail_on), set_aside, news)
+    judged = with_claims_of_fixes(apply_dismissals(records, report.fail_on), locator, report.fail_on)
+    judged = with_surroundings(judged, report, locator, is_latest=may_fix)
+    return Reconciled(replace(report, set_aside=listed), judged, set_aside, news)
 
 
 def _still_aside(state: State, followed: Sequence[Record]) -> list[Record]:

@@ -93,6 +93,7 @@ class Dismissal(Stored):
     may_write: bool | None = None  # None if it is not known
     code: tuple[str, ...] = ()  # the record's `code` when the click was first seen
     lapsed: bool = False  # that code has changed
+    surroundings: str = ""  # the record's when a resolve was first seen, until a run has told what the resolve means
 
 
 class Record(Stored):
@@ -136,6 +137,12 @@ class Record(Stored):
     dismissals: tuple[Dismissal, ...] = ()
     edited_to: str = ""  # a digest of its files' edits, while its code has changed and nobody has read the new code
     was_resolved: bool = False  # its thread has been resolved since it was settled, so an open one has been reopened
+    surroundings: str = ""  # as they were last read: see `FindingLocator.surroundings`
+
+    @property
+    def awaits_reading(self) -> bool:
+        """Whether an edit may have fixed it, and nobody has read that edit."""
+        return bool(self.edited_to) or any(click.lapsed and click.surroundings for click in self.dismissals)
 
     @property
     def code(self) -> tuple[str, ...]:
@@ -211,7 +218,7 @@ class State(Stored):
     fail_on: FailOn = "never"  # that of the last run to have one
     cost_usd: float = 0.0  # of all the reviews so far
     is_whole_cost: bool = False  # no run's cost is missing from that sum
-    keys_version: str = ""  # of the program that made the coverage keys, which depend on its built-in rules
+    covers: str = ""  # what the coverage keys stand for: see `stored_report.coverage_tag`
 
     @property
     def coverage(self) -> Coverage:

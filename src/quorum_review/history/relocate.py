@@ -10,7 +10,7 @@ from itertools import accumulate
 from quorum_review.config import Config
 from quorum_review.findings import Anchor, Finding, Place, Side
 from quorum_review.globs import matches
-from quorum_review.history.nearby_edits import edits_digest, enclosing_span
+from quorum_review.history.nearby_edits import edits_digest, enclosing_span, span_beside
 from quorum_review.history.records import Record, Spot, digest
 from quorum_review.rulebook.patterns.ignore_comment import is_suppressed
 from quorum_review.rulebook.rule import Rule, names_rule
@@ -210,14 +210,20 @@ class FindingLocator:
 
         It holds only the pull request's own edits, with no line number or path, so a rebase or a move keeps it.
         """
-        own = [
-            "gone"
-            if spot.gone
-            else edits_digest(self._files.get(spot.path), self._function_of(spot), self.new_span(spot.place)[0])
-            for spot in record.spots
-        ]
+        own = [self._edits_in(self._function_of(spot), spot) for spot in record.spots]
         paths = [*(spot.path for spot in record.outside), *other_files]
         return digest(repr([*own, *(edits_digest(self._files.get(self._present_path(path))) for path in paths)]))
+
+    def surroundings(self, record: Record) -> str:
+        """The context without cited files, and with only the nearest lines for code that is in no function."""
+
+        def span(spot: Spot) -> Span:
+            return self._function_of(spot) or span_beside(self._functions.get(spot.path, ()), self.new_span(spot.place))
+
+        return digest(repr([self._edits_in(span(spot), spot) for spot in record.spots]))
+
+    def _edits_in(self, span: Span | None, spot: Spot) -> str:
+        return "gone" if spot.gone else edits_digest(self._files.get(spot.path), span, self.new_span(spot.place)[0])
 
     def edits_in_files_of(self, record: Record) -> str:
         """A digest of the pull request's edits in the finding's files."""

@@ -1,11 +1,15 @@
 """What is known of a commit's review from the summary's state alone."""
 
-from quorum_review import __version__
-from quorum_review.ensemble.merge.filters import added_suppressions
-from quorum_review.history.records import State
-from quorum_review.job import Job
-from quorum_review.report import FileReport, Report, Status
+import json
 
+from quorum_review.ensemble.merge.filters import added_suppressions
+from quorum_review.history.records import State, digest
+from quorum_review.job import Job
+from quorum_review.report import Coverage, FileReport, Report, Status
+from quorum_review.scope.select.files import read_attributes
+
+NOT_COVERED = "-"  # the tag of coverage that leaves something out
+_RULE_SETTINGS = {"ignore", "disable", "severity", "paths", "conventions", "max_convention_rules", "min_severity"}
 _NOTES = {
     "complete": (),
     "partial": ("The review of this commit is partial. Comment /review to review it again.",),
@@ -19,10 +23,7 @@ def report_on_record(job: Job, state: State, commit: str) -> Report | None:
     scope = job.scope
     if scope.secrets_only.issuperset(scope.files):
         return None
-    covered = state.coverage.files | state.coverage.edits
-    owed = {path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], covered)}
-    if state.files and state.keys_version != __version__ and (state.commit, state.status) == (commit, "complete"):
-        owed = set()  # another version's keys cannot be compared, so its own word stands
+    owed = _owed(job, state, commit, state.coverage)
     files = {path: FileReport(path, True, "reviewed by an earlier run") for path in scope.keys}
     files |= {path: FileReport(path, False, "not fully reviewed yet", missed=True) for path in owed}
     files |= {file.path: file for file in scope.left_out}
@@ -36,6 +37,36 @@ def report_on_record(job: Job, state: State, commit: str) -> Report | None:
         effort=job.config.effort,
         fail_on=job.config.fail_on,
     )
+
+
+def coverage_tag(job: Job, state: State, commit: str, coverage: Coverage) -> str:
+    """What to store beside this run's coverage, so that a later version can tell whether it still holds."""
+    return NOT_COVERED if _owed(job, state, commit, coverage) else _key_inputs(job)
+
+
+def _owed(job: Job, state: State, commit: str, coverage: Coverage) -> set[str]:
+    """The files that are not fully reviewed. If only an upgrade has changed the keys, a complete review stands.
+
+    Earlier releases stored no tag, so theirs stands too.
+    """
+    was_complete = state.files and (state.commit, state.status) == (commit, "complete")
+    if was_complete and coverage == state.coverage and state.covers in ("", _key_inputs(job)):
+        return set()
+    covered, scope = coverage.files | coverage.edits, job.scope
+    return {path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], covered)}
+
+
+def _key_inputs(job: Job) -> str:
+    """A digest of all that the coverage keys depend on, except this program and its built-in rules.
+
+    Convention files count by their text, as another version may take other rules from it.
+    """
+    edits = {f.path: [line.kind + line.text for hunk in f.hunks for line in hunk] for f in job.change.files}
+    rules = [(r.id, r.check, r.severity, r.scopes) for r in job.rulebook.for_models(edits) if r.source.is_teams_own]
+    conventions = [(convention.path, convention.text) for convention in job.rulebook.conventions_for(edits)]
+    settings = job.config.model_dump(include=_RULE_SETTINGS, exclude_defaults=True)
+    inputs = edits, sorted(rules), sorted(conventions), settings, read_attributes(job.rules_from, edits)
+    return digest(json.dumps(inputs, sort_keys=True))
 
 
 def _status(state: State, commit: str, *, short: bool) -> Status:

@@ -74,6 +74,7 @@ class Life(Checks):
         super().__init__(history, hub, names)
         self.rng, self.models = rng, models
         self.before_the_fix = None  # the code, as it was before the last claim of a fix
+        self.by_a_release = set()  # threads
         models.script = self.cast = Cast(history)
 
     def start_from(self, sample):
@@ -82,7 +83,8 @@ class Life(Checks):
             self.pull.add("inline", self.hub.viewer, **copy.deepcopy(thread))
         self.read_by_the_release = {(line, rule) for line in self.history.lines() for rule in RULES}
         self.check_comments()
-        self.job.clicks.ran(self.history.bug_lines(), undisturbed=True)
+        self.by_a_release = set(self.threads)
+        self.job.clicks.ran(self.history.bug_lines(), self.history.bug_functions(), undisturbed=True)
         for thread in (thread for thread in self.threads if thread.resolved_by):
             self.note_click(thread, "resolve", thread.resolved_by)
 
@@ -92,7 +94,7 @@ class Life(Checks):
             self.relabel: 2,
             self.retitle: 1,
             self.move_base: 1,
-            self.claim_a_fix: 4,
+            self.claim_a_fix: 6,
             self.undo_a_fix: 3,
             self.unresolve: 1,
         }
@@ -154,7 +156,7 @@ class Life(Checks):
         self.job, present = self.rng.choice(self.jobs), self.history.present_bugs()
         if not (threads := [thread for thread in self.clickable_threads() if self.bug_of[thread] in present]):
             return None
-        thread, edit = self.rng.choice(threads), self.rng.choice(["fix", "wrong_fix", "wrong_fix"])
+        thread, edit = self.rng.choice(threads), self.rng.choice(["fix", "guard", *["wrong_fix", "wrong_guard"] * 2])
         print("push", edit)
         self.before_the_fix = self.history.snapshot()
         getattr(self.history, edit)([self.bug_of[thread]])
@@ -187,7 +189,8 @@ class Life(Checks):
 
     def note_click(self, thread, how, login):
         self.history.clicked.add(self.bug_of[thread])
-        self.job.clicks.add(thread, how, login, self.bug_of[thread], says_fixed=self.marked_fixed(thread))
+        says_fixed, by_a_release = self.marked_fixed(thread), thread in self.by_a_release
+        self.job.clicks.add(thread, how, login, self.bug_of[thread], says_fixed=says_fixed, by_a_release=by_a_release)
         self.ever_resolved |= {thread} if how == "resolve" else set()
 
     def unresolve(self):
@@ -246,6 +249,7 @@ class Life(Checks):
             trouble()
         command = event.payload.get("comment", {}).get("body")
         commit, calls, lines = self.pull.commit, len(self.models.calls), self.history.bug_lines()
+        functions = self.history.bug_functions()
         waits = SKIP_LABEL in self.pull.labels and not command
         is_edited = not self.cast.fault and command != "/review low"
         job.unedited |= set() if is_edited else self.history.present_bugs()
@@ -258,8 +262,10 @@ class Life(Checks):
         votes_may_fail, self.cast.fault = bool(self.cast.fault), None
         self.hub.clear_hooks()
         self.check_comments()
-        if not waits:
-            job.clicks.ran(lines, undisturbed=not trouble and status == "complete")
+        if waits:
+            job.clicks.counted(functions)
+        else:
+            job.clicks.ran(lines, functions, undisturbed=not trouble and status == "complete")
         if waits or command == "/review status":
             assert len(self.models.calls) == calls, "a model was called"
             assert trouble or not waits or status == "skipped" or commit in job.failed_on, run.log

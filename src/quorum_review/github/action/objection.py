@@ -17,7 +17,7 @@ from quorum_review.github.comments.read import Conversation
 from quorum_review.github.comments.slash_command import parse_command
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.history import recheck_fixed
-from quorum_review.history.dismissals import apply_dismissals
+from quorum_review.history.dismissals import apply_dismissals, with_claims_of_fixes
 from quorum_review.history.reconcile import locator_for
 from quorum_review.history.records import Record
 from quorum_review.history.relocate import FindingLocator
@@ -39,7 +39,7 @@ def hear_objection(
     """Vote again and answer in the thread. The review after it updates the summary, the thread and the status."""
     locator, target = locator_for(job), target_of(pull, invocation)
     fail_on = target.fail_on(job.config.fail_on, conversation.state)
-    records = apply_dismissals(follow(conversation.records, locator), fail_on)
+    records = with_claims_of_fixes(apply_dismissals(follow(conversation.records, locator), fail_on), locator, fail_on)
     record = next(record for record in records if record.id == finding_id)
     thread = next((thread for thread in conversation.threads if thread.comment_id == comment.thread), None)
     vote, changes, error = None, {}, None

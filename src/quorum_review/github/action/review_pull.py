@@ -13,12 +13,12 @@ from quorum_review.github.comments.read import Conversation, Target, read_conver
 from quorum_review.github.comments.sync import publish
 from quorum_review.github.remote.pull_request import Pull, read_pull
 from quorum_review.history import recheck_fixed
-from quorum_review.history.dismissals import apply_dismissals
+from quorum_review.history.dismissals import apply_dismissals, with_claims_of_fixes
 from quorum_review.history.human_comments import find_paraphrases
 from quorum_review.history.reconcile import locator_for, memory_of, reconcile
 from quorum_review.history.records import Amendments, amend
 from quorum_review.history.relocate import FindingLocator
-from quorum_review.history.stored_report import report_on_record
+from quorum_review.history.stored_report import coverage_tag, report_on_record
 from quorum_review.history.update import follow
 from quorum_review.job import REVIEW_BUDGET_USD, Job, Options, open_job
 from quorum_review.models.gateway import warm_up
@@ -100,6 +100,7 @@ def review_pull(
     with ThreadPoolExecutor(1) as pool:  # leaving it waits for `pending`, which must not land after the verdict
         may_set_status = pool.submit(gate.begin)
         records = apply_dismissals(follow(amend(before.records, amendments), locator), fail_on)
+        records = with_claims_of_fixes(records, locator, fail_on)
         report = pipeline.review(job, memory_of(before.state, records, locator, again=again), focus)
         report, judgements = recheck_fixed.recheck_findings(
             job, records, report, locator, focus if again else None, pushed=pushed
@@ -108,7 +109,10 @@ def review_pull(
     if invocation.asked and not may_set_status.result():
         report = noting(report, _STALE_CHECK)
     changes, quiet = (amendments, judgements), not invocation.asked
-    outcome = publish(target, report, locator, before, changes, again=again, quiet=quiet, paraphrases=paraphrases)
+    covers = coverage_tag(job, before.state, pull.header.commit, report.coverage)
+    outcome = publish(
+        target, report, locator, before, changes, again=again, quiet=quiet, paraphrases=paraphrases, covers=covers
+    )
     return gate.conclude(_quoted(outcome, locator))
 
 
@@ -120,7 +124,8 @@ def recount(pull: Pull, job: Job, before: Conversation, invocation: Invocation, 
     gate, locator = _gate(pull, job, invocation), locator_for(job)
     unreviewed = report.status == "skipped" and (not waits or gate.shows_failed_review())
     report = report if gate.begin() else noting(report, _STALE_CHECK)
-    outcome = publish(target_of(pull, invocation), report, locator, before)
+    covers = coverage_tag(job, before.state, pull.header.commit, report.coverage)
+    outcome = publish(target_of(pull, invocation), report, locator, before, covers=covers)
     return gate.conclude(_quoted(outcome, locator), unreviewed=unreviewed)
 
 

@@ -54,7 +54,7 @@ def usage(groups: Sequence[str], unknown: Unknown | None = None) -> str:
 
 
 def open_again(commit: str, new_comment: str | None) -> str:
-    said = f"**Open again.** The flagged code has changed, and as of {commit[:7]} the finding still stands."
+    said = f"**Open again.** The code has changed, and as of {commit[:7]} the finding still stands."
     if new_comment:
         return f"{said} To dismiss it on this code, resolve [its new thread]({new_comment})."
     return f"{said} The summary says how to dismiss it on this code."

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from quorum_review import __version__
 from quorum_review.config import FailOn
 from quorum_review.findings import Finding
 from quorum_review.github.api.client import GitHubError
@@ -19,6 +18,7 @@ from quorum_review.history.ids import labelled
 from quorum_review.history.reconcile import reconcile
 from quorum_review.history.records import Amendments, Record, amend, pack_state
 from quorum_review.history.relocate import FindingLocator
+from quorum_review.history.stored_report import NOT_COVERED
 from quorum_review.history.update import to_post_again
 from quorum_review.render.comment import comment_body
 from quorum_review.render.links import Links
@@ -44,6 +44,7 @@ class _Update:
     landed: Mapping[str, str] = field(default_factory=dict)  # this run's inline comments' URLs; "" until known
     error: GitHubError | None = None
     may_not_resolve: bool = False  # a thread was left unresolved for lack of the permission
+    covers: str = NOT_COVERED  # the tag of the report's coverage
 
     @property
     def fail_on(self) -> FailOn:
@@ -60,6 +61,7 @@ def publish(
     again: bool = False,
     quiet: bool = False,
     paraphrases: Paraphrases = frozenset(),
+    covers: str = NOT_COVERED,
 ) -> Outcome:
     """With `quiet`, a pull request that has nothing in scope and no summary yet gets no comment.
 
@@ -74,7 +76,7 @@ def publish(
     judged = replace(report, fail_on=target.fail_on(report.fail_on, now.state))
     merged = reconcile(judged, now.state, stored, locator, target.header.commit, may_fix=not stale)
     report = replace(merged.report, fail_on=report.fail_on)  # the exit code and the status go by the run's own
-    update = _Update(target, now, report, merged.records, merged.set_aside, merged.news, error=error)
+    update = _Update(target, now, report, merged.records, merged.set_aside, merged.news, error=error, covers=covers)
     if not stale:  # GitHub gives the lines of people's comments at the head commit
         update = _reopen(_link_remarks(update, paraphrases), locator)
     if stale and now.state.commit not in (target.header.commit, before.state.commit, ""):
@@ -220,7 +222,7 @@ def _reviews_cost(update: _Update) -> tuple[float, bool]:
 def _summary(update: _Update, coverage: Coverage) -> str:
     outcome, target = _outcome(update), update.target
     report = failing(outcome.report, str(outcome.error)) if outcome.error else outcome.report
-    report, earlier = replace(report, fail_on=update.fail_on), update.conversation.state
+    report = replace(report, fail_on=update.fail_on)
     cost_usd, is_whole_cost = _reviews_cost(update)
     state = pack_state(
         target.header.commit,
@@ -233,7 +235,7 @@ def _summary(update: _Update, coverage: Coverage) -> str:
         fail_on=report.fail_on,
         cost_usd=round(cost_usd, 6),
         is_whole_cost=is_whole_cost,
-        keys_version=earlier.keys_version if earlier.files and coverage == earlier.coverage else __version__,
+        covers=update.covers if coverage == report.coverage else NOT_COVERED,
     )
     text = summary_body(report, outcome.links, thread_state=outcome.ledger, limit=room_beside(state, target.name))
     return with_marker(text, "summary", state, target.name)

@@ -12,7 +12,7 @@ from quorum_review.history.records import Record, digest
 def needs_new_thread(record: Record, conversation: Conversation) -> bool:
     """Whether it is open in a thread that was resolved as fixed. Nobody looks there, nor can resolve it again."""
     thread = conversation.thread_of.get(record.id)
-    if record.fate != "open" or record.edited_to:
+    if record.fate != "open" or record.awaits_reading:
         return False
     if thread and thread.resolved and thread.record.fixed:
         return True
@@ -39,8 +39,11 @@ def _is_out_of_date(thread: Thread, record: Record) -> bool:
     """The marker says what a click on the thread was about, should the summary be lost."""
 
     def shown(record: Record) -> object:
-        lapsed = [(click.thread, click.how, click.by) for click in record.dismissals if click.lapsed]
-        return record.fixed, record.retired, record.withdrawn, None if record.fixed else (record.code, lapsed)
+        judged = (d for d in record.dismissals if d.lapsed or (d.how == "resolved" and not d.surroundings))
+        clicks = [(click.thread, click.how, click.by, click.lapsed) for click in judged]
+        surroundings = thread.record.stood_in and (record.surroundings or record.stood_in)  # the oldest have neither
+        code = None if record.fixed else (record.code, surroundings, clicks)
+        return record.fixed, record.retired, record.withdrawn, code
 
     # Without its mark, a thread that was resolved as fixed would pass for a dismissal.
     is_final = thread.record.withdrawn or (thread.resolved and thread.record.fixed)
@@ -68,7 +71,7 @@ def tell_reopened(
     with suppress(GitHubError):
         for record in records:
             thread = conversation.opening_comment(record)
-            if not thread or record.fate != "open" or record.edited_to:
+            if not thread or record.fate != "open" or record.awaits_reading:
                 continue
             lapsed = [(d.how, d.by, d.code) for d in record.dismissals if d.lapsed and d.thread == thread]
             key = digest(repr((record.id, thread, lapsed)), 12)
