@@ -1,4 +1,6 @@
-"""Fetch the commits of the pull requests in benchmarks/cases.jsonl, for `eval --clones`.
+"""Fetch the commits that benchmarks/cases.jsonl names, and write the cases for `eval` beside the clones.
+
+Their titles and descriptions are the commits' own messages.
 
 .venv/bin/python benchmarks/clone_cases.py clones
 """
@@ -8,6 +10,7 @@ import subprocess
 from pathlib import Path
 
 from quorum_review.measure.cases import read_cases
+from quorum_review.measure.history import as_case, read_log
 
 
 def main() -> None:
@@ -16,6 +19,7 @@ def main() -> None:
     parser.add_argument("--cases", type=Path, default=Path(__file__).with_name("cases.jsonl"))
     parser.add_argument("--server", default="https://github.com", help="where OWNER/NAME is fetched from")
     args = parser.parse_args()
+    rows = []
     for case in read_cases(args.cases):
         print(case.id, flush=True)
         clone = args.folder / case.repository
@@ -24,6 +28,10 @@ def main() -> None:
         subprocess.run(
             ["git", "-C", clone, "fetch", "--quiet", f"{args.server}/{case.repository}", *commits], check=True
         )
+        told = as_case(read_log(clone, 100, "--first-parent", f"^{case.base}", start=case.head), None, "")
+        words = {"title": told.title, "description": told.description}
+        rows.append(case.model_copy(update=words).model_dump_json(exclude_unset=True) + "\n")
+    (args.folder / "cases.jsonl").write_text("".join(rows), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -93,6 +93,15 @@ def test_an_edit_of_the_line_fixes_only_the_problem_that_is_not_raised_again(sho
     assert (titles(run), len(bot.pull.threads), "Fixed (1)" in bot.summary) == ([TOTAL.title, TWICE.title], 3, True)
 
 
+@pytest.mark.parametrize(("issue", "threads"), [(SIGN, 2), (replace(TOTAL, title=REWORDED.title), 1)])
+def test_on_an_edited_line_the_editor_tells_a_new_problem_from_the_old_one(shop, issue, threads):
+    bot, line = editing(shop, TOTAL), "card.charge(basket.checked_total)"
+    bot.open()
+    bot.issues = [replace(issue, evidence=line)]
+    run = bot.push({PATH: CART.replace(LIMIT.evidence, line)})
+    assert (titles(run), len(bot.pull.threads)) == ([SIGN.title if issue is SIGN else TOTAL.title], threads)
+
+
 def test_with_no_editor_a_finding_in_like_words_is_not_repeated(shop):
     bot = editing(shop, TOTAL, config=UNEDITED)
     bot.open()

@@ -112,24 +112,21 @@ def read_groups(groups: Sequence[RawGroup], batch: Batch) -> Iterator[Group]:
     """The reply, without ratings off the scale, unknown numbers and remarks that it puts in two groups."""
     mentions = Counter(number for group in groups for number in set(group.members))
     new = {number: remark for number, remark in enumerate(batch.remarks, 1) if mentions[number] == 1}
-    # A fixed finding that is raised again is not a repeat: it is open again.
-    old = {
-        number: Earlier(finding, state == "open")
-        for number, (finding, state) in enumerate(batch.earlier, len(batch.remarks) + 1)
-        if state != "fixed"
-    }
+    old = dict(enumerate(batch.earlier, len(batch.remarks) + 1))
     for group in (group for group in groups if 0 <= group.act <= 100):
         numbers = dict.fromkeys(group.members)
         remarks = tuple(seen for number in numbers for seen in new.get(number, ()))
         note = _note_on(group, remarks, batch)
         reason = f"The team's notes say: “{note.text}”" if note else " ".join(group.reason.split())
+        said_again = [old[number] for number in numbers if number in old]
         yield Group(
             remarks,
             group.act,
             group.harm,
             clip(reason, _LONGEST_REASON),
-            earlier=[old[number] for number in numbers if number in old],
-            differs_from=tuple(item.finding.title for number, item in old.items() if number not in numbers),
+            # A fixed finding that is raised again is not a repeat: it is open again.
+            earlier=[Earlier(finding, state == "open") for finding, state in said_again if state != "fixed"],
+            differs_from=tuple(finding.title for number, (finding, _) in old.items() if number not in numbers),
             is_accepted=note is not None,
         )
 
