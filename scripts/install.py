@@ -14,7 +14,6 @@ import subprocess
 import sys
 import tempfile
 import venv
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -37,7 +36,8 @@ _IMPORTED_FOLDERS = (
     *("anthropic", "anthropic/_utils", "anthropic/lib/credentials", "anthropic/resources/messages"),
     *("openai", "openai/_utils", "openai/auth", "openai/resources/chat/completions", "openai/types/chat"),
     *("httpcore2", "httpcore2/_sync", "httpx2", "httpx2/_transports", "urllib3", "urllib3/util"),
-    *("pydantic", "pydantic/_internal", "pydantic_core"),
+    *("pydantic", "pydantic/_internal", "pydantic_core", "annotated_types", "typing_inspection", "unidiff"),
+    *("openai/lib/streaming/chat", "opentelemetry/trace", "pathspec/patterns/gitignore", "tenacity/asyncio"),
 )
 _MOST_COMPILERS = 4
 
@@ -57,7 +57,8 @@ def install(folder: Path, locks: list[str], *, compile_bytecode: bool) -> Path:
     python = _python_in(folder)
     if not python.exists():
         venv.create(folder, symlinks=os.name != "nt")
-    with tempfile.TemporaryDirectory() as scratch:
+    # This project's own source is compiled while the downloads run. A read-only checkout just stays as it is.
+    with _start_compiling(python, [str(ROOT / "src")], ROOT), tempfile.TemporaryDirectory() as scratch:
         options = ["--python", str(python), "--no-cache", *(["--compile-bytecode"] if compile_bytecode else [])]
         _run([str(_fetch_uv(Path(scratch))), "pip", "install", *options, *_requirements(locks)], Path(scratch))
     packages = next(folder.glob("Lib/site-packages" if os.name == "nt" else "lib/python3*/site-packages"))
@@ -76,13 +77,13 @@ def _compile_imported(python: Path, packages: Path) -> None:
         return
     files = [file for name in _IMPORTED_FOLDERS for file in (packages / name).glob("*.py")]
     names = [str(file.relative_to(packages)) for file in sorted(files, key=lambda file: -file.stat().st_size)]
+    for compiler in [_start_compiling(python, names[core::cores], packages) for core in range(min(cores, len(names)))]:
+        compiler.wait()
 
-    def compile_share(core: int) -> None:
-        command = [str(python), "-I", "-S", "-m", "compileall", "-qq", *names[core::cores]]
-        subprocess.run(command, cwd=packages, env=installer_environment(), stdout=sys.stderr, check=False)
 
-    with ThreadPoolExecutor(cores) as pool:
-        list(pool.map(compile_share, range(min(cores, len(names)))))
+def _start_compiling(python: Path, names: list[str], folder: Path) -> subprocess.Popen[bytes]:
+    command = [str(python), "-I", "-S", "-m", "compileall", "-qq", *names]
+    return subprocess.Popen(command, cwd=folder, env=installer_environment(), stdout=sys.stderr)
 
 
 def _fetch_uv(scratch: Path) -> Path:

@@ -198,6 +198,7 @@ def run() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     # Most objects come from imports and live to the end, so searching them for garbage often, or at exit, is waste.
     gc.set_threshold(100_000)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # else it searches every installed package for one
     code = main()
     gc.freeze()
     sys.exit(code)

@@ -24,4 +24,4 @@ Strings = Annotated[tuple[str, ...], BeforeValidator(_as_list, json_schema_input
 class Document(BaseModel):
     """A part of a file that users write. Unknown keys are errors."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)

@@ -1,6 +1,7 @@
 """A review from start to finish, one line a stage. Each stage decides for itself whether it runs."""
 
 import time
+from concurrent.futures import wait
 from dataclasses import replace
 
 from quorum_review.accounting import FileReaders, Readings, account, dry_run_report
@@ -21,6 +22,8 @@ from quorum_review.repository import start_fetching
 from quorum_review.work import Focus, Work, prepare
 
 __all__ = ["Focus", "Memory", "corroborate", "first_draft", "review"]
+
+_SECONDS_TO_SEND = 0.2  # the first requests get the interpreter to themselves, and other work uses the wait for replies
 
 
 def review(job: Job, memory: Memory = Memory(), focus: Focus = Focus(), dry_run: bool = False) -> Report:  # noqa: B008
@@ -44,6 +47,7 @@ def _read(job: Job, work: Work) -> tuple[Hits, Readings]:
     tasks = (*work.tasks, *work.investigations)
     job.models.connect(task.assignment.model for task in tasks)  # first, or the rest would slow the SDKs' import
     asked = in_background(lambda: fan_out(job, work.scope.change, tasks))
+    wait([asked], _SECONDS_TO_SEND)
     if work.investigations and job.config.context:
         start_fetching(work.scope.change.head)
     return match_patterns(work.scope, work.rules, work.scanned), asked.result()

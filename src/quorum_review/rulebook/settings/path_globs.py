@@ -11,6 +11,7 @@ _BRACES = re.compile(r"\{([^{}]*,[^{}]*)\}")
 _ITEM = re.compile(r"(?:\{(?:[^{}]|\{[^{}]*\})*\}|\[[^\[\]]*\]|[^,\n])+")
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _SPACE_BETWEEN = re.compile(r"(\*(?:\.\w+|\.\{[\w,]+\})?) +(?=[^\s*/,}]*[*/])| (?=!)")  # not the one in `My Files/**`
+_PLAIN = re.compile(r"!?/?[\w*.-]+(?:/[\w*.-]+)*/?")
 _LONGEST_GLOB = 1000
 _MOST_EXPANSIONS = 256
 
@@ -57,7 +58,8 @@ def _check(glob: str) -> None:
     if len(re.findall(r"\*+", bare)) > MAX_GLOB_WILDCARDS:
         raise ValueError(f"the glob {quoted(glob)} passes the limit of {MAX_GLOB_WILDCARDS} wildcards")
     try:
-        compile_globs((glob,))
+        if not _PLAIN.fullmatch(glob):  # a plain one is always valid, and most are never needed
+            compile_globs((glob,))
     except (ValueError, re.error) as error:
         raise ValueError(f"{quoted(glob)} is not a valid glob") from error
 
