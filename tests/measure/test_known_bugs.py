@@ -10,11 +10,11 @@ RULE = "rules:\n  - id: team/stock\n    check: Hindsight says that stock must st
 ARMS = ("--arm", "review", "--arm", "investigator")
 
 
-def judging(kind="bug"):
+def judging(kind="bug", bug="Overselling."):
     def judge(call):
         numbers = [int(n) for n in re.findall(r"(?m)^(\d+)\. ", call.prompt.partition("<comments>")[2])]
         if "<fix>" in call.prompt:
-            return {"bug": "Overselling.", "kind": kind, "comments": numbers}
+            return {"bug": bug, "kind": kind, "comments": numbers}
         return {"problems": [{"comments": numbers, "verdict": "fix"}]}
 
     return judge
@@ -46,6 +46,16 @@ def test_a_bug_that_the_editor_sets_aside_is_only_listed(shop):
     shop.editor = lambda call: {"groups": [{"members": [1], "act": 10}]}
     out = shop.command("eval", "--escaped", *ARMS).out
     assert out.startswith("The review would have caught 0 of 1 known bug, and only listed 1 more.")
+
+
+def test_the_text_wraps_each_bug_and_speaks_only_of_the_arms_that_ran(shop):
+    shop.other = judging(bug="More is sold than is in stock. " * 12)
+    out = shop.command("eval", "--escaped", *ARMS).out
+    assert f"  #4, fixed by {shop.repo.sha('topic')[:10]}\n    More is sold" in out
+    assert "investigator missed, review caught" in out and out.count("stock.") == 12
+    assert max(map(len, out.splitlines())) <= 120
+    assert "one pass" not in out and "a pattern only" in out
+    assert shop.command("eval", "--escaped").out.count("one pass") == 2
 
 
 def test_dropped_and_unscored_pairs_are_listed_and_not_counted(shop):

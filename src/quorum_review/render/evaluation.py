@@ -1,5 +1,6 @@
 """The result of `eval` as plain tables."""
 
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -7,13 +8,12 @@ from quorum_review.render.escape import log_text
 from quorum_review.render.wording import dollars
 from quorum_review.text import clip, plural
 
-_SCORES = ("precision", "recall", "f1", "f1_over_one_pass")
+_WIDTH = 100
 _LONGEST_TITLE = 70
 _FINDERS = {
     "both": "workers and investigator",
     "workers": "workers only",
     "investigator": "investigator only",
-    "neither": "the one pass or a pattern only",
 }
 
 
@@ -76,12 +76,8 @@ def _known_bugs(result: Mapping[str, Any]) -> Iterator[str]:
         yield f"{who} would have caught {counts['caught']} of {plural(totals['scored'], 'known bug')}{listed}."
         rows = ((name, *counts.values()) for name, counts in arms.items())
         yield _table("Known bugs", ("arm", "caught inline", "only listed", "missed"), rows)
-        bugs = (
-            (pair["id"], pair["fix"][:10], *(pair["arms"][arm] or "-" for arm in arms), " ".join(pair["bug"].split()))
-            for pair in result["escaped"]
-            if pair["status"] == "scored"
-        )
-        yield _table("Each bug", ("change", "fix", *arms, "bug"), bugs)
+        yield "\nEach bug"
+        yield from (_bug(pair) for pair in result["escaped"] if pair["status"] == "scored")
     else:
         yield "No known bug was scored."
     for pair in result["escaped"]:
@@ -92,6 +88,13 @@ def _known_bugs(result: Mapping[str, Any]) -> Iterator[str]:
     if totals["unscored"]:
         yield f"{plural(totals['unscored'], 'more pair')} of a change and its fix could not be scored."
     yield ""
+
+
+def _bug(pair: Mapping[str, Any]) -> str:
+    outcomes = ", ".join(f"{arm} {outcome}" for arm, outcome in pair["arms"].items() if outcome)
+    texts = (" ".join(pair["bug"].split()), outcomes)
+    lines = (line for text in texts for line in textwrap.wrap(text, _WIDTH - 4, break_on_hyphens=False))
+    return "\n    ".join([f"  {pair['id']}, fixed by {pair['fix'][:10]}", *lines])
 
 
 def _datasets(result: Mapping[str, Any]) -> Iterator[str]:
@@ -125,15 +128,22 @@ def _votes(result: Mapping[str, Any]) -> Iterator[str]:
     yield _table("Labelled comments put to the vote", ("label", "context", "kept", "outcomes"), rows)
 
 
+def _score_columns(arms: Mapping[str, Any], precision: str) -> dict[str, str]:
+    """The heading of each score."""
+    columns = {"precision": precision, "recall": "recall", "f1": "F1"}
+    return columns | {"f1_over_one_pass": "F1 over one pass"} if "one-pass" in arms else columns
+
+
 def _arms(result: Mapping[str, Any]) -> Iterator[str]:
+    scores = _score_columns(result["arms"], "precision")
     yield _table(
         f"Scores in %, with 95% intervals; matched by {result['matcher']}; cost and time are of the median case",
-        ("arm", "comments", "precision", "recall", "F1", "F1 over one pass", "list price", "time"),
+        ("arm", "comments", *scores.values(), "list price", "time"),
         (
             (
                 name,
                 arm["comments"],
-                *(_ranged(arm[score]) for score in _SCORES),
+                *(_ranged(arm[score]) for score in scores),
                 *_spent(result, arm),
             )
             for name, arm in result["arms"].items()
@@ -157,7 +167,7 @@ def _arms(result: Mapping[str, Any]) -> Iterator[str]:
 
 def _ratings(result: Mapping[str, Any]) -> Iterator[str]:
     ratings = result["ratings"]
-    arms = ratings["arms"].items()
+    arms, scores = ratings["arms"].items(), _score_columns(ratings["arms"], "worth fixing")
     if not any(case["problems"] for case in ratings["cases"]):
         yield "No arm raised anything, so there is nothing to rate."
         return
@@ -179,10 +189,13 @@ def _ratings(result: Mapping[str, Any]) -> Iterator[str]:
     )
     yield _table(
         "Scores in %, with 95% intervals; cost and time are of the median case",
-        ("arm", "worth fixing", "recall", "F1", "F1 over one pass", "list price", "time"),
-        ((name, *(_ranged(arm[score]) for score in _SCORES), *_spent(result, arm)) for name, arm in arms),
+        ("arm", *scores.values(), "list price", "time"),
+        ((name, *(_ranged(arm[score]) for score in scores), *_spent(result, arm)) for name, arm in arms),
     )
-    finders = ((_FINDERS[name], row["worth_fixing"], row["serious"]) for name, row in ratings["found_by"].items())
+    who = _FINDERS | {
+        "neither": "the one pass or a pattern only" if "one-pass" in ratings["arms"] else "a pattern only"
+    }
+    finders = ((who[name], row["worth_fixing"], row["serious"]) for name, row in ratings["found_by"].items())
     yield _table("Who raised the problems", ("raised by", "worth fixing", "serious"), finders)
     if ratings["min_confidence"]:
         yield _settings("min_confidence", ratings["min_confidence"])
