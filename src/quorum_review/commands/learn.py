@@ -15,7 +15,6 @@ from quorum_review.learning.files import Additions, refuse_links
 from quorum_review.learning.gather import gather
 from quorum_review.learning.learn import learn
 from quorum_review.learning.output import as_json, as_text
-from quorum_review.models.gateway import NO_KEY_HINT
 from quorum_review.render.escape import json_text, log_text
 from quorum_review.render.progress import live_progress
 from quorum_review.repository import Repository
@@ -34,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     nothing = Change((), repository)
     job = open_job(nothing, repository, options)
     if not job.models.lineup.verifiers:
-        raise UsageError(f"learn needs a model. {' '.join(job.models.notes) or NO_KEY_HINT}")
+        raise UsageError(f"learn needs a model. {job.models.no_model_hint}")
     job.models.warm_up()
     pulls = recent_pulls(client, args.last)
     print(f"Reading {plural(len(pulls), 'pull request')} of {client.address.repository}", file=sys.stderr, flush=True)
