@@ -29,6 +29,13 @@ def test_a_rule_with_sources_on_two_pull_requests_that_passes_its_examples_is_pr
     assert all(one.url in text for one in COMMENTS) and "3 calls" in text and "$" in text
 
 
+def test_the_headline_counts_the_sources_and_the_pull_requests_that_had_any(run):
+    learned = run([DISMISSED, source("withdrawn", 2), COMMENTS[0], source("fixed", 1)], {"notes": [], "rules": []})
+    assert "from 2 dismissed or withdrawn findings and 1 review comment on 1 of 2 pull requests." in as_text(
+        learned, []
+    )
+
+
 @pytest.mark.parametrize(
     ("change", "files", "reason"),
     [

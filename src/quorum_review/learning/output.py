@@ -7,7 +7,7 @@ from textwrap import indent
 from typing import Any
 
 from quorum_review.learning.proposals import Learned, ProposedNote, ProposedRule
-from quorum_review.learning.sources import Source
+from quorum_review.learning.sources import Source, pull_requests_of
 from quorum_review.render.wording import spending
 from quorum_review.text import clip, plural
 
@@ -41,8 +41,9 @@ def _headline(learned: Learned, notes: int, rules: int) -> str:
             f"Nothing to learn from on {pulls}: nobody with write access dismissed a finding or made a comment that"
             " led to a change. Raise --last or, if another account posts the findings, name it with --bot."
         )
-    findings = plural(kinds["dismissed"] + kinds["withdrawn"], "dismissed finding")
-    read = f"{findings} and {plural(kinds['comment'], 'review comment')} on {pulls}"
+    findings = plural(kinds["dismissed"] + kinds["withdrawn"], "dismissed or withdrawn finding")
+    where = f"{len(pull_requests_of(learned.sources))} of {pulls}"
+    read = f"{findings} and {plural(kinds['comment'], 'review comment')} on {where}"
     return f"{plural(notes, 'note')} and {plural(rules, 'rule')} proposed, from {read}."
 
 
