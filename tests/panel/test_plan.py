@@ -40,6 +40,16 @@ def test_with_no_key_the_plan_is_the_same_in_every_format(server, run, monkeypat
         assert all(words in out for words in ("Typical:", "At most:", "No key is set", "no model calls"))
 
 
+@pytest.mark.parametrize("command", [DECIDE, ("review", "--diff", "a.patch")])
+def test_a_review_and_a_panel_both_plan_for_a_cloud_that_is_not_set_up_yet(run, monkeypatch, tmp_path, command):
+    for name in KEYS:
+        monkeypatch.delenv(name)
+    (tmp_path / "a.patch").write_text("--- /dev/null\n+++ b/a.py\n@@ -0,0 +1 @@\n+a = 1\n")
+    report = run(*command, *DRY, "--model", "vertex:claude-haiku-5-5").report
+    assert report["notes"] == ["No key is set. This is the plan for when keys are."]
+    assert report["estimate"]["calls"] > 0
+
+
 def test_the_estimate_stops_at_the_budget_and_admits_an_unknown_price(server, run, config):
     report = run(*DECIDE, *DRY, *config("max_cost_usd: 0.1")).report
     assert report["at_most"]["cost_usd"] <= 0.1

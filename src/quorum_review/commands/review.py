@@ -8,16 +8,13 @@ from quorum_review.commands.output import show
 from quorum_review.commands.source import local_rules, open_source, options_from, repository_root, working_tree
 from quorum_review.errors import UsageError
 from quorum_review.job import Job, Options, open_job, open_job_without_models
-from quorum_review.models.gateway import AGENT_HINT, warm_up
+from quorum_review.models.gateway import AGENT_HINT, NO_KEY_PLAN, warm_up
 from quorum_review.models.types import Progress
 from quorum_review.render.progress import live_progress
 from quorum_review.report import Report, noting
 from quorum_review.repository import Repository
 from quorum_review.scope.change import Change
 from quorum_review.work import ONLY_PATTERNS
-
-_STAND_IN_KEYS = {"ANTHROPIC_API_KEY": "unset", "OPENAI_API_KEY": "unset"}
-_NO_KEY_PLAN = "No key is set. This is the plan for when keys are."
 
 
 def run(args: argparse.Namespace) -> int:
@@ -76,7 +73,5 @@ def _open_job(change: Change, rules_from: Repository, options: Options, progress
     job = open_job(change, rules_from, options, progress=progress)
     if not dry_run or job.models.lineup.workers:
         return job
-    # A dry run calls no model, so before any key is set it can show what a review with keys would do.
-    keyed = replace(options, environ={**options.environ, **_STAND_IN_KEYS})
-    rulebook = replace(job.rulebook, notes=(*job.rulebook.notes, _NO_KEY_PLAN))
-    return open_job(change, rules_from, keyed, config=job.config, rulebook=rulebook)
+    rulebook = replace(job.rulebook, notes=(*job.rulebook.notes, NO_KEY_PLAN))
+    return replace(job, models=job.models.assuming_keys(), rulebook=rulebook)

@@ -32,6 +32,7 @@ from quorum_review.report import Usage
 from quorum_review.trace import Trace
 
 NO_KEY_HINT = "Set ANTHROPIC_API_KEY or OPENAI_API_KEY (both, for two model families)."
+NO_KEY_PLAN = "No key is set. This is the plan for when keys are."
 AGENT_HINT = "With no key, a coding agent can do the review: have it run `quorum-review review --agent`."
 _REPLIES_HINT = (
     "With no key, --replies needs the name of the model whose replies it replays or waits for: "
@@ -72,6 +73,14 @@ class Gateway:
         """A gateway that reasons as that effort asks. It shares this one's budget, deadline and usage."""
         other = copy.copy(self)
         other._available = replace(self._available, config=self._available.config.model_copy(update={"effort": effort}))
+        return other
+
+    def assuming_keys(self) -> "Gateway":
+        """For a dry run, which asks nothing: the lineup and the prices as they will be once every key is set."""
+        other = copy.copy(self)
+        keyed = {name: replace(one, key=one.key or "unset") for name, one in self._available.providers.items()}
+        other._available = replace(self._available, providers=keyed)
+        other.lineup, other.notes = other._available.lineup()
         return other
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from quorum_review.job import Job
+from quorum_review.models.gateway import NO_KEY_PLAN
 from quorum_review.models.types import Model
 from quorum_review.panel.sitting import MOST_CALLS
 from quorum_review.report import Estimate
@@ -38,7 +39,7 @@ def priced(
     """Neither estimate passes the budget or the limit on calls, because the panel would stop there."""
     models = tuple(dict.fromkeys(str(call.model) for call in longest))
     usual, most = _estimate(job, typical), _estimate(job, longest)
-    notes = [] if job.models.lineup.panel else ["No key is set. This is the plan for when keys are."]
+    notes = [] if job.models.lineup.panel else [NO_KEY_PLAN]
     if usual.calls < min(len(typical), MOST_CALLS):
         notes.append("A typical run would be cut short by `max_cost_usd` or `max_input_tokens`.")
     if most.cost_usd is None:

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from quorum_review.config import Config
 from quorum_review.errors import UsageError
 from quorum_review.job import Job
-from quorum_review.models.providers.catalog import TIERS, family_of
 from quorum_review.models.types import Answer, Failure, Model, Request, T
 from quorum_review.parallel import in_parallel
 from quorum_review.report import Status, Usage
@@ -141,12 +139,5 @@ def value_of(result: Answer[Any] | Failure, schema: type[T]) -> T | None:
 
 def seating(job: Job) -> list[Model]:
     """The panel's models, with families alternating. Before a key is set, those that it would have."""
-    models = job.models.lineup.panel or _once_keys_are_set(job.config)
+    models = job.models.lineup.panel or job.models.assuming_keys().lineup.panel
     return sorted(models, key=lambda model: [m for m in models if m.family == model.family].index(model))
-
-
-def _once_keys_are_set(config: Config) -> tuple[Model, ...]:
-    """Names in the config were checked when the job was opened."""
-    named = config.panel_models or config.models or [f"{vendor}:{tiers['mid']}" for vendor, tiers in TIERS.items()]
-    pairs = dict.fromkeys((p.strip().lower(), name.strip()) for p, _, name in (text.partition(":") for text in named))
-    return tuple(Model(provider, name, family_of(provider, name, config.families)) for provider, name in pairs)
