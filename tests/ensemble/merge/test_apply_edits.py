@@ -140,6 +140,20 @@ def test_a_fixed_finding_that_comes_back_is_no_repeat():
     )
 
 
+@pytest.mark.parametrize(
+    ("severity", "others"),
+    [
+        ("medium", [finding("Sum wraps", workers=["w1"]), finding("Sum wraps", 40, severity="low")]),
+        ("high", [finding("Sum wraps", workers=["w1", "w2"]), finding("Sum wraps badly", 10, "a.py", "high", ["w0"])]),
+    ],
+    ids=["not folded into a milder repeat", "not outvoted by milder neighbours"],
+)
+def test_a_failing_remark_that_the_editor_leaves_out_still_fails(severity, others):
+    remarks, policy = [finding("Sum wraps", severity="low", workers=["w0"]), *others], replace(POLICY, fail_on=severity)
+    results = edited(remarks, policy=policy), edited(remarks, (5, [1]), policy=policy)
+    assert [result.kept[0].severity for result in results] == [severity] * 2
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_no_reply_loses_a_remark_hides_a_protected_one_or_passes_a_failing_check(seed):
     chance = random.Random(seed)

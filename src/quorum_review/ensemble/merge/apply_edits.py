@@ -15,8 +15,9 @@ from quorum_review.ensemble.merge.reduce import (
     Reduction,
     distinct_places,
     finding_of,
+    is_kept,
     rank,
-    reduce,
+    reduce_clusters,
     same_wording,
 )
 from quorum_review.findings import (
@@ -81,13 +82,22 @@ def regroup(reduction: Reduction, groups: Sequence[Group], policy: Policy) -> Re
     results = [_decide(group, _members(group, cluster_of, policy), was_kept, policy) for group in groups]
     edited = _together(results)
     decided = {origin for f in (*edited.kept, *(entry.finding for entry in edited.set_aside)) for origin in f.origins}
-    rest = reduce((seen for seen in cluster_of if seen.id not in decided), policy.readers, policy.rules, policy.quorum)
-    # The editor may have taken away the remarks that corroborated these.
-    owed = [e for e in rest.set_aside if policy.protects(e.finding) and was_kept.intersection(e.finding.origins)]
-    kept = rank(dict.fromkeys((*edited.kept, *rest.kept, *(entry.finding for entry in owed))))
-    set_aside = sorted(edited.set_aside, key=lambda entry: -(entry.finding.confidence or 0))
-    set_aside += [entry for entry in rest.set_aside if entry not in owed]
+    rest = _undecided(reduction, decided, policy)
+    kept = rank(dict.fromkeys((*edited.kept, *rest.kept)))
+    set_aside = [*sorted(edited.set_aside, key=lambda entry: -(entry.finding.confidence or 0)), *rest.set_aside]
     return Reduction(tuple(kept), tuple(set_aside), {**edited.repeats, **rest.repeats}, reduction.clusters)
+
+
+def _undecided(reduction: Reduction, decided: set[str], policy: Policy) -> Reduction:
+    """What is left of the reducer's clusters. Were they joined afresh, mild remarks could outvote a severe one."""
+    clusters = (tuple(seen for seen in cluster if seen.id not in decided) for cluster in reduction.clusters)
+    owed = {origin for finding in filter(policy.protects, reduction.kept) for origin in finding.origins}
+
+    def keeps(finding: Finding) -> bool:
+        """The editor may have taken away the remarks that corroborated a protected one."""
+        return is_kept(finding, policy.quorum) or (policy.protects(finding) and not owed.isdisjoint(finding.origins))
+
+    return reduce_clusters(list(filter(None, clusters)), policy.readers, policy.rules, keeps)
 
 
 def _together(results: Sequence[Reduction]) -> Reduction:

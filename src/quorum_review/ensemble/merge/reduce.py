@@ -42,11 +42,18 @@ def reduce(observations: Iterable[Observation], readers: Readers, rules: Mapping
     clusters = [
         cluster for _, members in groupby(ordered, lambda seen: seen.place.path) for cluster in _cluster(list(members))
     ]
+    return reduce_clusters(clusters, readers, rules, lambda finding: is_kept(finding, quorum))
+
+
+def reduce_clusters(
+    clusters: Sequence[Cluster], readers: Readers, rules: Mapping[str, Rule], keeps: Callable[[Finding], bool]
+) -> Reduction:
+    """A finding for each cluster, with repeats folded into the most severe that is kept."""
     findings = rank(finding_of(cluster, readers, rules) for cluster in clusters)
     kept, set_aside = {}, []
-    for finding, rest in fold_repeats(sorted(findings, key=lambda finding: not is_kept(finding, quorum))):
-        if is_kept(finding, quorum):
-            kept[finding] = tuple(repeat for repeat in rest if is_kept(repeat, quorum))
+    for finding, rest in fold_repeats(sorted(findings, key=lambda finding: not keeps(finding))):
+        if keeps(finding):
+            kept[finding] = tuple(filter(keeps, rest))
         else:
             set_aside.append(as_uncorroborated(finding))
     return Reduction(tuple(rank(kept)), tuple(set_aside), kept, tuple(clusters))
