@@ -23,7 +23,6 @@ from support.outputs import written_by
 
 SAMPLES = Path(__file__).parent / "samples"
 RELEASES = ("release-1", "release-2")
-# Outside the Python interface, and with nothing in their place.
 
 
 @pytest.fixture(params=RELEASES)
@@ -69,6 +68,12 @@ def test_old_names_lead_to_the_present_objects():
     assert code.Code is relocate.FindingLocator and "Code" in code.__all__
     with pytest.raises(ImportError):
         from quorum_review.github.state import never_there  # noqa: F401
+
+
+def test_a_star_import_brings_the_old_names_of_a_module_that_did_not_move():
+    names = {}
+    exec("from quorum_review.accounting import *", names)
+    assert names["Attendance"] is names["FileReaders"]
 
 
 def test_no_old_name_hides_a_member_that_is_in_use():

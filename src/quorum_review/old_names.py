@@ -258,9 +258,9 @@ class _Member:
 
 def _old_name(module: ModuleType, short: str, name: str) -> Any:
     homes = MOVED.get(short, "").split()
-    if name == "__all__" and homes:
-        modules = (module, *(import_module(_PACKAGE + home) for home in homes))
-        names = [*(key for home in modules for key in vars(home)), *(key for h in homes for key in RENAMED.get(h, ()))]
+    if name == "__all__":
+        modules = {short: module} | {home: import_module(_PACKAGE + home) for home in homes}
+        names = [key for home, found in modules.items() for key in (*vars(found), *RENAMED.get(home, ()))]
         return [key for key in names if not key.startswith("_") and "." not in key]
     if new := RENAMED.get(short, {}).get(name):
         return getattr(module, new)
