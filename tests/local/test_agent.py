@@ -183,3 +183,13 @@ def test_conventions_for_reviewers_are_shown_and_those_for_coding_agents_are_nam
     assert (files["REVIEW.md"] in text, files["AGENTS.md"] in text) == (True, False)
     assert 'Read the files under "Convention files"' in text
     assert text.endswith("### Convention files\n\n```text\nAGENTS.md\n```\n")
+
+
+def test_a_narrower_run_names_the_answers_findings_that_it_leaves_out(branch):
+    branch.repo.git("add", "-A")
+    branch.repo.git("commit", "-m", "Oversell")
+    branch.repo.write({"a.py": "first = 1\n"})
+    answer(branch.agent("--base", "HEAD~1"), OVERSOLD)
+    narrower = branch.agent("--base", "HEAD").report
+    assert any(OVERSOLD["title"] in note and PATH in note for note in narrower["notes"])
+    assert LINE in task(branch.agent("--base", "HEAD~1"))

@@ -28,6 +28,7 @@ from quorum_review.work import prepare
 _MOST_TOKENS = 60_000  # of code in one task, which has to fit in an agent's context beside what it looks up
 _MOST_TASKS = 5  # with no answer; one that comes late still counts for the code that has not changed
 _STALE = "The code has changed since the task that was answered. The answer counts for the rest."
+_LEFT_OUT = 'Not counted: "{}" in {}, as its code was edited or is outside this run. If it is still true, mend it.'
 
 
 def review(tracker: Tracker) -> Report:
@@ -87,6 +88,7 @@ def _report(job: Job, answers: Sequence[Answer], reviewed: frozenset[str]) -> Re
     reduction = pipeline.corroborate(job, work, replace(hits, observations=hits.observations + observations), ())
     discarded = [entry for answer in answers for entry in answer.discarded]
     notes = [f'Thrown away: "{title}", as {reason}. If it is true, mend it anyway.' for title, reason in discarded]
+    notes += [_LEFT_OUT.format(*entry) for answer in answers for entry in answer.left_out]
     report = account(job, replace(work, notes=job.rulebook.notes), hits, (), notes)
     answered = keys_by_path(scope, frozenset().union(*(answer.keys for answer in answers))).keys() - set(owed)
     rules = job.rulebook.for_models(scope.keys)

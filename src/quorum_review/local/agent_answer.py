@@ -48,6 +48,7 @@ class Answer:
     amendments: Amendments
     discarded: tuple[tuple[str, str], ...]  # the title of each unfounded finding, and the reason
     is_stale: bool  # whether any file has changed since the task showed it
+    left_out: tuple[tuple[str, str], ...]  # the title and path of each finding whose code this run does not see
 
 
 def file_digest(scope: Scope, path: str) -> str:
@@ -60,7 +61,7 @@ def read_answer(path: Path, task: GivenTask, job: Job, records: Sequence[Record]
     edited = {path for path, shown in task.files.items() if shown != file_digest(scope, path)}
     shard = tuple(scope.view(path) for path in task.files if path in scope.keys)
     lookup = Lookup.around(scope.change, job.rulebook, job.config.ignore, list(task.files))
-    observations, discarded, read_again = [], [], set()
+    observations, discarded, left_out = [], [], []
     for raw in reply.findings:
         seen = observed(job, raw, AGENT, AGENT_FAMILY, shard)
         seen = seen if isinstance(seen, str) else with_citations(job, seen, raw.outside, shard, lookup)
@@ -68,7 +69,7 @@ def read_answer(path: Path, task: GivenTask, job: Job, records: Sequence[Record]
         if not isinstance(seen, str):
             observations.append(seen)
         elif edited.intersection([named, *(cited.path for cited in raw.outside)]):
-            read_again.add(named)  # the quote may have been true when it was written
+            left_out.append((clip(raw.title, 100), named))  # the quote may have been true when it was written
         else:
             discarded.append((clip(raw.title, 100), seen))
     if discarded and not observations:
@@ -76,9 +77,11 @@ def read_answer(path: Path, task: GivenTask, job: Job, records: Sequence[Record]
         raise BadAnswer(f"every finding in it was thrown away ({reasons}). Copy each quote exactly from its file")
     listed = [record for record in records if record.id in task.findings]
     _check_still_there(_named(reply.still_there, listed), observations, edited)
+    read_again = {path for _, path in left_out}
     keys = frozenset(key for path, own in task.keys.items() if path not in read_again for key in own)
     mended = [record for record in _named(reply.mended, listed) if record not in _named(reply.still_there, listed)]
-    return Answer(tuple(observations), keys, _as_mended(mended, task, edited, locator), tuple(discarded), bool(edited))
+    amendments = _as_mended(mended, task, edited, locator)
+    return Answer(tuple(observations), keys, amendments, tuple(discarded), bool(edited), tuple(left_out))
 
 
 def _parse(path: Path) -> _AgentReply:
