@@ -127,12 +127,11 @@ def _shards(work: Work) -> tuple[tuple[str, ...], ...]:
 
 
 def _files(work: Work, sent: Mapping[str, FileReport], problems: Mapping[str, str]) -> tuple[FileReport, ...]:
-    reports = {path: FileReport(path, True, "reviewed by an earlier run") for path in work.scope.keys}
-    reports |= {report.path: report for report in work.scope.left_out} | dict(sent)
+    reports = work.scope.file_reports() | dict(sent)
     for path, reason in {**problems, **work.unread}.items():
         if not reports[path].missed:
             reports[path] = FileReport(path, False, reason, missed=True)
-    return tuple(reports[path] for path in sorted(reports))
+    return tuple(reports.values())
 
 
 def _worker(task: Task, reading: Reading | None = None) -> WorkerReport:

@@ -5,7 +5,7 @@ import json
 from quorum_review.ensemble.merge.filters import added_suppressions
 from quorum_review.history.records import State, digest
 from quorum_review.job import Job
-from quorum_review.report import Coverage, FileReport, Report, Status
+from quorum_review.report import Coverage, Report, Status
 from quorum_review.scope.select.files import read_attributes
 
 NOT_COVERED = "-"  # the tag of coverage that leaves something out
@@ -23,14 +23,11 @@ def report_on_record(job: Job, state: State, commit: str) -> Report | None:
     scope = job.scope
     if scope.secrets_only.issuperset(scope.files):
         return None
-    owed = _owed(job, state, commit, state.coverage)
-    files = {path: FileReport(path, True, "reviewed by an earlier run") for path in scope.keys}
-    files |= {path: FileReport(path, False, "not fully reviewed yet", missed=True) for path in owed}
-    files |= {file.path: file for file in scope.left_out}
+    files = scope.file_reports(_owed(job, state, commit, state.coverage), "not fully reviewed yet")
     status = _status(state, commit, short=any(file.missed for file in files.values()))
     return Report(
         status=status,
-        files=tuple(files[path] for path in sorted(files)),
+        files=tuple(files.values()),
         notes=_NOTES[status],
         suppressions=added_suppressions(scope),
         coverage=state.coverage,
@@ -44,16 +41,15 @@ def coverage_tag(job: Job, state: State, commit: str, coverage: Coverage) -> str
     return NOT_COVERED if _owed(job, state, commit, coverage) else _key_inputs(job)
 
 
-def _owed(job: Job, state: State, commit: str, coverage: Coverage) -> set[str]:
+def _owed(job: Job, state: State, commit: str, coverage: Coverage) -> list[str]:
     """The files that are not fully reviewed. If only an upgrade has changed the keys, a complete review stands.
 
     Earlier releases stored no tag, so theirs stands too.
     """
     was_complete = state.files and (state.commit, state.status) == (commit, "complete")
     if was_complete and coverage == state.coverage and state.covers in ("", _key_inputs(job)):
-        return set()
-    covered, scope = coverage.files | coverage.edits, job.scope
-    return {path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], covered)}
+        return []
+    return job.scope.unreviewed_paths(coverage.files | coverage.edits)
 
 
 def _key_inputs(job: Job) -> str:

@@ -18,7 +18,7 @@ from quorum_review.job import Job
 from quorum_review.local.agent_answer import Answer, BadAnswer, file_digest, read_answer
 from quorum_review.local.agent_task import task_text
 from quorum_review.local.store import WORK_FOLDER, BranchMemory, GivenTask, write_work_file
-from quorum_review.local.tracker import Tracker, keys_by_path, unreviewed_paths
+from quorum_review.local.tracker import Tracker, keys_by_path
 from quorum_review.report import AWAITING_ANSWER, AgentTask, FileReport, Report, WorkerReport, noting
 from quorum_review.scope.shards import Shard, by_importance
 from quorum_review.scope.view.file_view import FileView
@@ -80,7 +80,7 @@ def _read_answers(tracker: Tracker, memory: BranchMemory) -> tuple[dict[str, Ans
 
 def _report(job: Job, answers: Sequence[Answer], reviewed: frozenset[str]) -> Report:
     """The patterns and the answers, through the same reducer and filters as any review."""
-    scope, owed = job.scope, unreviewed_paths(job.scope, reviewed)
+    scope, owed = job.scope, job.scope.unreviewed_paths(reviewed)
     work = prepare(job, pipeline.Memory(reviewed), pipeline.Focus())
     work = replace(work, unread=dict.fromkeys(owed, AWAITING_ANSWER), patterns_only=False)
     hits = match_patterns(scope, work.rules, work.scanned)
@@ -109,7 +109,7 @@ def _report(job: Job, answers: Sequence[Answer], reviewed: frozenset[str]) -> Re
 def _give_task(tracker: Tracker, memory: BranchMemory, reviewed: frozenset[str], given: list[GivenTask]) -> GivenTask:
     """Write the task. It keeps its name, and so its answer's path, for as long as it would show the same code."""
     job, root, scope = tracker.job, tracker.checkout.root, tracker.job.scope
-    shard = _first_files(by_importance(scope.outstanding(reviewed, unreviewed_paths(scope, reviewed))))
+    shard = _first_files(by_importance(scope.outstanding(reviewed, scope.unreviewed_paths(reviewed))))
     paths = {view.path for view in shard}
     open_ids = {record.id for record in memory.state.records if record.fate == "open"}
     records = _present(tracker, memory)

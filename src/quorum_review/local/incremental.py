@@ -10,8 +10,8 @@ from quorum_review.history.reconcile import memory_of
 from quorum_review.history.records import Record, amend
 from quorum_review.local.checkout import Checkout
 from quorum_review.local.store import Store
-from quorum_review.local.tracker import Tracker, unreviewed_paths
-from quorum_review.report import FileReport, Report, Status, noting
+from quorum_review.local.tracker import Tracker
+from quorum_review.report import Report, Status, noting
 
 _NEVER_RUN = "No review of this branch is remembered. Run `quorum-review review` with --incremental or --agent."
 
@@ -38,18 +38,16 @@ def open_findings(tracker: Tracker) -> Report:
     job, memory = tracker.job, tracker.before
     if not memory.start:
         return Report("skipped", notes=tuple(filter(None, [tracker.store.problem, _NEVER_RUN])))
-    owed = unreviewed_paths(job.scope, tracker.reviewed(memory.reviewed, memory.self_reviewed))
-    files = {path: FileReport(path, True, "reviewed by an earlier run") for path in job.scope.keys}
-    files |= {path: FileReport(path, False, "not reviewed as it is now", missed=True) for path in owed}
-    files |= {file.path: file for file in job.scope.left_out}
+    owed = job.scope.unreviewed_paths(tracker.reviewed(memory.reviewed, memory.self_reviewed))
+    files = job.scope.file_reports(owed, "not reviewed as it is now")
     status: Status = "partial" if any(file.missed for file in files.values()) else "complete"
     report = Report(
         status if job.scope.keys else "skipped",
-        files=tuple(files[path] for path in sorted(files)),
+        files=tuple(files.values()),
         notes=("To bring this up to date, review again with --incremental or --agent.",) if owed else (),
         effort=job.config.effort,
         fail_on=job.config.fail_on,
-        self_review=len(unreviewed_paths(job.scope, tracker.reviewed(memory.reviewed))) > len(owed),
+        self_review=len(job.scope.unreviewed_paths(tracker.reviewed(memory.reviewed))) > len(owed),
     )
     return tracker.merge(memory, report, {})[1]
 

@@ -43,10 +43,6 @@ def keys_by_path(scope: Scope, reviewed: Set[str], finished: Set[str] = frozense
     return {path: keys.files | keys.edits for path, keys in covered.items() if keys.files or keys.edits}
 
 
-def unreviewed_paths(scope: Scope, reviewed: Set[str]) -> list[str]:
-    return [path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], reviewed)]
-
-
 class Tracker:
     """Findings are followed in the widest change that the branch was reviewed for, so a narrower run fixes none."""
 
@@ -115,7 +111,7 @@ class Tracker:
         if lost and self._first_start != self._start:
             wider = self._job_from(self._first_start, self._staged).scope
             reviewed = all_keys(self.before.reviewed, self.before.self_reviewed)
-            unread = set(unreviewed_paths(wider, reviewed)) - self.job.scope.keys.keys()
+            unread = set(wider.unreviewed_paths(reviewed)) - self.job.scope.keys.keys()
             hidden |= {r.id: r for r in lost if any(spot.path in unread for spot in r.spots) or self._moved(r, unread)}
         hidden |= {record.id: record for record in lost if self._moved(record, missed)}
         if lost and self._staged:
@@ -131,10 +127,10 @@ class Tracker:
     def reviewed(self, *tables: KeysByPath) -> frozenset[str]:
         """The keys in these tables, and this change's keys for each file that a wider review has covered as it is."""
         keys, scope = all_keys(*tables), self.job.scope
-        if self._first_start == self._start or not unreviewed_paths(scope, keys):
+        if self._first_start == self._start or not scope.unreviewed_paths(keys):
             return keys
         wider = self._job_from(self._first_start, self._staged).scope
-        return keys | all_keys(keys_by_path(scope, keys, wider.keys.keys() - set(unreviewed_paths(wider, keys))))
+        return keys | all_keys(keys_by_path(scope, keys, wider.keys.keys() - set(wider.unreviewed_paths(keys))))
 
     def merge(
         self, memory: BranchMemory, report: Report, amendments: Amendments, covered: Set[str] = frozenset()

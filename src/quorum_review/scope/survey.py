@@ -64,6 +64,16 @@ class Scope:
         """The hunks of these files that models have not fully reviewed."""
         return [self._view(path, self.keys[path].unreviewed(self.files[path], reviewed)) for path in paths]
 
+    def file_reports(self, owed: Sequence[str] = (), why: str = "") -> dict[str, FileReport]:
+        """Every changed file, in order, as it stands before this run reads any. `why` is for those that are `owed`."""
+        reports = {path: FileReport(path, True, "reviewed by an earlier run") for path in self.keys}
+        reports |= {path: FileReport(path, False, why, missed=True) for path in owed}
+        reports |= {report.path: report for report in self.left_out}
+        return dict(sorted(reports.items()))
+
+    def unreviewed_paths(self, reviewed: Set[str]) -> list[str]:
+        return [path for path, keys in self.keys.items() if keys.unreviewed(self.files[path], reviewed)]
+
     def since(self, reviewed: Set[str], path: str) -> EditedFile:
         file = self.notebooks[path].diff if path in self.notebooks else self.files[path]
         return EditedFile(file, self.after.get(path, ()), self.keys[path].unreviewed_lines(reviewed))
