@@ -28,6 +28,7 @@ def recheck_findings(
     asked_for: Focus | None,
     *,
     pushed: bool,
+    how_to_retry: str = "Comment /review to try again.",
 ) -> tuple[Report, Amendments]:
     """Have verifiers judge the findings that may have been mended. `asked_for` is given after `/review`.
 
@@ -48,9 +49,7 @@ def recheck_findings(
     judged = {record.id: change for record in doubted if (change := after_votes(record, votes[record.id], locator))}
     if unjudged := len(doubted) - len(judged):
         kept = plural(unjudged, "earlier finding")
-        report = noting(
-            report, f"Verifiers could not check whether the new code mends {kept}. Comment /review to try again."
-        )
+        report = noting(report, f"Verifiers could not check whether the new code mends {kept}. {how_to_retry}")
     changes |= {key: {**changes.get(key, {}), **change} for key, change in judged.items()}
     seconds = report.seconds + time.monotonic() - started
     return replace(report, usage=job.models.usage(), seconds=seconds), changes

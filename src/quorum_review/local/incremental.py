@@ -22,8 +22,9 @@ def review(tracker: Tracker, *, dry_run: bool = False) -> Report:
     report = pipeline.review(job, replace(known, reviewed=tracker.reviewed(before.reviewed)), dry_run=dry_run)
     if dry_run:
         return tracker.explained(report)
-    report, judgements = recheck_findings(job, tracker.records, report, tracker.locator, None, pushed=True)
-    report = replace(report, notes=tuple(note.replace("Comment /review", "Run this") for note in report.notes))
+    report, judgements = recheck_findings(
+        job, tracker.records, report, tracker.locator, None, pushed=True, how_to_retry="Run this command again."
+    )
     with store.locked():  # it is read afresh, as other runs and dismissals have had the length of a review
         memory, report = tracker.merge(store.read(), report, judgements, report.coverage.files | report.coverage.edits)
         try:
