@@ -113,6 +113,15 @@ def test_what_a_person_said_is_linked_and_open_but_not_said_again():
     assert finding().explanation not in body
 
 
+def test_the_reason_for_a_minor_point_is_one_inert_sentence():
+    point = SetAside(finding(explanation="See:\n```\nopen"), "minor", "rare </details>\n# ask @octocat first")
+    body = summary_body(report(set_aside=(point, SetAside(finding(title="Other"), "minor", " "))))
+    [line] = [line for line in body.split("\n") if "Only listed" in line]
+    assert line.startswith("  Only listed: rare") and line.endswith("first.")
+    assert "</details>" not in line and " @octocat" not in line
+    assert body.partition(line)[0].count("```") % 2 == 0
+
+
 def test_minor_points_are_counted_folded_and_explained_best_first():
     repeat = SetAside(finding(title="Said before", severity="low"), "repeat", "It rewords an open finding.")
     body = summary_body(report(set_aside=(minor("Idle", 5), repeat, minor("Nearly", 35))))

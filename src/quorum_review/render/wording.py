@@ -115,9 +115,9 @@ def minor(report: Report) -> list[Finding]:
 
 
 def why_minor(report: Report) -> dict[Finding, str]:
-    return {
-        item.finding: f"Only listed: {item.reason}" for item in report.set_aside if item.kind == "minor" and item.reason
-    }
+    """A sentence for each minor point that has a reason. Some reasons are clauses, with no full stop."""
+    reasons = {item.finding: one_line(item.reason) for item in report.set_aside if item.kind == "minor"}
+    return {finding: f"Only listed: {why}{'.' * why[-1].isalnum()}" for finding, why in reasons.items() if why}
 
 
 def discards(report: Report) -> list[str]:
