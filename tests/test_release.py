@@ -76,6 +76,11 @@ def test_a_star_import_brings_the_old_names_of_a_module_that_did_not_move():
     assert names["Attendance"] is names["FileReaders"]
 
 
+def test_no_module_hides_a_released_name(python):
+    names = ((home, name) for home, names in python["names"].items() for name in names.split())
+    assert [(home, name) for home, name in names if inspect.ismodule(getattr(module(home), name, None))] == []
+
+
 def test_no_old_name_hides_a_member_that_is_in_use():
     members = [(home, *old.split(".")) for home, names in old_names.RENAMED.items() for old in names if "." in old]
     sources = [(member, inspect.getsource(getattr(module(home), owner))) for home, owner, member in members]

@@ -5,7 +5,7 @@ import pytest
 import quorum_review
 from quorum_review.masking import MASK, Mask
 from quorum_review.rulebook.load import builtin_rules
-from quorum_review.rulebook.patterns.scan import pattern_problem, scan, secret_values
+from quorum_review.rulebook.patterns.matching import pattern_problem, scan, secret_values
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.text import split_lines
 

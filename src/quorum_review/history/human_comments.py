@@ -11,7 +11,7 @@ from quorum_review.job import Job
 from quorum_review.models.types import Failure, Request
 from quorum_review.prompts import data_block, prompt
 from quorum_review.report import Report
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.similarity import SAME_LINES, overlap, terms
 from quorum_review.text import clip
 

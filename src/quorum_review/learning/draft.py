@@ -11,7 +11,7 @@ from quorum_review.learning.sources import Source, in_batches, pull_requests_of
 from quorum_review.models.types import Failure, Request, T
 from quorum_review.parallel import in_parallel
 from quorum_review.prompts import data_block, prompt
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.rulebook.rule import Rule
 from quorum_review.text import clip, estimate_tokens, plural
 

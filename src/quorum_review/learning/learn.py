@@ -14,7 +14,7 @@ from quorum_review.learning.sources import History, Source, may_be_shown
 from quorum_review.render.escape import one_line, printable
 from quorum_review.report import Status
 from quorum_review.rulebook.load import load_rulebook
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.rulebook.rule import slug
 from quorum_review.scope.description import without_hidden
 from quorum_review.text import plural

@@ -7,7 +7,7 @@ from typing import Literal
 
 from quorum_review.globs import matches
 from quorum_review.job import Job
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.scope.description import without_hidden
 from quorum_review.scope.select.files import is_key_file
 from quorum_review.text import clip

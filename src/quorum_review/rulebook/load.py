@@ -16,7 +16,7 @@ from quorum_review.rulebook.formats.markdown_rules import markdown_rules
 from quorum_review.rulebook.formats.notes_file import path_test, read_notes
 from quorum_review.rulebook.formats.yaml_rules import yaml_rules
 from quorum_review.rulebook.notes import NOTES_PATH, Note
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.rulebook.rule import ConventionText, Rule, Rulebook
 from quorum_review.rulebook.settings.config_file import read_config
 from quorum_review.rulebook.settings.overrides import is_disabled, overridden, unknown_names

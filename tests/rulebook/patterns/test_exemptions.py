@@ -8,7 +8,7 @@ from quorum_review.repository import MemoryRepository
 from quorum_review.rulebook.formats.yaml_rules import yaml_rules
 from quorum_review.rulebook.load import builtin_rules, check_rulebook
 from quorum_review.rulebook.patterns.credentials import is_made_up
-from quorum_review.rulebook.patterns.scan import scan, secret_values
+from quorum_review.rulebook.patterns.matching import scan, secret_values
 from quorum_review.rulebook.settings.overrides import RETIRED_IDS
 from quorum_review.text import split_lines
 

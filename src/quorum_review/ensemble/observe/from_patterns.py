@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from quorum_review.ensemble.observe.new_matches import Touched, created, sides, touched
 from quorum_review.findings import PATTERN_FAMILY, Observation, Place
-from quorum_review.rulebook.patterns.scan import hits_among, search
+from quorum_review.rulebook.patterns.matching import hits_among, search
 from quorum_review.rulebook.rule import Match, Rule
 from quorum_review.scope.survey import Scope
 from quorum_review.scope.view.diff_anchors import DiffAnchors

@@ -18,7 +18,7 @@ from quorum_review.job import Job
 from quorum_review.models.types import Failure, Model, Request
 from quorum_review.parallel import in_parallel
 from quorum_review.prompts import data_block, prompt
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.scope.lookup.requests import BEFORE, MOST_NEEDS, Lookup
 from quorum_review.scope.survey import Scope, with_callers
 from quorum_review.scope.view.file_view import shown_path

@@ -17,7 +17,7 @@ from quorum_review.findings import Observation, Place
 from quorum_review.job import Job
 from quorum_review.models.types import Answer, Failure, Request
 from quorum_review.prompts import data_block, prompt
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.rulebook.rule import Rule
 from quorum_review.scope.change import Change
 from quorum_review.scope.lookup.requests import BEFORE, Lookup

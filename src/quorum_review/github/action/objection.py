@@ -23,7 +23,7 @@ from quorum_review.history.records import Record
 from quorum_review.history.relocate import FindingLocator
 from quorum_review.history.update import follow
 from quorum_review.job import Job
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 
 
 def finding_in_thread(conversation: Conversation, thread_id: int | None) -> str | None:

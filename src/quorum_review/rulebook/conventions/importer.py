@@ -19,7 +19,7 @@ from quorum_review.rulebook.conventions.files import (
 )
 from quorum_review.rulebook.formats.markdown_rules import LINK_TARGET, passage_rule, short_name, wording
 from quorum_review.rulebook.formats.passages import Passage, passages, split_front_matter
-from quorum_review.rulebook.patterns.scan import secret_mask
+from quorum_review.rulebook.patterns.matching import secret_mask
 from quorum_review.rulebook.rule import ConventionText, Rule, file_group, slug
 from quorum_review.rulebook.settings.overrides import is_disabled
 from quorum_review.text import decode_document, plural

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from posixpath import basename, dirname, join
 from typing import Literal
 
-from quorum_review.rulebook.patterns.scan import Scan, pattern_problem, scan
+from quorum_review.rulebook.patterns.matching import Scan, pattern_problem, scan
 from quorum_review.rulebook.rule import Rule
 from quorum_review.syntax import LANGUAGES, language_of
 from quorum_review.text import split_lines

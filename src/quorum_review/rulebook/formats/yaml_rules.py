@@ -7,7 +7,7 @@ from typing import Any
 from quorum_review.findings import RuleSource
 from quorum_review.rulebook.formats.examples import example_path
 from quorum_review.rulebook.formats.yaml_schema import PatternEntry, RuleEntry, RuleFile
-from quorum_review.rulebook.patterns.scan import pattern_problem
+from quorum_review.rulebook.patterns.matching import pattern_problem
 from quorum_review.rulebook.rule import Pattern, Rule, file_group, slug
 from quorum_review.rulebook.settings.path_globs import as_scopes
 from quorum_review.rulebook.settings.problems import Problem, quoted

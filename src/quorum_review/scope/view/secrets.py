@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from quorum_review.masking import Mask, credentials
 from quorum_review.path_kinds import is_notebook, left_out_by_path
 from quorum_review.repository import Repository, Wrapper
-from quorum_review.rulebook.patterns.scan import secret_values
+from quorum_review.rulebook.patterns.matching import secret_values
 from quorum_review.rulebook.rule import Rulebook
 from quorum_review.scope.change import Change, FileDiff
 from quorum_review.scope.view.file_view import read_edited

@@ -4,7 +4,7 @@ import pytest
 
 from quorum_review.findings import RuleSource
 from quorum_review.rulebook.patterns import regexes
-from quorum_review.rulebook.patterns.scan import pattern_problem, scan, secret_values
+from quorum_review.rulebook.patterns.matching import pattern_problem, scan, secret_values
 from quorum_review.rulebook.rule import Pattern, Rule
 from quorum_review.text import split_lines
 
