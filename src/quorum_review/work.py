@@ -43,7 +43,7 @@ class Work:
 def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
     scope = job.scope
     rules = tuple(rule for rule in job.rulebook.rules if not focus.groups or rule.group in focus.groups)
-    owed = [path for path, keys in scope.keys.items() if keys.unreviewed(scope.files[path], memory.reviewed)]
+    owed = scope.unreviewed_paths(memory.reviewed)
     wanted = [path for path in (scope.keys if memory.again else owed) if focus.includes(path)]
     with_models = bool(job.models.lineup.workers)
     notes = list(job.rulebook.notes)
