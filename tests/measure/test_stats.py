@@ -3,7 +3,7 @@ import json
 import pytest
 
 from quorum_review import cli
-from quorum_review.github.comments.read import Conversation
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.history.records import Record, Spot, State
 from quorum_review.measure.stats import summarise
 from support.shop import LIMIT, MENDED, PATH, PRICE, SHELL

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 
-from quorum_review.github.comments.read import Conversation
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.history.records import Record, Spot, State
 from quorum_review.measure.stats import summarise
 from support.local_review import LINE, OVERSOLD, PATH, reporting

@@ -5,7 +5,8 @@ from dataclasses import asdict, astuple
 
 from quorum_review.commands.recent_pulls import open_client, recent_pulls
 from quorum_review.github.api.client import Client
-from quorum_review.github.comments.read import Conversation, read_conversation
+from quorum_review.github.comments.conversation import Conversation
+from quorum_review.github.comments.read import read_conversation
 from quorum_review.measure.stats import Stats, summarise
 from quorum_review.parallel import in_parallel
 from quorum_review.render.escape import json_text, log_text

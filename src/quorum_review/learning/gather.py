@@ -6,9 +6,9 @@ from typing import Any
 
 from quorum_review.github.api.client import Client, GitHubError
 from quorum_review.github.comments.access import may_write
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.github.comments.markers import find_marker
 from quorum_review.github.comments.past_threads import PastComment, PastThread, read_past
-from quorum_review.github.comments.read import Conversation
 from quorum_review.github.comments.slash_command import parse_command
 from quorum_review.learning.sources import History, Source
 from quorum_review.parallel import in_parallel

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from quorum_review.findings import PATTERN_FAMILY
-from quorum_review.github.comments.read import Conversation
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.history.records import Record
 
 _ENOUGH = 5  # fixed or dismissed findings; with fewer, no advice is given

@@ -12,9 +12,10 @@ from quorum_review.github.action.on_request_only import reason_to_wait
 from quorum_review.github.action.review_pull import Invocation, recount, review_pull, target_of
 from quorum_review.github.api.client import Client, GitHubError
 from quorum_review.github.comments import reply_text, write
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.github.comments.outcome import Outcome
-from quorum_review.github.comments.read import Conversation, Target
 from quorum_review.github.comments.slash_command import Kind, Unknown, parse_arguments
+from quorum_review.github.comments.target import Target
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.job import PANEL_BUDGET_USD, REVIEW_BUDGET_USD, Job
 from quorum_review.pipeline import Focus

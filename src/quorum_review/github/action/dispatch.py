@@ -15,8 +15,8 @@ from quorum_review.github.comments import write
 from quorum_review.github.comments.access import may_write
 from quorum_review.github.comments.commit_status import CommitStatus, run_url
 from quorum_review.github.comments.outcome import Outcome
-from quorum_review.github.comments.read import Target
 from quorum_review.github.comments.sync import publish_failure
+from quorum_review.github.comments.target import Target
 from quorum_review.github.remote.pull_request import read_base, read_change, read_header
 from quorum_review.github.remote.repository import GitHubFiles
 from quorum_review.job import Options, configure

@@ -12,8 +12,8 @@ from quorum_review.github.action.events import Comment
 from quorum_review.github.action.review_pull import Invocation, review_pull, target_of
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments import reply_text, write
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.github.comments.outcome import Outcome
-from quorum_review.github.comments.read import Conversation
 from quorum_review.github.comments.slash_command import parse_command
 from quorum_review.github.remote.pull_request import Pull
 from quorum_review.history import recheck_fixed

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from quorum_review.github.action.settings import fetch_settings
-from quorum_review.github.comments.read import Conversation, read_conversation
+from quorum_review.github.comments.conversation import Conversation
+from quorum_review.github.comments.read import read_conversation
 from quorum_review.github.remote.pull_request import Pull, read_pull
 from quorum_review.history.dismissals import why_dismissed
 from quorum_review.history.ids import labelled, with_quote

@@ -8,9 +8,11 @@ from quorum_review.config import Config
 from quorum_review.findings import Finding
 from quorum_review.github.action.settings import fetch_settings
 from quorum_review.github.comments.commit_status import CommitStatus
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.github.comments.outcome import Outcome
-from quorum_review.github.comments.read import Conversation, Target, read_conversation
+from quorum_review.github.comments.read import read_conversation
 from quorum_review.github.comments.sync import publish
+from quorum_review.github.comments.target import Target
 from quorum_review.github.remote.pull_request import Pull, read_pull
 from quorum_review.history import recheck_fixed
 from quorum_review.history.dismissals import apply_dismissals, with_claims_of_fixes

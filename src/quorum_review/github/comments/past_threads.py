@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from quorum_review.github.api.client import Client
-from quorum_review.github.comments.read import Conversation, conversation_from, read_lists
+from quorum_review.github.comments.conversation import Conversation
+from quorum_review.github.comments.query import read_lists
+from quorum_review.github.comments.read import conversation_from
 
 _MORE = """isOutdated
     opening: comments(first: 1) { nodes {

@@ -8,9 +8,10 @@ from quorum_review.config import FailOn
 from quorum_review.findings import Finding
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments import write
+from quorum_review.github.comments.conversation import Conversation
 from quorum_review.github.comments.markers import room_beside, with_marker
 from quorum_review.github.comments.outcome import Outcome
-from quorum_review.github.comments.read import Conversation, Target
+from quorum_review.github.comments.target import Target
 from quorum_review.github.comments.threads import mark_threads, needs_new_thread, resolve_settled, tell_reopened
 from quorum_review.history.dismissals import in_force, why_dismissed
 from quorum_review.history.human_comments import Paraphrases, saying_the_same

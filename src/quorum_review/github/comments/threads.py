@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from quorum_review.github.api.client import GitHubError
 from quorum_review.github.comments import reply_text, write
-from quorum_review.github.comments.read import Conversation, Target, Thread
+from quorum_review.github.comments.conversation import Conversation, Thread
+from quorum_review.github.comments.target import Target
 from quorum_review.history.records import Record, digest
 
 

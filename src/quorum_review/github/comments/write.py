@@ -9,8 +9,9 @@ from typing import Any
 
 from quorum_review.findings import Anchor, Finding
 from quorum_review.github.api.client import GitHubError
+from quorum_review.github.comments.conversation import Thread
 from quorum_review.github.comments.markers import Kind, room_beside, with_marker
-from quorum_review.github.comments.read import Target, Thread
+from quorum_review.github.comments.target import Target
 from quorum_review.history.records import Record, pack
 from quorum_review.render.escape import fit
 from quorum_review.render.markdown import review_body
