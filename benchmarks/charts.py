@@ -19,7 +19,7 @@ _WIDTH, _MARGIN, _BARS_START, _LONGEST_BAR, _ROW = 720, 16, 200, 440, 22
 
 def wall_time(results):
     """Bars from zero on one scale, in one group for each size of change."""
-    rows = [row for row in results["pull_requests"] if row["settings"] != "fail_on"]
+    rows = [row for row in results["pull_requests"] if row["settings"] in ("default", "low")]
     scale = _LONGEST_BAR / max(row["seconds"] for row in rows)
     title = f"Wall time of one review, when every model call takes {results['call_seconds']} s"
     y = 30

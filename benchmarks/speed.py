@@ -60,6 +60,10 @@ def pull_requests(bench, scratch):
             with GitHubServer(repo) as hub:
                 figures = review(tool, bench.tools[tool], hub, **_OUR_INPUTS[settings])
             yield {"tool": tool, "files": files, "settings": settings}, figures
+    # On the largest change, calls wait for room in the default budget. This shows the time without that wait.
+    repo.commit_on("main", {".github/quorum-review.yml": "max_cost_usd: 10\n"})
+    with GitHubServer(repo) as hub:
+        yield {"tool": OURS, "files": files, "settings": "ample budget"}, review(OURS, bench.tools[OURS], hub)
 
 
 def pushes(bench, scratch):

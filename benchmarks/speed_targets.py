@@ -24,7 +24,7 @@ def _pull_requests(rows):
     def against(peer, files, settings, most):
         ours, theirs = _one(rows, tool=OURS, files=files, settings=settings), _one(rows, tool=peer, files=files)
         unit = f"× {peer}'s time ({ours['seconds']:.1f} s against {theirs['seconds']:.1f} s)"
-        return f"{files} files, {settings} effort", ours["seconds"] / theirs["seconds"], most, unit
+        return f"{files} files, {settings}", ours["seconds"] / theirs["seconds"], most, unit
 
     def requests(settings):
         return _one(rows, tool=OURS, files=40, settings=settings)["github_requests"]
@@ -34,7 +34,13 @@ def _pull_requests(rows):
     yield "40 files, with `fail_on`", requests("fail_on"), 18, "GitHub requests"
     yield against("PR-Agent", 40, "low", 0.55)
     yield against("ai-review", 400, "default", 0.08)
-    yield "400 files, default effort", 400 - _one(rows, tool=OURS, files=400)["files_shown"], 0, "files unread"
+    yield against("ai-review", 400, "ample budget", 0.08)
+    yield (
+        "400 files, default effort",
+        400 - _one(rows, tool=OURS, files=400, settings="default")["files_shown"],
+        0,
+        "files unread",
+    )
 
 
 def _lookups(rows):
