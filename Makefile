@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := $(BIN)/uv pip compile --quiet --no-config --no-header --universal --python-version 3.11 --generate-hashes
 
+# Without stored bytecode, each process of a test run would compile the SDKs again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test pytest lint lock
 
 # Patterns alone with no key; the ensemble with ANTHROPIC_API_KEY, OPENAI_API_KEY or both.

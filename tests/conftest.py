@@ -1,8 +1,13 @@
 import gc
+import os
+import shutil
+import tempfile
 from contextlib import ExitStack
+from functools import cache
 
 import pytest
 
+from quorum_review import cli
 from quorum_review.certificates import VARIABLES
 from quorum_review.config import Config
 from quorum_review.github.api import client
@@ -17,6 +22,31 @@ from support.repos import repo_with_change
 from support.shop import CART, PATH, RULES, Shop
 
 gc.set_threshold(100_000)  # as the command does: most objects come from imports and live to the end
+cli.build_parser = cache(cli.build_parser)
+
+_MEMORY, _ROOM_NEEDED = "/dev/shm", 4 * 2**30
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config):
+    """The tests' many small files go in memory if there is room, and are then not kept. `--basetemp` keeps them."""
+    if config.option.basetemp or not os.access(_MEMORY, os.W_OK):
+        return
+    if shutil.disk_usage(_MEMORY).free > _ROOM_NEEDED and not os.statvfs(_MEMORY).f_flag & os.ST_NOEXEC:
+        folder = tempfile.mkdtemp(prefix="pytest-", dir=_MEMORY)
+        config.option.basetemp = os.path.join(folder, "tests")
+        config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What collection imports lives to the end, so it is never searched for garbage."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @pytest.fixture(autouse=True)

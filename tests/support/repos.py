@@ -16,21 +16,42 @@ GIT_ENVIRONMENT = {
     "GIT_EDITOR": "true",
 }
 _SETTINGS = "[gc]\nauto = 0\n[maintenance]\nauto = false\n[core]\nfsync = none\n"
+_LONGEST_RECIPE = 20_000  # characters; a larger repository is seldom asked for twice
+_BUILT = {}
 
 
 class Repo:
     """`files` maps a path to text, bytes, a `Path` (a symlink to it) or None (delete it)."""
 
-    def __init__(self, root, files=None):
-        """A repository on `main`. With `files`, they are its first commit."""
+    def __init__(self, root, files=None, topic=None):
+        """A repository on `main`. With `files`, they are its first commit. `topic` is one more, on that branch."""
         self.root = Path(root)
         self.root.mkdir(parents=True, exist_ok=True)
         self.environment = {"PATH": os.environ["PATH"], **GIT_ENVIRONMENT}
-        self.git("init", "--quiet", "--template=", "--initial-branch=main")
-        with (self.root / ".git" / "config").open("a") as config:
-            config.write(_SETTINGS)
-        if files is not None:
+        self._start(files, topic)
+
+    def _make(self, files, topic):
+        if topic is not None:
+            self._start(files)
+            self.branch("topic")
+            self.commit(topic)
+        elif files is not None:
+            self._start()
             self.commit(files, "Start")
+        else:
+            self.git("init", "--quiet", "--template=", "--initial-branch=main")
+            with (self.root / ".git" / "config").open("a") as config:
+                config.write(_SETTINGS)
+
+    def _start(self, files=None, topic=None):
+        """Git makes each kind of repository once, and later ones are copies. Dates are fixed, so the ids agree."""
+        key, is_new = repr((files, topic)), not os.listdir(self.root)
+        if is_new and key in _BUILT:
+            _restore(self.root, _BUILT[key])
+            return
+        self._make(files, topic)
+        if is_new and len(key) < _LONGEST_RECIPE:
+            _BUILT[key] = list(_entries(self.root))
 
     def git(self, *args):
         """What git printed, as bytes."""
@@ -77,10 +98,31 @@ class Repo:
 
 def repo_with_change(root, change, base=None):
     """`main` holds `base`. `topic`, which is checked out, adds one commit with `change`."""
-    repo = Repo(root, base or {})
-    repo.branch("topic")
-    repo.commit(change)
-    return repo
+    return Repo(root, base or {}, change or {})
+
+
+def _entries(root, folder=""):
+    """Each name with None for a folder, a str for a link's target, or a file's bytes."""
+    for entry in list(os.scandir(f"{root}/{folder}")):
+        name = folder + entry.name
+        if entry.is_symlink():
+            yield name, os.readlink(entry)
+        elif entry.is_dir():
+            yield name, None
+            yield from _entries(root, f"{name}/")
+        else:
+            yield name, Path(entry).read_bytes()
+
+
+def _restore(root, entries):
+    for name, content in entries:
+        path = f"{root}/{name}"
+        if content is None:
+            os.mkdir(path)
+        elif isinstance(content, str):
+            os.symlink(content, path)
+        else:
+            Path(path).write_bytes(content)
 
 
 def numbered(name, count):
