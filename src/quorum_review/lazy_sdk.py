@@ -30,13 +30,16 @@ _PACKAGES = re.compile(
 # Beside re-exports these set only `__all__`, aliases, class names, debug logging, a client for the whole process and
 # asynchronous backends, none of which a call needs.
 _WITH_OPTIONAL_CODE = ("anthropic", "anthropic.resources", "anthropic.lib.streaming", "openai", "httpcore2", "github")
-# Every client imports these functions, but calls them only after an HTTP error or with tracing on.
+# Every client imports these functions, but calls them only after an HTTP error, with tracing on, or to parse or stream.
 _RARELY_CALLED = {
+    "anthropic.lib._parse._response": ("parse_beta_response", "parse_response", "parse_text"),
     "anthropic._error_classes": ("make_status_error",),
     "anthropic.lib._tracing._api_call": ("finish_api_call_span", "messages_create_request_attributes"),
     "anthropic.lib._tracing._streaming": ("share_message_snapshot", "withhold_message_snapshot"),
     "anthropic.lib._tracing._utils": ("get",),
 }
+# A type variable that such a module gives to others at once, and the module that defines an equal one.
+_BORROWED = {"anthropic.lib._parse._response": {"ResponseFormatT": "anthropic.types.parsed_message"}}
 _running_late = threading.RLock()
 
 
@@ -82,6 +85,8 @@ class _LateLoader(SourceFileLoader):
             return resolve(name)(*args, **kwargs)
 
         vars(module).update({name: partial(call, name) for name in _RARELY_CALLED[self.name]}, __getattr__=resolve)
+        for name, source in _BORROWED.get(self.name, {}).items():
+            setattr(module, name, getattr(importlib.import_module(source), name))
 
 
 class _PackageLoader(SourceFileLoader):

@@ -72,7 +72,7 @@ def prepare(job: Job, memory: Memory, focus: Focus) -> Work:
     return Work(
         scope=scope,
         rules=rules,
-        scanned=tuple(filter(focus.includes, scope.files)),
+        scanned=tuple(path for path in scope.files if focus.includes(path) and path not in memory.unmatched),
         tasks=planned.tasks,
         unread=unread,
         reviewed=memory.reviewed,

@@ -1,5 +1,6 @@
 import pytest
 
+from quorum_review.ensemble.observe import from_patterns
 from quorum_review.errors import UsageError
 from quorum_review.history.ids import record_named, short_id
 from quorum_review.history.records import Record
@@ -165,3 +166,20 @@ def test_a_detached_worktree_does_not_fix_what_is_uncommitted_in_another(branch,
     branch.repo.git("worktree", "add", "--detach", tmp_path / "linked")
     branch.repo.root = tmp_path / "linked"
     assert states(branch.review()) == []
+
+
+def test_patterns_skip_a_file_without_results_only_while_nothing_changes(branch, monkeypatch):
+    scanned, search = [], from_patterns.search
+    monkeypatch.setattr(
+        from_patterns, "search", lambda rules, path, lines: scanned.append(path) or search(rules, path, lines)
+    )
+
+    def review():
+        scanned.clear()
+        return [finding["path"] for finding in branch.review()["findings"]], set(scanned)
+
+    branch.repo.write({"calm.py": "answer = compute(1)\n"})
+    assert (review(), review()) == (([PATH], {PATH, "calm.py"}), ([PATH], {PATH}))
+    rule = "group: team\nrules:\n  - {id: calm, severity: low, check: Do not., pattern: {regex: 'compute[(]1'}}\n"
+    branch.repo.write({".github/review-rules/team.yml": rule})
+    assert "calm.py" in review()[0]

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from quorum_review import pipeline
+from quorum_review import __version__, pipeline
 from quorum_review.errors import UsageError
 from quorum_review.history.ids import record_named
 from quorum_review.history.recheck_fixed import recheck_findings
 from quorum_review.history.reconcile import memory_of
-from quorum_review.history.records import Record, amend
+from quorum_review.history.records import Record, amend, digest
+from quorum_review.job import Job
 from quorum_review.local.checkout import Checkout
 from quorum_review.local.store import Store
 from quorum_review.local.tracker import Tracker
@@ -18,20 +19,35 @@ _NEVER_RUN = "No review of this branch is remembered. Run `quorum-review review`
 
 def review(tracker: Tracker, *, dry_run: bool = False) -> Report:
     job, before, store = tracker.job, tracker.before, tracker.store
-    known = memory_of(before.state, tracker.records, tracker.locator, again=False)
+    known, scan = memory_of(before.state, tracker.records, tracker.locator, again=False), _scan_digest(job)
+    if scan == before.scan:
+        known = replace(known, unmatched=frozenset(job.scope.files) - before.matched)
     report = pipeline.review(job, replace(known, reviewed=tracker.reviewed(before.reviewed)), dry_run=dry_run)
     if dry_run:
         return tracker.explained(report)
+    matched = _files_with_results(report)
     report, judgements = recheck_findings(
         job, tracker.records, report, tracker.locator, None, pushed=True, how_to_retry="Run this command again."
     )
     with store.locked():  # it is read afresh, as other runs and dismissals have had the length of a review
         memory, report = tracker.merge(store.read(), report, judgements, report.coverage.files | report.coverage.edits)
         try:
-            store.write(memory)
+            store.write(memory.updated(scan=scan, matched=matched))
         except UsageError as error:  # the review has been paid for
             return noting(report, f"This run is not remembered: {error}")
     return report
+
+
+def _scan_digest(job: Job) -> str:
+    """All that the patterns' results depend on."""
+    texts = [list(lines.values()) for lines in job.scope.plain_lines.values()]
+    return digest(repr((__version__, job.change.files, texts, job.rulebook.rules, job.config)), 20)
+
+
+def _files_with_results(report: Report) -> frozenset[str]:
+    findings = (*report.findings, *(entry.finding for entry in report.set_aside))
+    places = (place for f in findings for place in (f.place, *f.also, *(item.place for item in f.merged)))
+    return frozenset((*(place.path for place in places), *(file.path for file in report.files if file.missed)))
 
 
 def open_findings(tracker: Tracker) -> Report:

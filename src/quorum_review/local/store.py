@@ -45,6 +45,8 @@ class BranchMemory(Stored):
     reported: Mapping[str, Fate] = Field(default_factory=dict)  # by record id, as of the last finished run
     reasons: Mapping[str, str] = Field(default_factory=dict)  # for dismissals, likewise
     tasks: tuple[GivenTask, ...] = ()  # those with no answer yet
+    scan: str = ""  # a digest of the change and the rules that patterns last checked
+    matched: frozenset[str] = frozenset()  # the files that had any finding or trouble in that run
 
 
 class Store:

@@ -43,6 +43,7 @@ def test_calls_may_race_the_warm_up_and_unused_parts_stay_unloaded(server):
     assert len(server.calls) == 8
     if all(map(is_tested, TESTED_RELEASES)):
         unused = {"anthropic.resources.beta", "anthropic.types.beta.message_create_params", "httpcore2._async"}
+        unused.add("anthropic.types.beta.beta_message")
         assert not {*unused, "anthropic.types.file_expired_error", "openai.types.batch", "openai.lib.bedrock"} & modules
 
 
@@ -61,6 +62,8 @@ from anthropic._error_classes import ERROR_CLASSES
 assert ERROR_CLASSES[404, None] is anthropic.NotFoundError
 assert openai.api_key is None and openai.AzureOpenAI and openai.pydantic_function_tool and httpcore2.AnyIOBackend
 assert anthropic.Anthropic().beta.messages
+from anthropic.lib._parse._response import parse_text
+assert parse_text("[1]", list[int]) == [1] and anthropic.MessageStreamManager[int]
 """
     assert "anthropic.resources.beta" in modules_after_a_run(server, first=checks)
 

@@ -21,6 +21,7 @@ class Memory:
     dismissed: tuple[Finding, ...] = ()
     fixed: tuple[Finding, ...] = ()  # so that the editor can tell advice that would undo one of these fixes
     listed: tuple[Finding, ...] = ()  # not posted, only because their code had been reviewed before
+    unmatched: frozenset[str] = frozenset()  # files in which these patterns found nothing, in this very change
 
 
 @dataclass(frozen=True)

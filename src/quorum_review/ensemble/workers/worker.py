@@ -25,6 +25,7 @@ _MOST_SPLITS = 6
 _MOST_NAMED = 60
 _LONGEST_DESCRIPTION = 1500
 _LONGEST_EXAMPLE = 400
+_folder = lru_cache(maxsize=2**14)(posixpath.dirname)
 
 
 def describe_rule(rule: Rule) -> str:
@@ -58,9 +59,7 @@ def describe_code(change: Change, shard: Shard) -> str:
 def _not_shown(files: tuple[tuple[str, str], ...], shown: frozenset[str]) -> str:
     """The nearest first. It is cached because planning asks for it for every seat, many times over."""
     folders = set(map(posixpath.dirname, shown))
-    unseen = sorted(
-        (posixpath.dirname(path) not in folders, path, status) for path, status in files if path not in shown
-    )
+    unseen = sorted((_folder(path) not in folders, path, status) for path, status in files if path not in shown)
     names = [f"{shown_path(path)} ({status})" for _, path, status in unseen[:_MOST_NAMED]]
     names += [f"and {len(unseen) - _MOST_NAMED:,} more"] if len(unseen) > _MOST_NAMED else []
     return "\n".join(names)
